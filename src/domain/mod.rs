@@ -1,0 +1,1 @@
+//! Lattices. Nothing here knows the IR.

@@ -1,0 +1,124 @@
+//! Rules, findings, and the outcome of a run. Everything here speaks C, not IR.
+
+mod rule;
+
+use std::path::PathBuf;
+
+pub use rule::Rule;
+
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// Sorted by place, then rule.
+    pub findings: Vec<Finding>,
+    /// For each rule, the checks that the analysis reached.
+    pub checks: Vec<Checks>,
+    pub threads: Vec<Thread>,
+    pub scheduler: Scheduler,
+    /// How many functions the program defines, models aside.
+    pub defined_functions: usize,
+    /// Each place names its function.
+    pub unreached_functions: Vec<Place>,
+    pub assumptions: Vec<Assumption>,
+    /// Why the run proves nothing. Empty when it is complete.
+    pub gaps: Vec<Gap>,
+    pub rounds: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Scheduler {
+    #[default]
+    Parallel,
+    Priority,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Checks {
+    pub rule: Rule,
+    pub proved: usize,
+    pub total: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    /// Absolute where the IR tells the directory. Without debug information, the module's source file.
+    pub file: PathBuf,
+    /// From 1; 0 when unknown.
+    pub line: u32,
+    /// In bytes, from 1; 0 when unknown.
+    pub column: u32,
+    /// Empty outside any function.
+    pub function: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// It happens whenever the line is reached.
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    /// The headline, such as "`100 / gain` may divide by zero".
+    pub message: String,
+    pub place: Place,
+    /// What stands under the caret, such as "`gain` in [0, 4]". May be empty.
+    pub label: String,
+    /// The other accesses of a race, or the writes that a bad value came from.
+    pub related: Vec<Related>,
+    /// How each thread that takes part gets there.
+    pub traces: Vec<Trace>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Related {
+    pub place: Place,
+    pub label: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trace {
+    pub thread: String,
+    /// The calls from the thread's entry, outermost first, and last the place of the operation itself.
+    pub steps: Vec<Place>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Thread {
+    /// Unique in the outcome: its entry function, numbered where several threads share one.
+    pub name: String,
+    /// `None` for the initial thread.
+    pub created_at: Option<Place>,
+    /// Several instances may run at once.
+    pub multiple: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Assumption {
+    pub kind: AssumptionKind,
+    /// For an unknown function its name; otherwise a clause in lower case.
+    pub subject: String,
+    /// Where it is first relied on.
+    pub place: Option<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum AssumptionKind {
+    /// It returns anything, writes whatever its arguments reach, and may call the functions that they reach.
+    UnknownFunction,
+    Assembly,
+    Device,
+    /// Stated by a runtime model.
+    Model,
+    /// A check that this IR cannot show.
+    HiddenCheck,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Gap {
+    pub reason: String,
+    pub place: Option<Place>,
+}

@@ -1,0 +1,1 @@
+//! From C or LLVM IR to an `ir::Program`. All LLVM and all `unsafe` live here.

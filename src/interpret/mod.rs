@@ -1,0 +1,1 @@
+//! One thread, analysed against the interferences of the others.

@@ -1,0 +1,185 @@
+//! A model table's entry for one function, parsed: a few steps over the engine's primitives.
+//!
+//! Integers are evaluated as signed 128-bit numbers, and cut to size where they are stored, passed or returned.
+//! A pointer is a number too: null is 0, and `+` moves it by bytes.
+
+use super::{BinaryOp, Fault, Predicate, SiteId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Contract {
+    /// A missing argument is indeterminate. Arguments past these are the variadic ones.
+    pub parameters: Vec<Parameter>,
+    /// Parameters come first among the variables.
+    pub variables: usize,
+    /// Falling off the end returns any value.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// Zero-extended, as a `size_t` needs. Other integers are sign-extended.
+    pub unsigned: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Do(Expr),
+    Let(usize, Expr),
+    Return(Expr),
+    /// Takes each side that the condition allows. Comparing a variable narrows it.
+    If(Expr, Vec<Step>, Vec<Step>),
+    /// Runs the steps any number of times, none included.
+    Repeat(Vec<Step>),
+    /// Lists an assumption.
+    Assumption(String),
+    /// Reports this fault, with this message, and goes on.
+    Fail(Fault, String),
+    /// Makes the run incomplete.
+    Unsupported(String),
+}
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Variable(usize),
+    Int(i128),
+    Address(SiteId),
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+    /// 0 or 1. Only the signed predicates occur.
+    Compare(Predicate, Box<Expr>, Box<Expr>),
+    /// A function of `math.h` by the name of its `double` form, with its `invalid-float` check.
+    Math(String, Vec<Expr>),
+    /// Arguments are evaluated from left to right.
+    Primitive(Primitive, Vec<Expr>),
+}
+
+macro_rules! primitives {
+    ($($(#[$doc:meta])* $variant:ident $name:literal $arity:pat,)*) => {
+        /// What the engine does natively. Each one that takes an address checks it as the program's own access would be.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Primitive {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Primitive {
+            pub fn named(name: &str) -> Option<Self> {
+                match name {
+                    $($name => Some(Self::$variant),)*
+                    _ => None,
+                }
+            }
+
+            pub fn accepts(self, arguments: usize) -> bool {
+                match self {
+                    $(Self::$variant => matches!(arguments, $arity),)*
+                }
+            }
+        }
+    };
+}
+
+primitives! {
+    /// `any()`: any value of the type that it is stored, passed or returned as.
+    Any "any" 0,
+    /// `range(low, high)`: any integer, or any float, between the two. As a condition, `range(0, 1)` is a free choice.
+    Range "range" 2,
+    /// `either(a, b, ...)`: one of the values.
+    Either "either" 2..,
+    Min "min" 2,
+    Max "max" 2,
+    /// `finite()`: any finite float.
+    Finite "finite" 0,
+    /// `float(n)`: the integer as a float.
+    Float "float" 1,
+    /// `swap_bytes(value, bytes)`: the low `bytes` bytes in reverse order.
+    SwapBytes "swap_bytes" 2,
+    /// `result_is_used()`: whether the caller looks at the result.
+    ResultIsUsed "result_is_used" 0,
+    /// `argument(i)`: the variadic argument `i`, from 0; 0 where there is none.
+    Argument "argument" 1,
+    /// `stop()`: this execution goes no further, with no error.
+    Stop "stop" 0,
+
+    /// `valid(p, n)`: checks that `n` bytes could be accessed, and accesses none.
+    Valid "valid" 2,
+    /// `read(p, n)`: reads `n` bytes as a copy does, so they need not be initialized.
+    Read "read" 2,
+    /// `inspect(p, n)`: reads `n` bytes and uses them.
+    Inspect "inspect" 2,
+    /// `write(p, n)`: sets `n` bytes to anything. For a range, bytes past its minimum may keep their value.
+    Write "write" 2,
+    /// `copy(to, from, n)`.
+    Copy "copy" 3,
+    /// `fill(to, byte, n)`.
+    Fill "fill" 3,
+    /// `load(p, n)`: the signed integer, or pointer, in `n` bytes.
+    Load "load" 2,
+    /// `store(p, n, value)`: an integer, a pointer or a float of `n` bytes.
+    Store "store" 3,
+    /// `peek(p, n)`: as `load`, for a model's own bookkeeping. It never races and is never indeterminate.
+    Peek "peek" 2,
+    /// `poke(p, n, value)`: as `store`, and never races.
+    Poke "poke" 3,
+    /// `shuffle(p, count, size)`: permutes the elements of an array.
+    Shuffle "shuffle" 3,
+    /// `length(s)`, `length(s, limit)`: reads a string, or at most `limit` bytes of it, and yields its length.
+    Length "length" 1..=2,
+    /// `copy_string(to, from)`: as `strcpy`.
+    CopyString "copy_string" 2,
+    /// `write_string(p, length)`: writes that many characters and a terminator.
+    WriteString "write_string" 2,
+    /// `compare_strings(a, b)`: as `strcmp`.
+    CompareStrings "compare_strings" 2,
+    /// `inside(s)`: a pointer to some character of a string, its terminator included.
+    Inside "inside" 1,
+    /// `format(f)`: checks the variadic arguments against a `printf` format, and yields the length of the output.
+    /// `format(f, list)` takes them from a `va_list`.
+    Format "format" 1..=2,
+    /// `scan(f, limit)`: writes the variadic arguments as a `scanf` format says, from at most `limit` characters, and
+    /// yields how many it assigned, or -1. `scan(f, limit, list)` takes them from a `va_list`.
+    Scan "scan" 2..=3,
+    /// `clobber(p, ...)`: does to its arguments what an unknown function does.
+    Clobber "clobber" 1..,
+    /// `allocate(n)`: a new, uninitialized heap block. It never fails.
+    Allocate "allocate" 1,
+    /// `allocate_zeroed(n)`.
+    AllocateZeroed "allocate_zeroed" 1,
+    /// `allocate_string(length)`: a new heap block that holds some string of that length.
+    AllocateString "allocate_string" 1,
+    /// `reallocate(p, n)`: moves the block to a new one of `n` bytes. `p` may be null.
+    Reallocate "reallocate" 2,
+    /// `free(p)`: `p` may be null.
+    Free "free" 1,
+
+    /// `call(f, ...)`: calls a function of the program and yields its result.
+    Call "call" 1..,
+    /// `at_exit(f)`: `f` runs when the program exits.
+    AtExit "at_exit" 1,
+    /// `exit()`: runs the exit handlers and destructors, and ends the program.
+    Exit "exit" 0,
+
+    /// `spawn(f, argument)`: starts a thread and yields its handle. `spawn(f, argument, p, n)` first stores the handle
+    /// in the `n` bytes at `p`.
+    Spawn "spawn" 2 | 4,
+    /// `spawn_many(f, argument)`: starts any number of instances, as a signal may.
+    SpawnMany "spawn_many" 2,
+    /// `join(handle)`: waits for the thread's end and yields its result.
+    Join "join" 1,
+    /// `cancel(handle)`: the thread may end at any point from now on.
+    Cancel "cancel" 1,
+    /// `exit_thread(result)`.
+    ExitThread "exit_thread" 1,
+    /// `current_thread()`: the caller's handle.
+    CurrentThread "current_thread" 0,
+    /// `lock(m)`: takes the mutex that the address names, or counts one more level if the caller holds it.
+    Lock "lock" 1,
+    /// `lock_shared(m)`: as `lock`, but it excludes only those that called `lock`.
+    LockShared "lock_shared" 1,
+    /// `unlock(m)`: releases one level. It does nothing if the caller does not hold the mutex.
+    Unlock "unlock" 1,
+    /// `holds(m)`: whether the caller holds the mutex; [0, 1] where the address is not one certain mutex.
+    Holds "holds" 1,
+    /// `is_locked(m)`: whether any thread holds it.
+    IsLocked "is_locked" 1,
+    /// `block()`: the caller may wait here, so that any other thread may run.
+    Block "block" 0,
+}

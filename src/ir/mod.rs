@@ -1,0 +1,38 @@
+//! An owned SSA program. It knows nothing of LLVM, and nothing of abstract values.
+
+mod contract;
+mod function;
+mod instruction;
+mod program;
+mod source;
+
+pub use contract::*;
+pub use function::*;
+pub use instruction::*;
+pub use program::*;
+pub use source::*;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+        cranelift_entity::entity_impl!($name);
+    )*};
+}
+
+ids! {
+    FunctionId,
+    /// Local to its function.
+    BlockId,
+    /// An SSA value, local to its function.
+    ValueId,
+    /// Something with an address: a global, a function or an alloca.
+    SiteId,
+    ConstantId,
+    /// A position in the source. Without debug information each instruction has its own.
+    Loc,
+    FileId,
+    /// A C type, from debug information.
+    CTypeId,
+}

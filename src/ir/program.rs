@@ -1,0 +1,129 @@
+//! The whole program: its target, storage and constants.
+
+use cranelift_entity::PrimaryMap;
+
+use super::{CType, CTypeId, ConstantId, Contract, Function, FunctionId, Loc, SiteId, SourceMap};
+
+#[derive(Debug)]
+pub struct Program {
+    pub target: Target,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub sites: PrimaryMap<SiteId, Site>,
+    /// Each distinct constant once.
+    pub constants: PrimaryMap<ConstantId, Constant>,
+    pub c_types: PrimaryMap<CTypeId, CType>,
+    pub sources: SourceMap,
+    /// Always has a body.
+    pub entry: FunctionId,
+    /// In the order in which they run.
+    pub constructors: Vec<FunctionId>,
+    pub destructors: Vec<FunctionId>,
+    /// The models' `startup` blocks, which run before the constructors.
+    pub startup: Vec<Contract>,
+    /// Checks that this IR cannot show, each a clause for the list of assumptions.
+    pub hidden_checks: Vec<String>,
+    /// Signed overflows that clang folded away in static initializers.
+    pub initializer_overflows: Vec<Loc>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub big_endian: bool,
+    pub pointer_bytes: u32,
+    pub int_bytes: u32,
+    pub long_bytes: u32,
+    /// What `malloc` aligns to.
+    pub heap_alignment: u64,
+    /// `None` where the layout is not known: `va_start` is then unsupported.
+    pub va_list: Option<VaList>,
+}
+
+/// A `va_list` that has used up its registers, so that `va_arg` takes every argument from one area.
+#[derive(Clone, Debug)]
+pub struct VaList {
+    pub bytes: u64,
+    /// Where the pointer to the area lies.
+    pub area_offset: u64,
+    /// The `(offset, bytes, value)` of each counter. All other bytes are zero.
+    pub counters: Vec<(u64, u32, u64)>,
+    /// An argument takes a multiple of this many bytes in the area.
+    pub slot_bytes: u64,
+    /// An argument is aligned to its own alignment, but to no more than this.
+    pub max_alignment: u64,
+}
+
+#[derive(Debug)]
+pub struct Site {
+    /// The C name. Empty for a temporary; a string literal's is its quoted text, shortened.
+    pub name: String,
+    pub kind: SiteKind,
+    /// For an alloca with a count, the size of one element. `None` when it is not known, as for `extern int a[]`.
+    pub bytes: Option<u64>,
+    pub alignment: u64,
+    pub c_type: Option<CTypeId>,
+    pub declared_at: Option<Loc>,
+    /// Its address is used other than to load from, store to, or call it directly.
+    pub address_taken: bool,
+}
+
+#[derive(Debug)]
+pub enum SiteKind {
+    Global(Global),
+    Function(FunctionId),
+    /// An alloca, the copy of a by-value parameter, or a function's variadic arguments.
+    Local,
+    /// Memory of the C library, such as a `FILE`. Its size and contents are unknown, and accesses to it are trusted.
+    Opaque,
+}
+
+#[derive(Debug)]
+pub struct Global {
+    /// `None` when it is only declared.
+    pub initializer: Option<ConstantId>,
+    pub constant: bool,
+    pub thread_local: bool,
+    /// Declared weak and not defined, so its address may be null.
+    pub maybe_absent: bool,
+    /// It belongs to a runtime model, and the program does not name it.
+    pub in_model: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Void,
+    /// 1 to 128 bits.
+    Int(u32),
+    Float(FloatType),
+    Pointer,
+    /// A structure, array, vector or wider integer of this many bytes, laid out as in memory. An `i1` takes a byte.
+    Bytes(u64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatType {
+    Half,
+    BFloat,
+    Single,
+    Double,
+    X87,
+    Quad,
+    DoubleDouble,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// Also a null pointer or a fixed address, with the pointer's width. Zero-extended.
+    Int { bits: u32, value: u128 },
+    /// The bit pattern.
+    Float { ty: FloatType, pattern: u128 },
+    /// As a pointer, or as an integer of the same width.
+    Address { site: SiteId, offset: i64 },
+    /// Indeterminate: `undef`, or a promoted variable before its first store.
+    Undefined(Type),
+    /// Any initialized value, for an expression that has no better form.
+    Any(Type),
+    /// Plain data in memory order, such as a string or an array of integers of `element_bytes` each.
+    Data { element_bytes: u32, bytes: Vec<u8> },
+    /// Members by offset, in order. Bytes that no member covers are zero.
+    Aggregate { bytes: u64, members: Vec<(u64, ConstantId)> },
+}

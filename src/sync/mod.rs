@@ -1,0 +1,1 @@
+//! Scheduler configurations and interferences.
