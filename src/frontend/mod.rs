@@ -1,1 +1,3 @@
 //! From C or LLVM IR to an `ir::Program`. All LLVM and all `unsafe` live here.
+
+pub mod model;
