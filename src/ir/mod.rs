@@ -3,6 +3,7 @@
 mod contract;
 mod function;
 mod instruction;
+mod operands;
 mod program;
 mod source;
 
