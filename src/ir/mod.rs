@@ -1,6 +1,7 @@
 //! An owned SSA program. It knows nothing of LLVM, and nothing of abstract values.
 
 mod contract;
+mod flow;
 mod function;
 mod instruction;
 mod operands;
@@ -8,6 +9,7 @@ mod program;
 mod source;
 
 pub use contract::*;
+pub use flow::*;
 pub use function::*;
 pub use instruction::*;
 pub use program::*;
