@@ -1,0 +1,191 @@
+//! The working form of an [`Int`], and the packed form in which it is kept.
+
+use super::span::{Span, ones};
+
+/// A set of machine words of 1 to 128 bits, as two strided intervals: one of the words whose sign bit is clear, and one
+/// of the others. That gives signed bounds, unsigned bounds, a congruence and "not zero" at once.
+///
+/// Binary operations take operands of one width, and wrap.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Int {
+    words: [u64; 4],
+    /// The stride of each half is `odd_factors[half] << shifts[half]`.
+    odd_factors: [u32; 2],
+    shifts: [u8; 2],
+    bits: u8,
+    form: Form,
+}
+
+/// What `words` holds. A set takes the first form that fits it, so equal sets are equal values.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Form {
+    Empty,
+    /// The value, in two words.
+    Constant,
+    /// Both bounds of both halves, with those of the negative half complemented. An empty half has `low > high`.
+    Narrow,
+    /// Both bounds of the only half, in two words each.
+    WideHalf,
+    /// The two bounds farthest from zero, in two words each. From there the halves run all the way to zero.
+    Wide,
+    /// As `Wide`, but short of zero itself.
+    WideNonZero,
+}
+
+/// Collects the result of an operation. Spans hold unsigned bit patterns.
+pub(super) struct Halves {
+    bits: u32,
+    /// The non-negative half, then the negative one.
+    spans: [Option<Span>; 2],
+}
+
+impl Int {
+    pub fn empty(bits: u32) -> Self {
+        debug_assert!((1..=128).contains(&bits), "an integer of {bits} bits");
+        Self { words: [0; 4], odd_factors: [0; 2], shifts: [0; 2], bits: bits as u8, form: Form::Empty }
+    }
+
+    /// Truncates.
+    pub fn constant(bits: u32, value: u128) -> Self {
+        Self { words: split(value & ones(bits), 0), form: Form::Constant, ..Self::empty(bits) }
+    }
+
+    pub fn bits(&self) -> u32 {
+        self.bits.into()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.form == Form::Empty
+    }
+
+    /// The value of a singleton.
+    pub fn as_unsigned(&self) -> Option<u128> {
+        (self.form == Form::Constant).then(|| self.double_word(0))
+    }
+
+    /// The non-negative half, then the negative one.
+    #[inline]
+    pub(super) fn unpack(&self) -> [Option<Span>; 2] {
+        let mask = self.mask();
+        let stride = |half: usize| u128::from(self.odd_factors[half]) << self.shifts[half];
+        let alone = |span: Span| if span.low > mask >> 1 { [None, Some(span)] } else { [Some(span), None] };
+        match self.form {
+            Form::Empty => [None, None],
+            Form::Constant => alone(Span::single(self.double_word(0))),
+            Form::Narrow => {
+                let half = |half: usize| {
+                    let (low, high) = (self.words[2 * half], self.words[2 * half + 1]);
+                    (low <= high).then(|| Span { low: low.into(), high: high.into(), stride: stride(half) })
+                };
+                [half(0), half(1).map(|span| span.reflect(mask))]
+            }
+            Form::WideHalf => {
+                alone(Span { low: self.double_word(0), high: self.double_word(1), stride: stride(0) | stride(1) })
+            }
+            Form::Wide | Form::WideNonZero => {
+                let (greatest, least) = (self.double_word(0), self.double_word(1));
+                let floor = u128::from(self.form == Form::WideNonZero);
+                let upper = Span::new(0, greatest - floor, stride(0)).reflect(greatest);
+                [Some(upper), Some(Span::new(least, mask, stride(1)))]
+            }
+        }
+    }
+
+    fn double_word(&self, index: usize) -> u128 {
+        u128::from(self.words[2 * index]) | u128::from(self.words[2 * index + 1]) << 64
+    }
+}
+
+fn split(first: u128, second: u128) -> [u64; 4] {
+    [first as u64, (first >> 64) as u64, second as u64, (second >> 64) as u64]
+}
+
+impl Halves {
+    pub fn new(bits: u32) -> Self {
+        Self { bits, spans: [None, None] }
+    }
+
+    /// Each span lies in its own half.
+    pub fn of(bits: u32, spans: [Option<Span>; 2]) -> Self {
+        Self { bits, spans }
+    }
+
+    /// Adds patterns that fit the width.
+    #[inline]
+    pub fn add(&mut self, span: Span) {
+        let sign = 1 << (self.bits - 1);
+        let parts = if span.high < sign {
+            [Some(span), None]
+        } else if span.low >= sign {
+            [None, Some(span)]
+        } else {
+            [span.clamp(0, sign - 1), span.clamp(sign, u128::MAX)]
+        };
+        self.spans = join_spans(self.spans, parts);
+    }
+
+    /// Adds the steps of `span` from `start` on, wrapped into the width.
+    #[inline]
+    pub fn add_from(&mut self, start: u128, span: Span) {
+        let mask = ones(self.bits);
+        let start = start & mask;
+        if span.extent() <= mask - start {
+            self.add(span.moved_to(start));
+        } else if span.extent() <= mask {
+            let end = start.wrapping_add(span.extent()) & mask;
+            self.add(Span::new(start, mask, span.stride));
+            self.add(Span::new(0, end, span.stride).reflect(end));
+        } else {
+            self.add_low_bits(start, span.stride.trailing_zeros());
+        }
+    }
+
+    /// Adds the values, or their negations, wrapped into the width.
+    pub fn add_signed(&mut self, negative: bool, magnitudes: Span) {
+        self.add_from(if negative { magnitudes.high.wrapping_neg() } else { magnitudes.low }, magnitudes);
+    }
+
+    /// Adds every word that shares its low `count` bits with `value`.
+    pub fn add_low_bits(&mut self, value: u128, count: u32) {
+        let count = count.min(self.bits);
+        self.add(Span::new(value & ones(count), ones(self.bits), 1u128.unbounded_shl(count)));
+    }
+
+    #[inline]
+    pub fn pack(&self) -> Int {
+        let mut int = Int::empty(self.bits);
+        let fits = |span: Option<Span>| span.is_none_or(|span| span.high <= u128::from(u64::MAX));
+        let near_zero = [self.spans[0], self.spans[1].map(|span| span.reflect(ones(self.bits)))];
+        (int.form, int.words) = match self.spans {
+            [None, None] => return int,
+            [Some(span), None] | [None, Some(span)] if span.stride == 0 => return Int::constant(self.bits, span.low),
+            _ if fits(near_zero[0]) && fits(near_zero[1]) => {
+                let bounds = |span: Option<Span>| span.map_or((1, 0), |span| (span.low as u64, span.high as u64));
+                let (upper, lower) = (bounds(near_zero[0]), bounds(near_zero[1]));
+                (Form::Narrow, [upper.0, upper.1, lower.0, lower.1])
+            }
+            [Some(span), None] | [None, Some(span)] => (Form::WideHalf, split(span.low, span.high)),
+            [Some(upper), Some(lower)] => {
+                (if upper.low == 0 { Form::Wide } else { Form::WideNonZero }, split(upper.high, lower.low))
+            }
+        };
+        for (half, span) in self.spans.iter().enumerate() {
+            if let Some(Span { stride: stride @ 1.., .. }) = *span {
+                let shift = stride.trailing_zeros();
+                // Any divisor of a stride describes more values.
+                int.odd_factors[half] = u32::try_from(stride >> shift).unwrap_or(1);
+                int.shifts[half] = shift as u8;
+            }
+        }
+        int
+    }
+}
+
+#[inline]
+pub(super) fn join_spans(left: [Option<Span>; 2], right: [Option<Span>; 2]) -> [Option<Span>; 2] {
+    let join = |left: Option<Span>, right: Option<Span>| match (left, right) {
+        (Some(left), Some(right)) => Some(left.join(right)),
+        _ => left.or(right),
+    };
+    [join(left[0], right[0]), join(left[1], right[1])]
+}
