@@ -1,9 +1,11 @@
 //! Lattices. Nothing here knows the IR.
 
+mod float;
 mod int;
 mod lattice;
 mod map;
 
+pub use float::{Float, FloatFormat, FloatResult, Relations, math, math_arity};
 pub use int::{Arithmetic, Comparison, Int};
 pub use lattice::{Lattice, Thresholds};
 pub use map::Map;
