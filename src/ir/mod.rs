@@ -4,6 +4,7 @@ mod contract;
 mod flow;
 mod function;
 mod instruction;
+mod names;
 mod operands;
 mod program;
 mod source;
@@ -12,6 +13,7 @@ pub use contract::*;
 pub use flow::*;
 pub use function::*;
 pub use instruction::*;
+pub use names::Names;
 pub use program::*;
 pub use source::*;
 
