@@ -3,6 +3,8 @@
 mod float;
 mod int;
 mod lattice;
+#[cfg(test)]
+pub mod laws;
 mod map;
 
 pub use float::{Float, FloatFormat, FloatResult, Relations, math, math_arity};

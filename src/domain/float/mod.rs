@@ -5,6 +5,8 @@ mod convert;
 mod format;
 mod math;
 mod refine;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 

@@ -96,6 +96,11 @@ impl Int {
     }
 }
 
+/// `None` if it is too large to keep.
+pub(super) fn odd_factor(stride: u128) -> Option<u32> {
+    stride.unbounded_shr(stride.trailing_zeros()).try_into().ok()
+}
+
 fn split(first: u128, second: u128) -> [u64; 4] {
     [first as u64, (first >> 64) as u64, second as u64, (second >> 64) as u64]
 }
@@ -171,10 +176,9 @@ impl Halves {
         };
         for (half, span) in self.spans.iter().enumerate() {
             if let Some(Span { stride: stride @ 1.., .. }) = *span {
-                let shift = stride.trailing_zeros();
                 // Any divisor of a stride describes more values.
-                int.odd_factors[half] = u32::try_from(stride >> shift).unwrap_or(1);
-                int.shifts[half] = shift as u8;
+                int.odd_factors[half] = odd_factor(stride).unwrap_or(1);
+                int.shifts[half] = stride.trailing_zeros() as u8;
             }
         }
         int

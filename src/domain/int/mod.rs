@@ -5,12 +5,14 @@ mod bitwise;
 mod halves;
 mod refine;
 mod span;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 
 pub use arithmetic::Arithmetic;
 pub use halves::Int;
-use halves::{Halves, join_spans};
+use halves::{Halves, join_spans, odd_factor};
 pub use refine::Comparison;
 use span::{Span, gcd, ones};
 
@@ -172,6 +174,11 @@ impl Int {
     /// Replaces each half by a part of it. The closure is told whether the half is the negative one.
     fn filter(&self, mut part: impl FnMut(bool, Span) -> Option<Span>) -> Self {
         let [upper, lower] = self.unpack();
+        // Packing would replace a stride that is too long by one that the half itself need not have.
+        let mut part = |negative, span: Span| {
+            let part = part(negative, span)?;
+            if odd_factor(part.stride).is_some() { Some(part) } else { span.clamp(part.low, part.high) }
+        };
         let spans = [upper.and_then(|span| part(false, span)), lower.and_then(|span| part(true, span))];
         Halves::of(self.bits(), spans).pack()
     }

@@ -2,6 +2,8 @@
 
 mod liveness;
 mod order;
+#[cfg(test)]
+mod tests;
 
 use cranelift_entity::SecondaryMap;
 

@@ -181,8 +181,11 @@ fn next_after(start: &Float, direction: &Float) -> FloatResult {
     for (first, last) in start.pieces().map(Piece::bounds) {
         results.add(format.below(first), format.above(last), false);
     }
-    for negative in [false, true].into_iter().filter(|&negative| start.infinities[usize::from(negative)]) {
-        results.value.include_piece(Piece { negative, low: format.largest(), high: f64::INFINITY });
+    for (sign, negative) in [(0, false), (1, true)] {
+        results.value.infinities[sign] |= results.may_fail && direction.infinities[sign];
+        if start.infinities[sign] {
+            results.value.include_piece(Piece { negative, low: format.largest(), high: f64::INFINITY });
+        }
     }
     results.finish()
 }

@@ -5,7 +5,6 @@ mod unary;
 
 use super::arithmetic::{Results, Rounded};
 use super::{Float, FloatFormat, FloatResult, Piece};
-use crate::domain::Lattice;
 
 /// How far the target's library may be from the exact result.
 const LIBRARY_ERROR_ULPS: f64 = 16.0;
@@ -48,28 +47,26 @@ fn multiply_add(left: &Float, right: &Float, addend: &Float) -> FloatResult {
     let format = left.format;
     let rounded = left.mul(right);
     let mut products = rounded.value;
-    // An exact product lies between two neighbours in the format. If it lies beyond them all, any sum is possible.
-    let mut beyond = false;
+    // An exact product lies between two neighbours in the format, or beyond them all on the side of its sign.
+    let mut beyond = [false; 2];
     for left in left.pieces() {
         for right in right.pieces() {
+            let negative = left.negative != right.negative;
             let low = format.down(Rounded::product(left.low, right.low).floor());
             let high = format.up(Rounded::product(left.high, right.high).ceiling());
-            beyond |= high > format.limit();
-            products.include_piece(Piece { negative: left.negative != right.negative, low, high });
+            beyond[usize::from(negative)] |= high > format.limit();
+            products.include_piece(Piece { negative, low, high });
         }
     }
     let sum = products.add(addend);
     let mut value = sum.value;
-    if beyond {
-        let (low, high) = products.finite_bounds().unwrap_or_default();
-        let (least, greatest) = value.finite_bounds().unwrap_or_default();
-        let open = |product: f64, sum: f64| if product.abs() == format.limit() { product } else { sum };
-        value = value.join(&Float::between(format, open(low, least), open(high, greatest)));
+    if let Some((low, high)) = value.finite_bounds().filter(|_| beyond.contains(&true)) {
+        value.include(if beyond[1] { f64::NEG_INFINITY } else { low }, if beyond[0] { f64::INFINITY } else { high });
     }
     if rounded.may_fail && addend.may_be_infinite() {
         value.include_value(f64::NAN);
     }
-    FloatResult::new(value, rounded.may_fail || sum.may_fail || beyond)
+    FloatResult::new(value, rounded.may_fail || sum.may_fail || beyond.contains(&true))
 }
 
 impl FloatFormat {

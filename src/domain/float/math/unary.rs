@@ -116,7 +116,8 @@ impl Unary {
         let mut results = Results::new(argument.format);
         results.value.nan = argument.nan;
         for special in argument.specials() {
-            let result = (self.evaluate)(special);
+            let in_domain = (self.domain.0..=self.domain.1).contains(&special);
+            let result = if in_domain { (self.evaluate)(special) } else { f64::NAN };
             if result.is_finite() {
                 // A zero that is only a limit has either sign, from one library to the next.
                 let (low, high) = self.at(argument.format, special);

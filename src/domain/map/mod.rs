@@ -3,6 +3,9 @@
 //! It is the big-endian Patricia tree of Okasaki and Gill, "Fast Mergeable Integer Maps" (1998). Its shape depends on
 //! its keys alone, so two maps with a common past line up, and what they share is skipped by comparing pointers.
 
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 use std::sync::Arc;
 
