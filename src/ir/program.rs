@@ -38,6 +38,23 @@ pub struct Target {
     pub va_list: Option<VaList>,
 }
 
+impl Target {
+    /// What `sizeof` gives, padding included. 0 for `void`.
+    pub fn size_of(&self, ty: Type) -> u64 {
+        match ty {
+            Type::Void => 0,
+            Type::Int(bits) => bits.div_ceil(8).into(),
+            Type::Float(FloatType::Half | FloatType::BFloat) => 2,
+            Type::Float(FloatType::Single) => 4,
+            Type::Float(FloatType::Double) => 8,
+            Type::Float(FloatType::X87) if self.pointer_bytes == 4 => 12,
+            Type::Float(FloatType::X87 | FloatType::Quad | FloatType::DoubleDouble) => 16,
+            Type::Pointer => self.pointer_bytes.into(),
+            Type::Bytes(bytes) => bytes,
+        }
+    }
+}
+
 /// A `va_list` that has used up its registers, so that `va_arg` takes every argument from one area.
 #[derive(Clone, Debug)]
 pub struct VaList {

@@ -1,8 +1,150 @@
-//! Model tables: what library functions do, in terms of the engine's primitives.
+//! Model tables: what library functions do, in terms of the engine's primitives. `docs/models.md` has their language.
 
-use crate::ir::Program;
+mod compile;
+mod lexer;
+mod library;
+mod parser;
+mod platform;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+
+use anyhow::{Context, Result};
+use include_dir::{Dir, File, include_dir};
+
+use self::compile::{Compiler, Memory};
+use self::library::{Library, Model};
+use self::platform::Platform;
+use crate::ir::{Contract, Definition, Function, FunctionId, Program, Signature};
+
+/// The tables at the top are always loaded, and those in `optional` by name.
+static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime-model");
+
+struct Table {
+    name: String,
+    source: Cow<'static, str>,
+    /// 0 for the tables that are always loaded, and one more for each `--model`.
+    layer: usize,
+    /// Every declaration in a user's file is checked, and not only those that the program uses.
+    is_from_user: bool,
+}
 
 /// Gives a model to each function that a table knows. `models` are the values of `--model`.
-pub fn attach(_program: &mut Program, _models: &[String]) -> anyhow::Result<()> {
+pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
+    let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
+    for (index, model) in models.iter().enumerate() {
+        if !models[..index].contains(model) {
+            tables.extend(Table::requested(model, index + 1)?);
+        }
+    }
+    attach_tables(program, &tables)
+}
+
+fn tables_in(folder: &Dir<'static>) -> impl Iterator<Item = &'static File<'static>> {
+    folder.files().filter(|file| file.path().extension().is_some_and(|extension| extension == "model"))
+}
+
+fn stem(file: &'static File) -> Cow<'static, str> {
+    file.path().file_stem().unwrap_or_default().to_string_lossy()
+}
+
+impl Table {
+    fn embedded(file: &'static File, layer: usize) -> Self {
+        let name = format!("runtime-model/{}", file.path().display());
+        Self { name, source: String::from_utf8_lossy(file.contents()), layer, is_from_user: false }
+    }
+
+    /// `None` for a table that is loaded anyway.
+    fn requested(model: &str, layer: usize) -> Result<Option<Self>> {
+        let optional = || EMBEDDED.get_dir("optional").into_iter().flat_map(tables_in);
+        if let Some(file) = optional().find(|file| stem(file) == model) {
+            return Ok(Some(Self::embedded(file, layer)));
+        }
+        if tables_in(&EMBEDDED).any(|file| stem(file) == model) {
+            return Ok(None);
+        }
+        let bytes = std::fs::read(model).with_context(|| {
+            let names = optional().map(stem).collect::<Vec<_>>().join(", ");
+            format!(
+                "cannot read the model `{model}`; give `--model` the path of a table, or one of these names: {names}"
+            )
+        })?;
+        let source = String::from_utf8_lossy(&bytes).into_owned().into();
+        Ok(Some(Self { name: model.into(), source, layer, is_from_user: true }))
+    }
+}
+
+fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
+    let parsed = tables.iter().map(|table| parser::parse(&table.name, &table.source)).collect::<Result<Vec<_>>>()?;
+    let declarations = || tables.iter().zip(&parsed).flat_map(|(table, all)| all.iter().map(move |one| (table, one)));
+    let mut library = Library::default();
+    for (table, declaration) in declarations() {
+        library.add(declaration, table.layer)?;
+    }
+    let platform = Platform::new(program);
+    let mut compiler = Compiler::new(&library, &platform);
+    for (_, declaration) in declarations().filter(|(table, _)| table.is_from_user) {
+        compiler.check(declaration)?;
+    }
+    let mut changes = Changes::default();
+    for (id, function) in &program.functions {
+        let is_defined = matches!(function.definition, Definition::Body(_));
+        let model = library.model(&function.name).filter(|model| model.overrides || !is_defined);
+        if let Some(model) = model
+            && applies(model, function, id == program.entry, tables)?
+        {
+            changes.models.push((id, compiler.entry(model.entry, Some(&function.signature))?));
+        } else if is_defined && let Some([before, after]) = library.around(&function.name) {
+            changes.arounds.push((id, (compiler.routine(before)?, compiler.routine(after)?)));
+        }
+    }
+    changes.startup = library.startup.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
+    changes.memory = compiler.into_memory()?;
+    changes.apply(program);
     Ok(())
+}
+
+/// Firmware has its own `read` and `send`. One with other parameters than the library's stays an unknown function.
+fn applies(model: Model, function: &Function, is_entry: bool, tables: &[Table]) -> Result<bool> {
+    let name = &function.name;
+    if is_entry {
+        return Err(model
+            .at
+            .error(format!("`{name}` is the entry function, so no model can replace it; change `--entry`")));
+    }
+    let Signature { parameters, variadic, .. } = &function.signature;
+    let (declared, modelled) = (parameters.len(), model.entry.parameters.len());
+    let fits = declared == modelled || if declared > modelled { model.entry.takes_more } else { *variadic };
+    if !fits && tables.iter().any(|table| table.layer == model.layer && table.is_from_user) {
+        return Err(model.at.error(format!(
+            "the program declares `{name}` with {declared} parameters, but this entry has {modelled}; \
+             list each one, or end the list with `...`"
+        )));
+    }
+    Ok(fits)
+}
+
+#[derive(Default)]
+struct Changes {
+    models: Vec<(FunctionId, Contract)>,
+    arounds: Vec<(FunctionId, (Contract, Contract))>,
+    startup: Vec<Contract>,
+    memory: Memory,
+}
+
+impl Changes {
+    fn apply(self, program: &mut Program) {
+        for (function, contract) in self.models {
+            program.functions[function].definition = Definition::Model(contract);
+        }
+        for (function, around) in self.arounds {
+            if let Definition::Body(body) = &mut program.functions[function].definition {
+                body.around = Some(around);
+            }
+        }
+        program.startup.extend(self.startup);
+        self.memory.add_to(program);
+    }
 }

@@ -304,16 +304,6 @@ impl<'a> Names<'a> {
     }
 
     fn bytes_of(&self, ty: Type) -> Option<u64> {
-        match ty {
-            Type::Void => None,
-            Type::Int(bits) => Some(bits.div_ceil(8).into()),
-            Type::Float(FloatType::Half | FloatType::BFloat) => Some(2),
-            Type::Float(FloatType::Single) => Some(4),
-            Type::Float(FloatType::Double) => Some(8),
-            Type::Float(FloatType::X87) => Some(if self.program.target.pointer_bytes == 4 { 12 } else { 16 }),
-            Type::Float(FloatType::Quad | FloatType::DoubleDouble) => Some(16),
-            Type::Pointer => Some(self.program.target.pointer_bytes.into()),
-            Type::Bytes(bytes) => Some(bytes),
-        }
+        Some(self.program.target.size_of(ty)).filter(|&bytes| bytes > 0)
     }
 }
