@@ -1,6 +1,8 @@
 //! An owned SSA program. It knows nothing of LLVM, and nothing of abstract values.
 
 mod contract;
+#[cfg(test)]
+pub mod fixture;
 mod flow;
 mod function;
 mod instruction;

@@ -2,6 +2,8 @@
 
 mod path;
 mod place;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use cranelift_entity::SecondaryMap;

@@ -23,7 +23,7 @@ fn every_table_compiles_for_every_target() {
                     }
                 }
                 DeclarationKind::Struct(_, members) if has_debug_information => {
-                    describe_struct(&mut program, &members, 4)
+                    describe_struct(&mut program, &members, 4);
                 }
                 _ => {}
             }
@@ -85,10 +85,24 @@ fn sv_comp_loads_only_by_name() {
 
 #[test]
 fn a_users_file_replaces_an_entry_and_uses_the_common_helpers() {
-    let mut file = tempfile::NamedTempFile::new().unwrap();
-    file.write_all(b"rand() { return range(0, signed_max(2)); }").unwrap();
     let mut program = program(8);
     let rand = declare(&mut program, "rand", 0);
-    attach(&mut program, &[file.path().display().to_string()]).unwrap();
+    attach_file(&mut program, "rand() { return range(0, signed_max(2)); }");
     assert_eq!(show_model(&program, rand), "return Range(0, 32767);");
+}
+
+#[test]
+fn the_examples_in_the_manual_compile() {
+    let examples = include_str!("../../../../docs/models.md").split("```c\n").skip(1);
+    let source: String = examples.map(|rest| rest.split_once("```").unwrap().0).collect();
+    let mut program = program(4);
+    let send = declare(&mut program, "uart_send", 2);
+    attach_file(&mut program, &source);
+    assert_eq!(show_model(&program, send), "Read(v0, v1); Block(); return Range(0, v1);");
+}
+
+fn attach_file(program: &mut Program, source: &str) {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(source.as_bytes()).unwrap();
+    attach(program, &[file.path().display().to_string()]).unwrap();
 }
