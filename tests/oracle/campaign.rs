@@ -1,0 +1,88 @@
+//! Runs many seeds on all cores, keeps the programs that fail, and sums up.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use crate::analyzer;
+use crate::case::{Case, Score};
+
+/// The rest of a program's misses are in the file that is kept.
+const MISSES_PRINTED: usize = 4;
+
+pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sync) {
+    let (first, count) = (setting("ORACLE_FIRST", 0), setting("ORACLE_COUNT", quick_count));
+    let start = Instant::now();
+    // Printed from this thread, where the test harness files it under the right test.
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let (mut total, mut failed) = (Score::default(), Vec::new());
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            (first..first + count).par_bridge().for_each_with(sender, |sender, seed| {
+                let trial = match make(seed) {
+                    Ok(case) => judge(&format!("{name}-{seed}.c"), &case),
+                    Err(error) => (Score::default(), vec![format!("the oracle itself failed: {error:#}")]),
+                };
+                sender.send((seed, trial)).expect("the receiver outlives the trials");
+            });
+        });
+        for (seed, (score, problems)) in receiver {
+            total += score;
+            if !problems.is_empty() {
+                failed.push(seed);
+                println!("{name} seed {seed}:\n  {}", problems.join("\n  "));
+            }
+        }
+    });
+    failed.sort_unstable();
+    println!(
+        "{name}: {} of {count} programs failed, in {:.0?}; {} explored exhaustively; {} errors and values required\n\
+         {name}: proved {} programs with no known error, and {} bounds of probes",
+        failed.len(),
+        start.elapsed(),
+        total.exhaustive,
+        total.expectations,
+        share(total.error_free_proved, total.error_free),
+        share(total.bounds_proved, total.bounds),
+    );
+    assert!(failed.is_empty(), "{name} seeds {failed:?} failed; repeat one with ORACLE_FIRST=<seed> ORACLE_COUNT=1");
+    assert!(total.expectations > 0, "the programs required nothing of the analyzer");
+}
+
+fn setting(variable: &str, default: u64) -> u64 {
+    let Ok(text) = std::env::var(variable) else { return default };
+    text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not `{text}`"))
+}
+
+fn share(part: usize, whole: usize) -> String {
+    format!("{part} of {whole} ({:.1}%)", 100.0 * part as f64 / whole.max(1) as f64)
+}
+
+/// The score, and what to print if the analyzer failed.
+fn judge(file_name: &str, case: &Case) -> (Score, Vec<String>) {
+    let (score, mut problems) = match analyzer::check(&case.text, &case.options) {
+        Ok(findings) => (case.score(&findings), case.misses(&findings)),
+        Err(error) => (Score::default(), vec![format!("{error:#}")]),
+    };
+    if !problems.is_empty() {
+        let kept = keep(file_name, case, &problems);
+        problems.truncate(MISSES_PRINTED);
+        problems.push(match kept {
+            Ok(file) => format!("threadproof check {} {}", file.display(), case.options.join(" ")),
+            Err(error) => format!("cannot keep the program: {error}"),
+        });
+    }
+    (score, problems)
+}
+
+fn keep(file_name: &str, case: &Case, problems: &[String]) -> Result<PathBuf> {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("oracle");
+    std::fs::create_dir_all(&folder)?;
+    let comments: String =
+        problems.iter().flat_map(|problem| problem.lines()).map(|line| format!("// {line}\n")).collect();
+    let file = folder.join(file_name);
+    std::fs::write(&file, format!("{}{comments}", case.text))?;
+    Ok(file)
+}

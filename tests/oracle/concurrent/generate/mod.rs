@@ -1,0 +1,101 @@
+//! Makes programs out of the idioms of concurrent C, with mistakes where the dice call for them.
+//!
+//! A program has a few `resource`s, each some data and the protocol that makes its use safe, and `threads` that use
+//! them. The generator only aims at a correct program: the explorer says what it really does.
+
+mod access;
+mod locking;
+mod resource;
+mod threads;
+
+use std::rc::Rc;
+
+use super::ast::*;
+use super::builder::Builder;
+use crate::dice::Dice;
+use access::Hazard;
+use resource::Resource;
+
+struct Generator {
+    dice: Rc<Dice>,
+    program: Builder,
+    resources: Vec<Resource>,
+    /// A mutex that guards nothing. Correct code takes it before any other.
+    outer_mutex: Place,
+    condition: Place,
+    hazard: Hazard,
+    /// The code being made may run any number of times, so it must not count or allocate without bound.
+    endless: bool,
+    /// How many uses a piece of work may have beyond those asked for. More cover more; fewer keep ranges sharp.
+    extra_uses: usize,
+}
+
+pub fn parallel(dice: Rc<Dice>) -> Program {
+    let mut generator = Generator::new(dice);
+    for _ in 0..generator.dice.pick(&[1, 1, 2]) {
+        let resource = generator.resource();
+        generator.resources.push(resource);
+    }
+    generator.program.open("main", Type::Int);
+    let body = generator.main_thread();
+    generator.program.close(body);
+    generator.program.finish()
+}
+
+impl Generator {
+    fn new(dice: Rc<Dice>) -> Generator {
+        let mut program = Builder::default();
+        let (outer_mutex, condition) =
+            (program.zeroed("outer", Type::Mutex), program.zeroed("changed", Type::Condition));
+        let extra_uses = dice.pick(&[0, 1, 1, 2]);
+        let hazard = dice.pick(&[Hazard::Division, Hazard::Overflow, Hazard::Index, Hazard::Assertion]);
+        Generator { dice, program, resources: Vec::new(), outer_mutex, condition, hazard, endless: false, extra_uses }
+    }
+
+    /// A value to store. They are spread out, so that each store has a chance to be a probe's extreme.
+    fn value(&self) -> i32 {
+        if self.dice.percent(35) { self.dice.int(0..=2) } else { self.dice.int(-9..=12) }
+    }
+
+    fn values(&self, count: usize) -> Vec<Expr> {
+        (0..count).map(|_| self.value().into()).collect()
+    }
+
+    /// Defines a function without result and calls it. `body` gets the parameters, and may use no other locals.
+    fn call(&mut self, arguments: Vec<(Type, Expr)>, body: impl FnOnce(&mut Self, &[Place]) -> Block) -> Statement {
+        self.program.open("helper", Type::Void);
+        let parameters: Vec<_> = arguments.iter().map(|&(ty, _)| self.program.parameter(ty)).collect();
+        let body = body(self, &parameters);
+        let arguments = arguments.into_iter().map(|(_, argument)| argument).collect();
+        Action::Evaluate(Expr::Call(self.program.close(body), arguments)).into()
+    }
+
+    fn twice(&mut self, body: impl Into<Block>) -> Block {
+        count_to(&self.program.register(Type::Int), 2, body)
+    }
+
+    /// At least this many uses of the program's resources.
+    fn work(&mut self, uses: usize) -> Block {
+        let extra = if uses == 0 { 0 } else { self.dice.below(self.extra_uses + 1) };
+        (0..uses + extra).flat_map(|_| self.one_use()).collect()
+    }
+
+    fn one_use(&mut self) -> Block {
+        let operation = self.dice.pick(&self.resources).operation;
+        match self.dice.below(20) {
+            0 | 1 => self.call(Vec::new(), |this, _| operation(this)).into(),
+            2 => when(MAYBE, operation(self)).into(),
+            3 => {
+                let body = operation(self);
+                self.twice(body)
+            }
+            4 => {
+                let was_endless = std::mem::replace(&mut self.endless, true);
+                let body = operation(self);
+                self.endless = was_endless;
+                Action::While(MAYBE, body).into()
+            }
+            _ => operation(self),
+        }
+    }
+}

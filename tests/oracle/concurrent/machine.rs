@@ -1,0 +1,332 @@
+//! What one step of one thread does. A step holds at most one operation that other threads can observe.
+
+use super::ast::{Atomic, Operator};
+use super::compile::{Code, Instruction, Op};
+use super::state::{Address, Life, Memory, State, Status, Stop, Thread, Value, ZERO};
+use crate::behaviour::{Behaviour, Error, Number};
+
+const MOST_THREADS: usize = 8;
+/// A thread that runs this many operations unobserved is in an endless loop.
+const LONGEST_STEP: usize = 2000;
+/// Keeps a counter that grows for ever from using up the states.
+const LARGEST_STORED: i32 = 200;
+
+pub struct Machine<'a> {
+    code: &'a Code,
+    pub behaviour: Behaviour,
+}
+
+/// The access that a thread is about to make.
+#[derive(Clone, Copy)]
+pub struct Access {
+    object: u8,
+    /// `None` for all of them.
+    cell: Option<u8>,
+    writes: bool,
+    atomic: bool,
+    line: u32,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(code: &'a Code) -> Machine<'a> {
+        Machine { code, behaviour: Behaviour { exhaustive: true, ..Behaviour::default() } }
+    }
+
+    pub fn next(&self, thread: &Thread) -> &'a Instruction {
+        &self.code.instructions[usize::from(thread.next)]
+    }
+
+    pub fn access(&self, memory: &Memory, thread: &Thread) -> Option<Access> {
+        let &Instruction { op, line, .. } = self.next(thread);
+        let pointer @ Value::Address(address) = *thread.stack.last()? else { return None };
+        let old = memory.load(pointer).ok()?;
+        let writes = match op {
+            Op::Load | Op::Atomic(Atomic::Load) => false,
+            Op::Atomic(Atomic::CompareExchange(expected, _)) => old == Value::Int(expected),
+            Op::Store | Op::Create | Op::Atomic(_) => true,
+            Op::Free if is_block(memory, address) => true,
+            _ => return None,
+        };
+        let cell = (op != Op::Free).then_some(address.cell);
+        Some(Access { object: address.object, cell, writes, atomic: matches!(op, Op::Atomic(_)), line })
+    }
+
+    /// The two accesses overlap in time.
+    pub fn note_race(&mut self, one: Access, other: Access) {
+        let same_cell = one.cell.zip(other.cell).is_none_or(|(one, other)| one == other);
+        if one.object == other.object && same_cell && (one.writes || other.writes) && !(one.atomic && other.atomic) {
+            self.behaviour.errors.extend([(one.line, Error::DataRace), (other.line, Error::DataRace)]);
+        }
+    }
+
+    /// The holder of the mutex that the thread is about to lock.
+    pub fn awaited(&self, state: &State, id: usize) -> Option<usize> {
+        let thread = &state.threads[id];
+        match (self.next(thread).op == Op::Lock).then(|| state.memory.load(thread.top()))? {
+            Ok(Value::Thread(holder)) => Some(holder.into()),
+            _ => None,
+        }
+    }
+
+    /// Gives each state that the thread's next step can lead to.
+    pub fn step(&mut self, state: &State, id: usize, successors: &mut Vec<State>) {
+        let &Instruction { op, line, .. } = self.next(&state.threads[id]);
+        if let Op::Choose(low, high) = op {
+            for choice in low..=high {
+                let mut state = state.clone();
+                state.threads[id].stack.push(Value::Int(choice));
+                state.threads[id].next += 1;
+                self.run_unobserved(&mut state, id);
+                successors.push(state);
+            }
+        } else if op != Op::ExitProgram && self.awaited(state, id).is_none() {
+            let mut state = state.clone();
+            if op.is_shared()
+                && let Err(stop) = self.execute(&mut state, id)
+            {
+                return self.note_stop(stop, line);
+            }
+            self.run_unobserved(&mut state, id);
+            successors.push(state);
+        }
+    }
+
+    fn run_unobserved(&mut self, state: &mut State, id: usize) {
+        for _ in 0..LONGEST_STEP {
+            let thread = &mut state.threads[id];
+            if thread.status != Status::Ready {
+                return;
+            }
+            let instruction @ &Instruction { op, line, .. } = self.next(thread);
+            if op.is_shared() || matches!(op, Op::Choose(..)) {
+                return forget_dead_registers(thread, instruction);
+            }
+            if let Err(stop) = self.execute(state, id) {
+                self.note_stop(stop, line);
+                break;
+            }
+        }
+        state.threads[id].end(Status::Stuck, Value::Undefined);
+    }
+
+    fn note_stop(&mut self, stop: Stop, line: u32) {
+        match stop {
+            Stop::Blocked => {}
+            Stop::Fails(error) => _ = self.behaviour.errors.insert((line, error)),
+            Stop::Unknown => self.behaviour.exhaustive = false,
+        }
+    }
+
+    fn execute(&mut self, state: &mut State, id: usize) -> Result<(), Stop> {
+        let instruction @ &Instruction { op, line, .. } = self.next(&state.threads[id]);
+        state.threads[id].next += 1;
+        let (memory, thread) = (&mut state.memory, &mut state.threads[id]);
+        let base = usize::from(thread.base);
+        match op {
+            Op::Push(value) => thread.stack.push(value),
+            Op::Pop => _ = thread.pop(),
+            Op::Duplicate => thread.stack.push(thread.top()),
+            Op::Get(register) => thread.stack.push(thread.stack[base + usize::from(register)]),
+            Op::Set(register) => thread.stack[base + usize::from(register)] = copied(thread.pop())?,
+            Op::Binary(operator) => {
+                let (right, left) = (used(thread.pop())?, used(thread.pop())?);
+                thread.stack.push(Value::Int(apply(operator, left, right)?));
+            }
+            Op::Jump(target) => thread.next = target,
+            Op::JumpIfZero(target) => thread.next = if used(thread.pop())? == ZERO { target } else { thread.next },
+            Op::Call { entry, arguments } => {
+                forget_dead_registers(thread, instruction);
+                let first = thread.stack.len() - usize::from(arguments);
+                thread.stack[first..].iter().try_for_each(|&argument| copied(argument).map(drop))?;
+                thread.stack.insert_from_slice(first, &[Value::Code(thread.next), Value::Int(thread.base.into())]);
+                (thread.next, thread.base) = (entry, u8::try_from(first + 2).map_err(|_| Stop::Unknown)?);
+            }
+            Op::Enter(registers) => thread.stack.resize(base + usize::from(registers), Value::Undefined),
+            Op::Return => return_from_call(thread)?,
+            Op::Probe => self.behaviour.see(line, Number::Integer(integer(thread.pop())?.into())),
+            Op::Assert if used(thread.pop())? == ZERO => return Err(Stop::Fails(Error::Assertion)),
+            Op::Assert => {}
+            Op::Field { offset, accessed } => {
+                let pointer = moved(thread.pop(), offset.into(), accessed)?;
+                thread.stack.push(pointer);
+            }
+            Op::Index { length, stride, accessed } => {
+                let (index, pointer) = (integer(used(thread.pop())?)?, thread.pop());
+                if !is_in_bounds(memory, pointer, index, length)? {
+                    return Err(if accessed { Stop::Fails(Error::OutOfBounds) } else { Stop::Unknown });
+                }
+                thread.stack.push(moved(pointer, index * i32::from(stride), accessed)?);
+            }
+            Op::Require => _ = memory.load(thread.pop()).map_err(|_| Stop::Unknown)?,
+            Op::Allocate { cells, structure, heap, fill } => {
+                let life = if heap { Life::Heap } else { Life::Stack { thread: id as u8, base: thread.base } };
+                thread.stack.push(Value::Address(memory.allocate(cells, structure, life, fill)?));
+            }
+            Op::Load | Op::Prefetch => {
+                let value = memory.load(thread.pop())?;
+                thread.stack.push(value);
+            }
+            Op::Store => memory.store(thread.pop(), storable(thread.pop())?)?,
+            Op::Atomic(operation) => {
+                let result = apply_atomically(memory, thread.pop(), operation)?;
+                thread.stack.push(Value::Int(result));
+            }
+            Op::Free => match copied(thread.pop())? {
+                ZERO => {}
+                Value::Address(block) if is_block(memory, block) => memory.end(|object, _| object == block.object),
+                _ => return Err(Stop::Fails(Error::InvalidFree)),
+            },
+            Op::EndFrame => memory.end(|_, life| life == Life::Stack { thread: id as u8, base: thread.base }),
+            Op::ExitThread => {
+                memory.end(|_, life| matches!(life, Life::Stack { thread, .. } if usize::from(thread) == id));
+                thread.end(Status::Finished, ZERO);
+            }
+            Op::InitMutex | Op::Lock | Op::TryLock | Op::Unlock => use_mutex(memory, thread, id, op)?,
+            Op::Create => create(state, id)?,
+            Op::Join => join(state, id)?,
+            Op::Choose(..) | Op::ExitProgram => unreachable!("`step` deals with {op:?}"),
+        }
+        Ok(())
+    }
+}
+
+/// States that differ only in dead registers are one.
+fn forget_dead_registers(thread: &mut Thread, at: &Instruction) {
+    for (register, value) in thread.stack[thread.base.into()..][..at.registers.into()].iter_mut().enumerate() {
+        if at.live >> register & 1 == 0 {
+            *value = Value::Undefined;
+        }
+    }
+}
+
+fn used(value: Value) -> Result<Value, Stop> {
+    if value == Value::Undefined { Err(Stop::Fails(Error::UninitializedRead)) } else { Ok(value) }
+}
+
+/// Once an indeterminate value has been copied, the line that should report it is a matter of taste.
+fn copied(value: Value) -> Result<Value, Stop> {
+    if value == Value::Undefined { Err(Stop::Unknown) } else { Ok(value) }
+}
+
+fn storable(value: Value) -> Result<Value, Stop> {
+    match value {
+        Value::Int(number) if !(-LARGEST_STORED..=LARGEST_STORED).contains(&number) => Err(Stop::Unknown),
+        _ => copied(value),
+    }
+}
+
+fn integer(value: Value) -> Result<i32, Stop> {
+    if let Value::Int(number) = value { Ok(number) } else { Err(Stop::Unknown) }
+}
+
+fn apply(operator: Operator, left: Value, right: Value) -> Result<i32, Stop> {
+    let result = match operator {
+        Operator::Equal => Some((left == right).into()),
+        Operator::NotEqual => Some((left != right).into()),
+        Operator::Less => Some((integer(left)? < integer(right)?).into()),
+        Operator::AtLeast => Some((integer(left)? >= integer(right)?).into()),
+        Operator::Add => integer(left)?.checked_add(integer(right)?),
+        Operator::Subtract => integer(left)?.checked_sub(integer(right)?),
+        Operator::Divide | Operator::Remainder if right == ZERO => return Err(Stop::Fails(Error::DivisionByZero)),
+        Operator::Divide => integer(left)?.checked_div(integer(right)?),
+        Operator::Remainder => integer(left)?.checked_rem(integer(right)?),
+    };
+    result.ok_or(Stop::Fails(Error::IntegerOverflow))
+}
+
+fn apply_atomically(memory: &mut Memory, pointer: Value, operation: Atomic) -> Result<i32, Stop> {
+    let old = integer(memory.load(pointer)?)?;
+    let (new, result) = match operation {
+        Atomic::Load => (old, old),
+        Atomic::Store(new) | Atomic::Exchange(new) => (new, old),
+        Atomic::Add(step) => (old + step, old),
+        Atomic::CompareExchange(expected, new) if old == expected => (new, 1),
+        Atomic::CompareExchange(..) => (old, 0),
+    };
+    memory.store(pointer, storable(Value::Int(new))?)?;
+    Ok(result)
+}
+
+/// A null pointer stays null, to fail at the access.
+fn moved(pointer: Value, cells: i32, accessed: bool) -> Result<Value, Stop> {
+    match pointer {
+        Value::Address(address) => {
+            Ok(Value::Address(Address { cell: (i32::from(address.cell) + cells) as u8, ..address }))
+        }
+        ZERO if accessed => Ok(ZERO),
+        _ => Err(Stop::Unknown),
+    }
+}
+
+fn is_in_bounds(memory: &Memory, pointer: Value, index: i32, length: Option<u8>) -> Result<bool, Stop> {
+    match (length, pointer) {
+        (Some(length), _) => Ok((0..length.into()).contains(&index)),
+        (None, Value::Address(address)) if index != 0 => {
+            let object = memory.object(address);
+            let inside = (0..object.cells.into()).contains(&(i32::from(address.cell) + index));
+            if object.structure || (!inside && object.life == Life::Ended) { Err(Stop::Unknown) } else { Ok(inside) }
+        }
+        (None, _) => Ok(true),
+    }
+}
+
+fn is_block(memory: &Memory, address: Address) -> bool {
+    address.cell == 0 && memory.object(address).life == Life::Heap
+}
+
+fn return_from_call(thread: &mut Thread) -> Result<(), Stop> {
+    let result = copied(thread.pop())?;
+    thread.stack.truncate(thread.base.into());
+    match thread.stack[..] {
+        [.., Value::Code(next), Value::Int(base)] => {
+            thread.stack.truncate(thread.stack.len() - 2);
+            thread.stack.push(result);
+            (thread.next, thread.base) = (next, base as u8);
+        }
+        _ => thread.end(Status::Finished, result),
+    }
+    Ok(())
+}
+
+fn use_mutex(memory: &mut Memory, thread: &mut Thread, id: usize, op: Op) -> Result<(), Stop> {
+    let (mutex, held) = (thread.pop(), Value::Thread(id as u8));
+    let old = memory.load(mutex).map_err(|stop| match stop {
+        Stop::Fails(Error::DanglingPointer) => Stop::Fails(Error::DanglingMutex),
+        other => other,
+    })?;
+    let new = match (op, old) {
+        (Op::InitMutex, Value::Undefined | ZERO) => ZERO,
+        (Op::Lock | Op::TryLock, ZERO) => held,
+        (Op::TryLock, Value::Thread(_)) => old,
+        (Op::Unlock, _) if old == held => ZERO,
+        (Op::Unlock, ZERO | Value::Thread(_)) => return Err(Stop::Fails(Error::LockMisuse)),
+        _ => return Err(Stop::Unknown),
+    };
+    if op == Op::TryLock {
+        thread.stack.push(Value::Int((old != ZERO).into()));
+    }
+    memory.store(mutex, new)
+}
+
+fn create(state: &mut State, id: usize) -> Result<(), Stop> {
+    let child = state.threads.len();
+    let parent = &mut state.threads[id];
+    let (handle, argument, routine) = (parent.pop(), copied(parent.pop())?, parent.pop());
+    let (Value::Code(entry), ..MOST_THREADS) = (routine, child) else { return Err(Stop::Unknown) };
+    state.memory.store(handle, Value::Thread(child as u8))?;
+    state.threads.push(Thread::new(entry, &[argument]));
+    Ok(())
+}
+
+fn join(state: &mut State, id: usize) -> Result<(), Stop> {
+    let Value::Thread(child) = state.threads[id].pop() else { return Err(Stop::Unknown) };
+    let child = &mut state.threads[usize::from(child)];
+    let result = match child.status {
+        Status::Finished => child.top(),
+        Status::Joined => return Err(Stop::Unknown),
+        _ => return Err(Stop::Blocked),
+    };
+    child.end(Status::Joined, Value::Undefined);
+    state.threads[id].stack.push(result);
+    Ok(())
+}

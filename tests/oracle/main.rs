@@ -1,0 +1,36 @@
+//! Tests soundness against answers that owe nothing to the analyzer.
+//!
+//! Each test makes random programs, finds out what they really do, and requires the `threadproof` binary to report
+//! all of it. These environment variables change a run; `ci/oracle` uses them for the long mode.
+//!
+//! | Variable | Meaning |
+//! |---|---|
+//! | `ORACLE_COUNT` | How many programs each test makes |
+//! | `ORACLE_FIRST` | The first seed |
+//! | `THREADPROOF` | The binary to test, in place of the one that Cargo built |
+
+mod analyzer;
+mod behaviour;
+mod campaign;
+mod case;
+mod concurrent;
+mod dice;
+mod native;
+mod sequential;
+mod source;
+
+#[test]
+fn sound_on_parallel_programs() {
+    campaign::run("parallel", 240, |seed| Ok(concurrent::parallel_case(seed)));
+}
+
+#[test]
+fn sound_on_sequential_programs() {
+    campaign::run("sequential", 24, sequential::case);
+}
+
+#[test]
+#[ignore = "needs csmith; ci/oracle runs it"]
+fn sound_on_csmith_programs() {
+    campaign::run("csmith", 10, sequential::csmith::case);
+}
