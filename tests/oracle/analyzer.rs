@@ -74,8 +74,9 @@ pub fn check(text: &str, options: &[&str]) -> Result<Findings> {
 
 #[test]
 fn related_lines_count_for_races_alone() {
-    let at = |file: &str, line: u32| serde_json::json!({"physicalLocation": {"artifactLocation": {"uri": file}, "region": {"startLine": line}}});
-    let log = serde_json::json!({"runs": [{"results": [
+    use serde_json::json;
+    let at = |uri, line| json!({"physicalLocation": {"artifactLocation": {"uri": uri}, "region": {"startLine": line}}});
+    let log = json!({"runs": [{"results": [
         {"ruleId": "data-race", "locations": [at("a/program.c", 3)], "relatedLocations": [at("a/program.c", 8)]},
         {"ruleId": "assertion", "locations": [at("a/program.c", 5)], "relatedLocations": [at("a/program.c", 9)]},
         {"ruleId": "invalid-shift", "locations": [at("a/header.h", 7)]},

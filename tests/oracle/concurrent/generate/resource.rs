@@ -20,13 +20,15 @@ impl Resource {
     }
 }
 
+pub type Kind = fn(&mut Generator) -> Resource;
+
 fn contents(node: &Place) -> [Place; 2] {
     [node.field(Field::Value), node.field(Field::Items)]
 }
 
 impl Generator {
     pub(super) fn resource(&mut self) -> Resource {
-        let kinds: &[(usize, fn(&mut Self) -> Resource)] = &[
+        let kinds: &[(usize, Kind)] = &[
             (26, Self::under_one_mutex),
             (8, Self::under_two_mutexes),
             (6, Self::mutex_for_each_element),
