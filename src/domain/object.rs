@@ -1,0 +1,109 @@
+//! Names of abstract objects. A name is computed and not looked up, so threads agree on it with no shared table.
+
+use std::fmt;
+
+const SITE_BITS: u32 = 26;
+const CONTEXT_BITS: u32 = 22;
+const THREAD_BITS: u32 = 12;
+const THREAD_SHIFT: u32 = SITE_BITS + CONTEXT_BITS;
+const AGE_SHIFT: u32 = THREAD_SHIFT + THREAD_BITS;
+const STORAGE_SHIFT: u32 = AGE_SHIFT + 2;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ObjectId(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    Static,
+    /// Also a thread-local variable, which lives as long as its thread's first frame.
+    Stack,
+    Heap,
+    /// What a thread's handle points to.
+    Thread,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Age {
+    /// One concrete object, so it takes strong updates.
+    Recent,
+    /// Any number of earlier objects that only their own thread can reach.
+    Old,
+    /// Any number of objects that other threads can reach.
+    Crowd,
+}
+
+impl ObjectId {
+    pub const MAX_SITES: usize = (1 << SITE_BITS) - 4;
+    pub const MAX_THREADS: usize = 1 << THREAD_BITS;
+
+    /// Stands for every escaped object at once, as an unknown pointer does.
+    pub const ANYWHERE: Self = Self::fixed(Self::MAX_SITES as u32);
+    /// The array that `argv` points to.
+    pub const ARGUMENT_VECTOR: Self = Self::fixed(Self::MAX_SITES as u32 + 1);
+    pub const ARGUMENT_STRINGS: Self = Self::fixed(Self::MAX_SITES as u32 + 2).aged(Age::Crowd);
+    /// Its bytes name the scheduler's own locks, such as the interrupt mask.
+    pub const SCHEDULER: Self = Self::fixed(Self::MAX_SITES as u32 + 3);
+
+    pub const fn fixed(site: u32) -> Self {
+        Self(site as u64)
+    }
+
+    /// Two contexts that collide share an object, which costs precision only.
+    pub fn new(storage: Storage, thread: u16, site: u32, context: u64) -> Self {
+        let context = context & ((1 << CONTEXT_BITS) - 1);
+        Self(
+            (storage as u64) << STORAGE_SHIFT
+                | u64::from(thread) << THREAD_SHIFT
+                | context << SITE_BITS
+                | u64::from(site),
+        )
+    }
+
+    pub const fn aged(self, age: Age) -> Self {
+        Self(self.0 & !(3 << AGE_SHIFT) | (age as u64) << AGE_SHIFT)
+    }
+
+    pub fn storage(self) -> Storage {
+        [Storage::Static, Storage::Stack, Storage::Heap, Storage::Thread][(self.0 >> STORAGE_SHIFT) as usize]
+    }
+
+    pub fn age(self) -> Age {
+        match (self.0 >> AGE_SHIFT) & 3 {
+            0 => Age::Recent,
+            1 => Age::Old,
+            _ => Age::Crowd,
+        }
+    }
+
+    pub fn thread(self) -> u16 {
+        ((self.0 >> THREAD_SHIFT) & ((1 << THREAD_BITS) - 1)) as u16
+    }
+
+    pub fn site(self) -> u32 {
+        (self.0 & ((1 << SITE_BITS) - 1)) as u32
+    }
+
+    pub fn is_single(self) -> bool {
+        self.age() == Age::Recent
+    }
+
+    /// It is born and dies while the program runs.
+    pub fn is_dynamic(self) -> bool {
+        matches!(self.storage(), Storage::Stack | Storage::Heap)
+    }
+
+    pub fn key(self) -> u64 {
+        self.0
+    }
+
+    pub fn from_key(key: u64) -> Self {
+        Self(key)
+    }
+}
+
+impl fmt::Debug for ObjectId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let context = (self.0 >> SITE_BITS) & ((1 << CONTEXT_BITS) - 1);
+        write!(out, "{:?}{}/t{}/{context:x}/{:?}", self.storage(), self.site(), self.thread(), self.age())
+    }
+}
