@@ -1,1 +1,76 @@
-//! Objects and their bytes.
+//! Objects cut into cells. Nothing here knows of threads.
+
+mod block;
+mod contents;
+mod rename;
+mod span;
+
+use std::sync::Arc;
+
+pub use block::{Block, Maybe, Terminator};
+pub use contents::{ByteOrder, Contents, LARGEST_CELL, Layout};
+pub use rename::{Rename, Renames};
+pub use span::{Span, Spans, gcd};
+
+use crate::domain::{Map, Merge, ObjectId};
+
+/// An absent object does not exist in any execution; a present one may.
+#[derive(Clone, Default)]
+pub struct Memory(Map<Arc<Block>>);
+
+impl Memory {
+    pub fn get(&self, object: ObjectId) -> Option<&Arc<Block>> {
+        self.0.get(object.key())
+    }
+
+    pub fn get_mut(&mut self, object: ObjectId) -> Option<&mut Block> {
+        self.0.get_mut(object.key()).map(Arc::make_mut)
+    }
+
+    pub fn insert(&mut self, object: ObjectId, block: impl Into<Arc<Block>>) {
+        self.0.insert(object.key(), block.into());
+    }
+
+    pub fn remove(&mut self, object: ObjectId) -> Option<Arc<Block>> {
+        self.0.remove(object.key())
+    }
+
+    /// Joins the block into the object, or creates the object.
+    pub fn absorb(&mut self, object: ObjectId, block: &Arc<Block>, how: Merge) {
+        match self.get(object) {
+            Some(own) => merge_blocks(own, block, how).into_iter().for_each(|merged| self.insert(object, merged)),
+            None => self.insert(object, block.clone()),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Arc<Block>)> {
+        self.0.iter().map(|(key, block)| (ObjectId::from_key(key), block))
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(ObjectId, &Block) -> bool) {
+        self.0.retain(|key, block| keep(ObjectId::from_key(key), block));
+    }
+
+    pub fn leq(&self, other: &Self) -> bool {
+        self.0.all_differing(&other.0, |_, own, its| block_leq(own, its))
+    }
+
+    pub fn merge(&self, other: &Self, how: Merge) -> Self {
+        Self(self.0.union(&other.0, |_, own, its| merge_blocks(own, its, how)))
+    }
+}
+
+pub fn block_leq(smaller: Option<&Arc<Block>>, larger: Option<&Arc<Block>>) -> bool {
+    smaller.is_none_or(|own| larger.is_some_and(|its| Arc::ptr_eq(own, its) || own.leq(its)))
+}
+
+/// `None` if `own` covers both already.
+fn merge_blocks(own: &Arc<Block>, its: &Arc<Block>, how: Merge) -> Option<Arc<Block>> {
+    if Arc::ptr_eq(own, its) || its.leq(own) {
+        None
+    } else if matches!(how, Merge::Join) && own.leq(its) {
+        Some(its.clone())
+    } else {
+        Some(Arc::new(own.merge(its, how)))
+    }
+}

@@ -1,0 +1,177 @@
+//! One abstract object: its contents, size, life and visibility.
+
+use std::sync::Arc;
+
+use super::{Contents, Span};
+use crate::domain::{Merge, ObjectId};
+
+/// Two facts of which at least one holds; both, after a join.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Maybe {
+    pub yes: bool,
+    pub no: bool,
+}
+
+impl Maybe {
+    pub const YES: Self = Self { yes: true, no: false };
+    pub const NO: Self = Self { yes: false, no: true };
+
+    fn join(self, other: Self) -> Self {
+        Self { yes: self.yes || other.yes, no: self.no || other.no }
+    }
+}
+
+/// A string starts at `start`. Its bytes are initialized, and its first zero lies in the object, in `low..=high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Terminator {
+    pub start: u64,
+    pub low: u64,
+    pub high: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    pub contents: Contents,
+    pub min_bytes: u64,
+    pub max_bytes: u64,
+    pub alive: Maybe,
+    /// Other threads can reach it. Until then its accesses neither race nor interfere.
+    pub shared: Maybe,
+    /// Code that we cannot see has been given its address.
+    pub exposed: bool,
+    /// Every object that may hold a pointer to this one, if this one is dynamic. Sorted.
+    pub holders: Arc<[ObjectId]>,
+    pub terminators: Vec<Terminator>,
+}
+
+impl Block {
+    pub fn new(contents: Contents, min_bytes: u64, max_bytes: u64, shared: Maybe) -> Self {
+        let (holders, terminators) = Default::default();
+        Self { contents, min_bytes, max_bytes, alive: Maybe::YES, shared, exposed: false, holders, terminators }
+    }
+
+    pub fn kill(&mut self) {
+        self.alive = Maybe::NO;
+        self.contents = Contents::empty(self.contents.order());
+        self.terminators.clear();
+    }
+
+    pub fn add_holders(&mut self, more: &[ObjectId]) {
+        let mut holders = [&self.holders[..], more].concat();
+        holders.sort_unstable();
+        holders.dedup();
+        self.holders = holders.into();
+    }
+
+    pub fn is_held_by(&self, holder: ObjectId) -> bool {
+        self.holders.binary_search(&holder).is_ok()
+    }
+
+    /// The string that holds the bytes from `offset` on, whatever its length.
+    pub fn terminator_after(&self, offset: u64) -> Option<Terminator> {
+        self.terminators.iter().find(|known| known.start <= offset && offset <= known.low).copied()
+    }
+
+    /// Keeps what is still known of each string once the span may hold new, initialized bytes.
+    pub fn update_terminators(&mut self, span: &Span, may_be_zero: bool, may_be_nonzero: bool) {
+        self.terminators.retain_mut(|known| {
+            if !span.overlaps(&Span::at(known.start, known.high - known.start + 1)) {
+                return true;
+            }
+            let keeps_terminator = !may_be_nonzero || span.end() <= known.low;
+            if may_be_zero {
+                known.low = known.low.min(span.first.max(known.start));
+            }
+            keeps_terminator
+        });
+    }
+
+    /// The strings that are known once one of a length in `lengths` has been written, at some position of `starts`.
+    /// `self` is the block before the write.
+    pub fn terminators_after_string(&self, starts: Span, lengths: (u64, u64), is_certain: bool) -> Vec<Terminator> {
+        let (low, high) = (starts.first + lengths.0, starts.last.saturating_add(lengths.1).min(self.max_bytes - 1));
+        let mut origins: Vec<u64> = self.terminators.iter().map(|known| known.start).chain([0, starts.first]).collect();
+        origins.sort_unstable();
+        origins.dedup();
+        let after = |start: u64| match self.string_at(start) {
+            _ if is_certain && start == starts.first => Some(Terminator { start, low, high }),
+            Some(old) if is_certain && starts.first <= old.low => Some(Terminator { start, low, high }),
+            // The new string continues the old one, or leaves its terminator alone.
+            Some(old) if starts.first <= old.high => {
+                Some(Terminator { start, low: old.low.min(low), high: old.high.max(high) })
+            }
+            _ => None,
+        };
+        origins.into_iter().filter(|start| *start <= starts.first).filter_map(after).collect()
+    }
+
+    pub fn add_terminators(&mut self, new: &[Terminator]) {
+        self.terminators.retain(|known| new.iter().all(|new| new.start != known.start));
+        self.terminators.extend(new);
+        self.terminators.sort_unstable_by_key(|known| known.start);
+    }
+
+    pub fn forget_terminators(&mut self, touches: impl Fn(&Span) -> bool) {
+        self.terminators.retain(|known| !touches(&Span::at(known.start, known.high - known.start + 1)));
+    }
+
+    /// The string at `start`, from what is noted or else from the bytes.
+    fn string_at(&self, start: u64) -> Option<Terminator> {
+        if let Some(known) = self.terminator_after(start) {
+            return Some(Terminator { start, ..known });
+        }
+        let scan = self.contents.scan_for_zero(start, start, self.min_bytes);
+        let (low, high) = (scan.first_maybe_zero?, scan.first_zero?);
+        scan.first_unset.is_none().then_some(Terminator { start, low, high })
+    }
+
+    pub fn leq(&self, other: &Self) -> bool {
+        let has_string = |known: &Terminator| {
+            self.string_at(known.start).is_some_and(|own| known.low <= own.low && own.high <= known.high)
+        };
+        other.min_bytes <= self.min_bytes
+            && self.max_bytes <= other.max_bytes
+            && other.alive.join(self.alive) == other.alive
+            && other.shared.join(self.shared) == other.shared
+            && self.exposed <= other.exposed
+            && (Arc::ptr_eq(&self.holders, &other.holders)
+                || self.holders.iter().all(|holder| other.is_held_by(*holder)))
+            && self.contents.leq(&other.contents)
+            && (!self.alive.yes || other.terminators.iter().all(has_string))
+    }
+
+    pub fn merge(&self, other: &Self, how: Merge) -> Self {
+        let widens = matches!(how, Merge::Widen(_));
+        let mut merged = self.clone();
+        merged.contents.merge_with(&other.contents, how);
+        merged.min_bytes =
+            if widens && other.min_bytes < self.min_bytes { 0 } else { self.min_bytes.min(other.min_bytes) };
+        merged.max_bytes = self.max_bytes.max(other.max_bytes);
+        merged.alive = self.alive.join(other.alive);
+        merged.shared = self.shared.join(other.shared);
+        merged.exposed |= other.exposed;
+        if self.holders != other.holders {
+            merged.add_holders(&other.holders);
+        }
+        merged.terminators = match (self.alive.yes, other.alive.yes) {
+            (true, true) => self.merge_terminators(other, widens),
+            (true, false) => self.terminators.clone(),
+            (false, _) => other.terminators.clone(),
+        };
+        merged
+    }
+
+    fn merge_terminators(&self, other: &Self, widens: bool) -> Vec<Terminator> {
+        let mut starts: Vec<u64> = self.terminators.iter().chain(&other.terminators).map(|known| known.start).collect();
+        starts.sort_unstable();
+        starts.dedup();
+        let merge = |start| {
+            let (own, its) = (self.string_at(start)?, other.string_at(start)?);
+            let low = if widens && its.low < own.low { start } else { own.low.min(its.low) };
+            let last = self.max_bytes.max(other.max_bytes) - 1;
+            let high = if widens && its.high > own.high { last } else { own.high.max(its.high) };
+            Some(Terminator { start, low, high })
+        };
+        starts.into_iter().filter_map(merge).collect()
+    }
+}
