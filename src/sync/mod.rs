@@ -1,1 +1,19 @@
-//! Scheduler configurations and interferences.
+//! Scheduler configurations, interferences, and the rules that say which thread sees which write.
+
+mod config;
+mod environment;
+mod facts;
+mod interference;
+mod mutex;
+mod priority;
+mod section;
+mod thread;
+
+pub use config::{Config, Settings};
+pub use environment::{Birth, Births, Environment, Exit, Start};
+pub use facts::{Contender, Facts};
+pub use interference::{Channel, Effect, Interferences, Source, View};
+pub use mutex::{Hold, Lock, Mode, Mutex, Protocol};
+pub use priority::Priority;
+pub use section::{Gate, Sections};
+pub use thread::{Creation, ThreadId, ThreadSet, ThreadTree};

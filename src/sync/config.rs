@@ -1,0 +1,124 @@
+//! A scheduler configuration: what is known of locks, threads and priorities at one point of one thread.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+
+use super::{Hold, Lock, Mode, Mutex, Priority, ThreadSet};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Settings {
+    /// States are partitioned by these. Certain mutexes come first, in order.
+    pub holds: Vec<Hold>,
+    /// Held on some paths only, which matters to deadlocks. Those marked `true` may be held many times over.
+    pub maybe_held: Vec<(Mutex, bool)>,
+    /// The threads that were created before this point and may not have been joined.
+    pub running: ThreadSet,
+    /// Threads that will start when the system does.
+    pub declared: ThreadSet,
+    pub priority: Priority,
+}
+
+/// Cheap to clone, hash and compare.
+#[derive(Clone, Debug)]
+pub struct Config(Arc<(u64, Settings)>);
+
+impl From<Settings> for Config {
+    fn from(mut settings: Settings) -> Self {
+        settings.holds.sort_by_key(|hold| (hold.mutex.lock().is_none(), hold.mutex.lock()));
+        Self(Arc::new((FxBuildHasher.hash_one(&settings), settings)))
+    }
+}
+
+impl Deref for Config {
+    type Target = Settings;
+
+    fn deref(&self) -> &Settings {
+        &self.0.1
+    }
+}
+
+impl PartialEq for Config {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
+
+impl Eq for Config {}
+
+impl Hash for Config {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0.0);
+    }
+}
+
+impl Config {
+    pub fn new(holds: Vec<Hold>, running: ThreadSet, priority: Priority) -> Self {
+        Settings { holds, maybe_held: Vec::new(), running, declared: ThreadSet::default(), priority }.into()
+    }
+
+    #[must_use]
+    pub fn with(&self, change: impl FnOnce(&mut Settings)) -> Self {
+        let mut settings = Settings::clone(self);
+        change(&mut settings);
+        if settings == **self { self.clone() } else { settings.into() }
+    }
+
+    pub fn same_partition(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.holds == other.holds
+    }
+
+    /// Keeps the holds that both have.
+    pub fn join(&self, other: &Self) -> Self {
+        if self == other {
+            return self.clone();
+        }
+        self.with(|joined| {
+            joined.holds.retain(|hold| other.holds.contains(hold));
+            other.maybe_held.iter().for_each(|(mutex, deep)| joined.may_hold(mutex, *deep));
+            joined.running.add_all(&other.running);
+            joined.declared.add_all(&other.declared);
+            joined.priority = joined.priority.join(other.priority);
+        })
+    }
+
+    pub fn leq(&self, other: &Self) -> bool {
+        other.join(self) == *other
+    }
+}
+
+impl Settings {
+    pub fn may_hold(&mut self, mutex: &Mutex, deep: bool) {
+        match self.maybe_held.iter_mut().find(|(known, _)| known == mutex) {
+            Some((_, known)) => *known |= deep,
+            None => self.maybe_held.push((mutex.clone(), deep)),
+        }
+    }
+
+    pub fn protection(&self, lock: Lock) -> Option<Mode> {
+        self.holds.iter().find(|hold| hold.protection() == Some(lock)).map(|hold| hold.mode)
+    }
+
+    /// No two threads can be in these configurations at once, because of a mutex.
+    pub fn excludes(&self, other: &Self) -> bool {
+        self.holds.iter().any(|hold| {
+            let theirs = hold.protection().and_then(|lock| other.protection(lock));
+            theirs.is_some_and(|mode| mode == Mode::Exclusive || hold.mode == Mode::Exclusive)
+        })
+    }
+
+    pub fn reach(&self) -> i64 {
+        self.priority.reach(&self.holds)
+    }
+
+    pub fn floor(&self) -> i64 {
+        self.priority.floor(&self.holds)
+    }
+
+    /// On one processor: a thread can get here while the other is in the middle of a step there.
+    pub fn can_preempt(&self, other: &Self) -> bool {
+        self.reach() > other.floor()
+    }
+}

@@ -1,0 +1,102 @@
+//! All that one thread needs to know of the others.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Config, Facts, Interferences, ThreadId, ThreadSet, ThreadTree};
+use crate::domain::{Merge, ObjectId, Value};
+use crate::finding::Scheduler;
+use crate::memory::{Block, Memory};
+
+#[derive(Clone)]
+pub struct Start {
+    /// The thread's object holds its argument.
+    pub memory: Memory,
+    pub config: Config,
+    /// Escaped objects have yet to take in a write through an unknown pointer.
+    pub after_wild_write: bool,
+}
+
+#[derive(Clone)]
+pub struct Exit {
+    pub last: Start,
+    pub result: Value,
+    /// The thread and those that it may have joined, whose writes its last memory holds.
+    pub family: ThreadSet,
+}
+
+/// An object as it was when its thread first let others reach it.
+#[derive(Clone)]
+pub struct Birth {
+    pub block: Arc<Block>,
+    pub running: ThreadSet,
+}
+
+#[derive(Clone, Default)]
+pub struct Births(BTreeMap<ObjectId, Birth>);
+
+#[derive(Clone, Default)]
+pub struct Environment {
+    pub scheduler: Scheduler,
+    pub threads: ThreadTree,
+    pub starts: BTreeMap<ThreadId, Start>,
+    pub exits: BTreeMap<ThreadId, Exit>,
+    pub interferences: Interferences,
+    pub births: Births,
+    pub facts: Facts,
+}
+
+impl Start {
+    pub fn leq(&self, other: &Self) -> bool {
+        self.after_wild_write <= other.after_wild_write
+            && self.config.leq(&other.config)
+            && self.memory.leq(&other.memory)
+    }
+
+    pub fn merge(&self, other: &Self, how: Merge) -> Self {
+        Self {
+            memory: self.memory.merge(&other.memory, how),
+            config: self.config.join(&other.config),
+            after_wild_write: self.after_wild_write || other.after_wild_write,
+        }
+    }
+}
+
+impl Exit {
+    pub fn leq(&self, other: &Self) -> bool {
+        self.family.is_subset(&other.family) && self.result.leq(&other.result) && self.last.leq(&other.last)
+    }
+
+    pub fn merge(&self, other: &Self, how: Merge) -> Self {
+        let mut family = self.family.clone();
+        family.add_all(&other.family);
+        Self { last: self.last.merge(&other.last, how), result: self.result.merge(&other.result, how), family }
+    }
+}
+
+impl Births {
+    pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Birth)> {
+        self.0.iter().map(|(object, birth)| (*object, birth))
+    }
+
+    pub fn covers(&self, object: ObjectId, birth: &Birth) -> bool {
+        self.0
+            .get(&object)
+            .is_some_and(|known| birth.running.is_subset(&known.running) && birth.block.leq(&known.block))
+    }
+
+    pub fn add(&mut self, object: ObjectId, birth: &Birth, how: Merge) {
+        let known = self.0.entry(object).or_insert_with(|| birth.clone());
+        if !birth.block.leq(&known.block) {
+            known.block = Arc::new(known.block.merge(&birth.block, how));
+        }
+        known.running.add_all(&birth.running);
+    }
+}
+
+impl Environment {
+    /// Several instances of it may run at once.
+    pub fn is_multiple(&self, thread: ThreadId) -> bool {
+        self.starts.get(&thread).is_some_and(|start| self.threads.covers(&start.config.running, thread))
+    }
+}

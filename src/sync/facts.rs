@@ -1,0 +1,68 @@
+//! Facts about the whole program that one thread discovers and all must heed. They only ever grow.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashSet;
+
+use super::{Mutex, Priority, ThreadId};
+use crate::domain::ObjectId;
+use crate::ir::FunctionId;
+
+/// A thread that may lock a mutex, for the priority scheduler.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Contender {
+    pub thread: ThreadId,
+    pub mutex: Mutex,
+    /// Its `Settings::reach` when it asks for the mutex.
+    pub reach: i64,
+    /// The highest priority that it may lend to the holder.
+    pub priority: i64,
+}
+
+#[derive(Clone, Default)]
+pub struct Facts {
+    /// Allocations of which several may be shared at once, so that each joins the crowd when it is published.
+    pub crowded: FxHashSet<ObjectId>,
+    /// Objects whose address another thread reads with no synchronization, so that it may see them half built.
+    pub unordered: FxHashSet<ObjectId>,
+    /// Threads that may end at any point; `None` stands for all.
+    pub cancelled: FxHashSet<Option<ThreadId>>,
+    /// Threads whose priority another may set, or that another may suspend; `None` stands for all.
+    pub steered: FxHashSet<(Option<ThreadId>, Priority)>,
+    pub exit_handlers: FxHashSet<FunctionId>,
+    pub contenders: FxHashSet<Contender>,
+    /// Semaphores that start at no more than one.
+    pub semaphores: FxHashSet<Mutex>,
+    /// Semaphores that may count above one, or that a thread may post without having taken them.
+    pub counting_semaphores: FxHashSet<Mutex>,
+}
+
+fn grow<T: Clone + Eq + Hash>(own: &mut FxHashSet<T>, more: &FxHashSet<T>) -> bool {
+    let before = own.len();
+    own.extend(more.iter().cloned());
+    own.len() > before
+}
+
+impl Facts {
+    /// Whether any was new.
+    pub fn absorb(&mut self, more: &Self) -> bool {
+        grow(&mut self.crowded, &more.crowded)
+            | grow(&mut self.unordered, &more.unordered)
+            | grow(&mut self.cancelled, &more.cancelled)
+            | grow(&mut self.steered, &more.steered)
+            | grow(&mut self.exit_handlers, &more.exit_handlers)
+            | grow(&mut self.contenders, &more.contenders)
+            | grow(&mut self.semaphores, &more.semaphores)
+            | grow(&mut self.counting_semaphores, &more.counting_semaphores)
+    }
+
+    pub fn may_be_cancelled(&self, thread: ThreadId) -> bool {
+        self.cancelled.contains(&None) || self.cancelled.contains(&Some(thread))
+    }
+
+    /// The thread's own priority, with all that others may do to it.
+    pub fn steer(&self, thread: ThreadId, own: Priority) -> Priority {
+        let changes = self.steered.iter().filter(|(target, _)| target.is_none_or(|target| target == thread));
+        changes.fold(own, |priority, (_, change)| priority.join(*change))
+    }
+}

@@ -1,0 +1,165 @@
+//! What each thread may write in each configuration, and which of it a reader sees.
+
+use rustc_hash::FxHashMap;
+
+use super::{Config, Gate, ThreadId, ThreadTree};
+use crate::domain::{Hints, Merge, ObjectId};
+use crate::finding::Scheduler;
+use crate::memory::{Contents, Spans};
+
+/// An interference is widened once it has grown in this many rounds.
+const JOINS_BEFORE_WIDENING: u8 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    /// A weak interference: a value as it is written.
+    Write,
+    /// As `Write`, by an atomic operation that orders the thread's earlier writes before it.
+    Release,
+    /// A synchronized interference: the value that a section leaves behind.
+    Leaving(Gate),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    pub thread: ThreadId,
+    /// At the write. Where a mutex is released, it keeps only the mutexes that have been held ever since.
+    pub config: Config,
+    pub channel: Channel,
+}
+
+#[derive(Clone, Debug)]
+pub struct Effect {
+    pub contents: Contents,
+    pub spans: Spans,
+    /// It may end the object's life.
+    pub frees: bool,
+}
+
+impl Effect {
+    fn leq(&self, other: &Self) -> bool {
+        self.frees <= other.frees && self.spans.leq(&other.spans) && self.contents.is_written_by(&other.contents)
+    }
+
+    fn merge(&mut self, other: &Self, how: Merge) {
+        self.contents.merge_with(&other.contents, how);
+        self.spans.extend(&other.spans);
+        self.frees |= other.frees;
+    }
+}
+
+#[derive(Clone)]
+struct Entry {
+    source: Source,
+    effect: Effect,
+    growths: u8,
+}
+
+#[derive(Clone, Default)]
+pub struct Interferences(FxHashMap<ObjectId, Vec<Entry>>);
+
+/// What a reader in one configuration sees of one object.
+#[derive(Default)]
+pub struct View {
+    /// It may happen between any two of the reader's steps.
+    pub weak: Option<Effect>,
+    /// It may have happened before the reader passed the gate.
+    pub imports: Vec<(Gate, Effect)>,
+    /// The least order among the writes that it sees other than through a mutex.
+    pub has_plain_writes: bool,
+    pub has_release_writes: bool,
+}
+
+enum Sight {
+    Hidden,
+    Always,
+    Before(Gate),
+}
+
+impl Source {
+    /// The paper's `intf` and `in`, with priorities.
+    fn sight(&self, reader: &Config, scheduler: Scheduler) -> Sight {
+        let by_priority =
+            || if self.config.can_preempt(reader) { Sight::Always } else { Sight::Before(Gate::Processor) };
+        match self.channel {
+            _ if self.config.excludes(reader) => Sight::Hidden,
+            Channel::Leaving(gate @ Gate::Mutex(lock)) if reader.protection(lock).is_some() => Sight::Before(gate),
+            Channel::Leaving(Gate::Processor) => by_priority(),
+            Channel::Leaving(_) => Sight::Hidden,
+            Channel::Write | Channel::Release if scheduler == Scheduler::Parallel => Sight::Always,
+            // A reader that cannot cut the writer short sees only what the writer leaves when it blocks.
+            Channel::Write | Channel::Release if reader.can_preempt(&self.config) => by_priority(),
+            Channel::Write | Channel::Release => Sight::Hidden,
+        }
+    }
+}
+
+impl Interferences {
+    pub fn on(&self, object: ObjectId) -> impl Iterator<Item = (&Source, &Effect)> {
+        self.0.get(&object).into_iter().flatten().map(|entry| (&entry.source, &entry.effect))
+    }
+
+    /// Sorted.
+    pub fn objects(&self) -> Vec<ObjectId> {
+        let mut objects: Vec<ObjectId> = self.0.keys().copied().collect();
+        objects.sort_unstable();
+        objects
+    }
+
+    pub fn add(&mut self, object: ObjectId, source: Source, effect: Effect) {
+        let entries = self.0.entry(object).or_default();
+        match entries.iter_mut().find(|entry| entry.source == source) {
+            Some(entry) if effect.leq(&entry.effect) => {}
+            Some(entry) => entry.effect.merge(&effect, Merge::Join),
+            None => entries.push(Entry { source, effect, growths: 0 }),
+        }
+    }
+
+    /// Takes in one thread's latest interferences, and tells `grew` each object on which they are new, and whether it
+    /// was widened.
+    pub fn accumulate(&mut self, latest: &Self, hints: &Hints, mut grew: impl FnMut(ObjectId, bool)) {
+        for (object, news) in &latest.0 {
+            let entries = self.0.entry(*object).or_default();
+            for new in news {
+                let mut widens = false;
+                match entries.iter_mut().find(|entry| entry.source == new.source) {
+                    Some(entry) if new.effect.leq(&entry.effect) => continue,
+                    Some(entry) => {
+                        widens = entry.growths >= JOINS_BEFORE_WIDENING;
+                        entry.effect.merge(&new.effect, if widens { Merge::Widen(hints) } else { Merge::Join });
+                        entry.growths = entry.growths.saturating_add(1);
+                    }
+                    None => entries.push(new.clone()),
+                }
+                grew(*object, widens);
+            }
+        }
+    }
+
+    pub fn view(
+        &self,
+        object: ObjectId,
+        reader: (ThreadId, &Config),
+        threads: &ThreadTree,
+        scheduler: Scheduler,
+    ) -> View {
+        let mut view = View::default();
+        for (source, effect) in self.on(object) {
+            if !threads.overlap((reader.0, &reader.1.running), (source.thread, &source.config.running)) {
+                continue;
+            }
+            match (source.sight(reader.1, scheduler), &mut view.weak) {
+                (Sight::Hidden, _) => continue,
+                (Sight::Always, Some(weak)) => weak.merge(effect, Merge::Join),
+                (Sight::Always, weak) => *weak = Some(effect.clone()),
+                (Sight::Before(gate), _) => match view.imports.iter_mut().find(|(known, _)| *known == gate) {
+                    Some((_, import)) => import.merge(effect, Merge::Join),
+                    None => view.imports.push((gate, effect.clone())),
+                },
+            }
+            view.has_plain_writes |= source.channel == Channel::Write;
+            view.has_release_writes |= source.channel == Channel::Release;
+        }
+        view
+    }
+}

@@ -1,0 +1,109 @@
+//! Mutexes, which are addresses, and the ways of holding one.
+
+use crate::domain::{Int, ObjectId, Targets, Value};
+
+/// One concrete mutex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Lock {
+    pub object: ObjectId,
+    pub offset: u64,
+}
+
+impl Lock {
+    pub const INTERRUPT_MASK: Self = Self { object: ObjectId::SCHEDULER, offset: 0 };
+    pub const PREEMPTION: Self = Self { object: ObjectId::SCHEDULER, offset: 1 };
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Mutex {
+    One(Lock),
+    /// One of these, and we cannot tell which.
+    OneOf(Targets),
+    Unknown,
+}
+
+impl Mutex {
+    /// Null and dangling pointers name nothing. A fixed address names a mutex outside every object.
+    pub fn named_by(address: &Value) -> Self {
+        let number = address.number_bits().without(0);
+        match (address.targets.only(), number.as_unsigned()) {
+            (None, Some(fixed)) if !address.targets.has_addresses() => {
+                Self::One(Lock { object: ObjectId::ANYWHERE, offset: fixed as u64 })
+            }
+            _ if !number.is_empty() || !address.targets.has_addresses() => Self::Unknown,
+            (Some((object, offsets)), _) if object.is_single() && offsets.count() == 1 => {
+                Self::One(Lock { object: *object, offset: offsets.as_unsigned().unwrap_or(0) as u64 })
+            }
+            _ => Self::OneOf(address.targets.clone()),
+        }
+    }
+
+    pub fn lock(&self) -> Option<Lock> {
+        if let Self::One(lock) = self { Some(*lock) } else { None }
+    }
+
+    pub fn may_alias(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::One(own), Self::One(its)) => own == its,
+            (Self::One(lock), Self::Unknown) | (Self::Unknown, Self::One(lock)) => lock.object != ObjectId::SCHEDULER,
+            (Self::Unknown, _) | (_, Self::Unknown) => true,
+            (Self::One(lock), Self::OneOf(targets)) | (Self::OneOf(targets), Self::One(lock)) => {
+                targets.get(lock.object).is_some_and(|offsets| offsets.contains(lock.offset.into()))
+            }
+            (Self::OneOf(own), Self::OneOf(its)) => own
+                .all()
+                .iter()
+                .any(|(object, offsets)| its.get(*object).is_some_and(|its| !offsets.meet(its).is_empty())),
+        }
+    }
+
+    pub fn address(&self, pointer_bits: u32) -> Value {
+        match self {
+            Self::One(lock) => Value::address(lock.object, Int::constant(pointer_bits, lock.offset.into())),
+            Self::OneOf(targets) => Value { targets: targets.clone(), ..Value::empty(pointer_bits) },
+            Self::Unknown => Value::any(pointer_bits),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Exclusive,
+    /// A read lock.
+    Shared,
+    /// Not held, but known to stay free until the next blocking point.
+    Free,
+    /// Not held, but no thread will take it again: a one-time initialization is over.
+    Passed,
+}
+
+/// What holding a mutex does to the holder's priority.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Protocol {
+    /// The holder runs at the first priority or above, and may run at the second.
+    pub ceiling: Option<(i64, i64)>,
+    /// A waiter may lend the holder this priority at any moment.
+    pub lent: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Hold {
+    pub mutex: Mutex,
+    pub mode: Mode,
+    /// How many unlocks release it.
+    pub count: u16,
+    /// Every thread that names this mutex means the same one.
+    pub protects: bool,
+    pub protocol: Protocol,
+}
+
+impl Hold {
+    pub fn protection(&self) -> Option<Lock> {
+        self.mutex.lock().filter(|_| self.protects)
+    }
+
+    /// Other threads wait for it.
+    pub fn is_owned(&self) -> bool {
+        matches!(self.mode, Mode::Exclusive | Mode::Shared)
+    }
+}

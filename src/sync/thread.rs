@@ -1,0 +1,147 @@
+//! Abstract threads: each is a creation site in its calling context.
+
+use smallvec::SmallVec;
+
+use crate::domain::{ObjectId, Storage};
+use crate::ir::{FunctionId, Loc};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ThreadId(pub u16);
+
+impl ThreadId {
+    pub const MAIN: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    /// What the thread's handle points to.
+    pub fn object(self) -> ObjectId {
+        ObjectId::new(Storage::Thread, self.0, 0, 0)
+    }
+}
+
+/// A bit set, with no zero word at its end.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ThreadSet(SmallVec<[u64; 2]>);
+
+impl ThreadSet {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn contains(&self, thread: ThreadId) -> bool {
+        self.0.get(thread.index() / 64).is_some_and(|word| word >> (thread.0 % 64) & 1 == 1)
+    }
+
+    pub fn insert(&mut self, thread: ThreadId) {
+        self.0.resize(self.0.len().max(thread.index() / 64 + 1), 0);
+        self.0[thread.index() / 64] |= 1 << (thread.0 % 64);
+    }
+
+    pub fn remove(&mut self, thread: ThreadId) {
+        if self.contains(thread) {
+            self.0[thread.index() / 64] &= !(1 << (thread.0 % 64));
+            while self.0.last() == Some(&0) {
+                self.0.pop();
+            }
+        }
+    }
+
+    pub fn add_all(&mut self, other: &Self) {
+        self.0.resize(self.0.len().max(other.0.len()), 0);
+        self.0.iter_mut().zip(&other.0).for_each(|(own, its)| *own |= its);
+    }
+
+    pub fn intersects(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(own, its)| own & its != 0)
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.0.len() <= other.0.len() && self.0.iter().zip(&other.0).all(|(own, its)| own & !its == 0)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = ThreadId> {
+        (0..self.0.len() * 64).map(|index| ThreadId(index as u16)).filter(|thread| self.contains(*thread))
+    }
+}
+
+impl FromIterator<ThreadId> for ThreadSet {
+    fn from_iter<I: IntoIterator<Item = ThreadId>>(threads: I) -> Self {
+        let mut set = Self::default();
+        threads.into_iter().for_each(|thread| set.insert(thread));
+        set
+    }
+}
+
+/// What tells one abstract thread from another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Creation {
+    pub parent: ThreadId,
+    /// A hash of the calls and unrolled iterations that lead to the creation. Threads that collide are one, and multiple.
+    pub context: u64,
+    pub loc: Loc,
+    pub function: FunctionId,
+    /// The function runs again each time it returns, as an interrupt handler does.
+    pub repeats: bool,
+}
+
+#[derive(Clone)]
+pub struct ThreadTree {
+    /// Of every thread but the first.
+    creations: Vec<Creation>,
+    /// Each thread with its ancestors.
+    lineages: Vec<ThreadSet>,
+}
+
+impl Default for ThreadTree {
+    fn default() -> Self {
+        Self { creations: Vec::new(), lineages: vec![[ThreadId::MAIN].into_iter().collect()] }
+    }
+}
+
+impl ThreadTree {
+    pub fn len(&self) -> usize {
+        self.lineages.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ThreadId> + use<> {
+        (0..self.len()).map(|index| ThreadId(index as u16))
+    }
+
+    pub fn creation(&self, thread: ThreadId) -> Option<&Creation> {
+        self.creations.get(thread.index().checked_sub(1)?)
+    }
+
+    pub fn add(&mut self, creation: Creation) {
+        let mut lineage = self.lineages[creation.parent.index()].clone();
+        lineage.insert(ThreadId(self.len() as u16));
+        self.creations.push(creation);
+        self.lineages.push(lineage);
+    }
+
+    /// A thread that repeats the creation of one of its ancestors is that ancestor, which keeps the tree finite.
+    pub fn find(&self, creation: &Creation) -> Option<ThreadId> {
+        let repeats = |thread: &ThreadId| {
+            self.creation(*thread).is_some_and(|known| (known.loc, known.function) == (creation.loc, creation.function))
+        };
+        let known = || self.ids().find(|thread| self.creation(*thread) == Some(creation));
+        self.lineages[creation.parent.index()].iter().find(repeats).or_else(known)
+    }
+
+    /// Whether `thread` is `ancestor`, or was created by it, directly or not.
+    pub fn descends_from(&self, thread: ThreadId, ancestor: ThreadId) -> bool {
+        thread == ancestor || self.lineages.get(thread.index()).is_some_and(|lineage| lineage.contains(ancestor))
+    }
+
+    /// A running thread stands for the threads that it may create, too.
+    pub fn covers(&self, running: &ThreadSet, thread: ThreadId) -> bool {
+        self.lineages.get(thread.index()).map_or(running.contains(thread), |lineage| lineage.intersects(running))
+    }
+
+    /// Whether two points of execution can be in progress at once. Each lists the threads created before it and not
+    /// joined since, so of two threads that overlap, the later knows of the earlier.
+    pub fn overlap(&self, first: (ThreadId, &ThreadSet), second: (ThreadId, &ThreadSet)) -> bool {
+        self.covers(first.1, second.0) || self.covers(second.1, first.0)
+    }
+}
