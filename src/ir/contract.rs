@@ -158,8 +158,9 @@ primitives! {
     Exit "exit" 0,
 
     /// `spawn(f, argument)`: starts a thread and yields its handle. `spawn(f, argument, p, n)` first stores the handle
-    /// in the `n` bytes at `p`.
-    Spawn "spawn" 2 | 4,
+    /// in the `n` bytes at `p`. `spawn(f, argument, p, n, priority, fifo)` also says how it is scheduled: with `fifo`
+    /// certainly not 0, a thread of equal priority never preempts it.
+    Spawn "spawn" 2 | 4 | 6,
     /// `spawn_many(f, argument)`: starts any number of instances, as a signal may.
     SpawnMany "spawn_many" 2,
     /// `join(handle)`: waits for the thread's end and yields its result.
@@ -170,16 +171,49 @@ primitives! {
     ExitThread "exit_thread" 1,
     /// `current_thread()`: the caller's handle.
     CurrentThread "current_thread" 0,
-    /// `lock(m)`: takes the mutex that the address names, or counts one more level if the caller holds it.
-    Lock "lock" 1,
+    /// `declare_thread(f, argument, priority, fifo)`: as `spawn`, but the thread waits for `start`.
+    DeclareThread "declare_thread" 4,
+    /// `declare_interrupt(f, priority)`: from `start` on, `f` preempts every thread and lower handler, any number of times.
+    DeclareInterrupt "declare_interrupt" 2,
+    /// `start()`: all declared threads become ready at once, and the caller goes no further.
+    Start "start" 0,
+
+    /// `lock(m)`: waits for the mutex that the address names, or counts one more level if the caller holds it.
+    /// `lock(m, protocol, ceiling)`: with protocol 1 waiters lend the holder their priority; with 2 it runs at `ceiling`.
+    Lock "lock" 1 | 3,
     /// `lock_shared(m)`: as `lock`, but it excludes only those that called `lock`.
     LockShared "lock_shared" 1,
+    /// `take(m)`, `take(m, protocol, ceiling)`: as `lock`, for a try or timed lock that succeeds. It cannot deadlock.
+    Take "take" 1 | 3,
+    /// `take_shared(m)`.
+    TakeShared "take_shared" 1,
     /// `unlock(m)`: releases one level. It does nothing if the caller does not hold the mutex.
     Unlock "unlock" 1,
-    /// `holds(m)`: whether the caller holds the mutex; [0, 1] where the address is not one certain mutex.
+    /// `holds(m)`: whether the caller holds the mutex; [0, 1] where that is not known.
     Holds "holds" 1,
     /// `is_locked(m)`: whether any thread holds it.
     IsLocked "is_locked" 1,
+    /// `pass(m)`: from now on no thread locks `m` for anything that matters, as after a one-time initialization.
+    Pass "pass" 1,
+    /// `has_passed(m)`: whether the caller, or its creator before it, has certainly called `pass(m)`.
+    HasPassed "has_passed" 1,
+    /// `semaphore_init(s, count)`. A semaphore is a mutex if it starts at no more than 1 and only its holder gives it.
+    SemaphoreInit "semaphore_init" 2,
+    /// `semaphore_take(s)`: takes it, with no wait; call `block` first for one.
+    SemaphoreTake "semaphore_take" 1,
+    /// `semaphore_give(s)`.
+    SemaphoreGive "semaphore_give" 1,
+    /// `semaphore_is_taken(s)`: as `is_locked`, and [0, 1] with no further meaning if it is not a mutex.
+    SemaphoreIsTaken "semaphore_is_taken" 1,
+
     /// `block()`: the caller may wait here, so that any other thread may run.
     Block "block" 0,
+    /// `set_priority(handle, priority, fifo)`.
+    SetPriority "set_priority" 3,
+    /// `suspend(handle)`: that thread may be cut off at any point, and go on later.
+    Suspend "suspend" 1,
+    /// `mask_interrupts(on)`: while they are masked, nothing preempts the caller. It does not nest.
+    MaskInterrupts "mask_interrupts" 1,
+    /// `lock_preemption(on)`: while it is locked, only handlers preempt the caller. It nests.
+    LockPreemption "lock_preemption" 1,
 }

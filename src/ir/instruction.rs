@@ -276,6 +276,8 @@ pub enum Fault {
     Bounds,
     Assertion,
     Unreachable,
+    Deadlock,
+    LockMisuse,
 }
 
 #[derive(Debug)]

@@ -1,10 +1,21 @@
 //! The fixpoint over threads, and the findings that follow from their summaries.
 
+mod deadlocks;
+mod outcome;
+mod races;
+mod rounds;
+mod wording;
+
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::finding::{Outcome, Scheduler};
+use crate::domain::ObjectId;
+use crate::finding::{Gap, Outcome, Scheduler};
+use crate::interpret::{Controls, Prepared};
 use crate::ir::Program;
+
+/// The interpreter recurses on calls. Only the pages that it touches take memory.
+const STACK_BYTES: usize = 1 << 30;
 
 pub struct Options {
     /// `None` lets the program's models choose.
@@ -16,6 +27,19 @@ pub struct Options {
     pub self_check: bool,
 }
 
-pub fn analyze(_program: &Program, _options: &Options) -> Outcome {
-    Outcome::default()
+pub fn analyze(program: &Program, options: &Options) -> Outcome {
+    let refusal = |reason: String| Outcome { gaps: vec![Gap { reason, place: None }], ..Outcome::default() };
+    if program.sites.len().max(program.sources.positions.len()) > ObjectId::MAX_SITES {
+        return refusal(format!("the program has more than {} variables or source positions", ObjectId::MAX_SITES));
+    }
+    let pool = match rayon::ThreadPoolBuilder::new().num_threads(options.jobs.max(1)).stack_size(STACK_BYTES).build() {
+        Ok(pool) => pool,
+        Err(error) => return refusal(format!("cannot start the analysis's threads: {error}")),
+    };
+    pool.install(|| {
+        let prepared = Prepared::new(program);
+        let controls = Controls { stop: &options.stop, self_check: options.self_check };
+        let solution = rounds::solve(&prepared, options.scheduler.unwrap_or_default(), controls);
+        outcome::assemble(&prepared, &solution)
+    })
 }

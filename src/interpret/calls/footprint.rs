@@ -1,0 +1,63 @@
+//! The part of the state that a call depends on or changes.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::domain::ObjectId;
+use crate::sync::Gate;
+
+#[derive(Clone, Default)]
+pub(in crate::interpret) struct Footprint {
+    /// `true` for an object that it may change, even where its abstract value stays the same.
+    pub objects: FxHashMap<ObjectId, bool>,
+    /// How many threads it starts. Each starts from all of memory.
+    pub spawns: u32,
+    /// The sections that it opens or starts afresh, and those that it closes.
+    pub opened: SmallVec<[Gate; 2]>,
+    pub closed: SmallVec<[Gate; 2]>,
+    /// How many enclosing calls go into the names of what it creates.
+    pub context: u32,
+}
+
+fn include(gates: &mut SmallVec<[Gate; 2]>, gate: Gate) -> bool {
+    let is_new = !gates.contains(&gate);
+    gates.extend(is_new.then_some(gate));
+    is_new
+}
+
+impl Footprint {
+    pub fn read(&mut self, object: ObjectId) {
+        self.objects.entry(object).or_insert(false);
+    }
+
+    pub fn write(&mut self, object: ObjectId) {
+        self.objects.insert(object, true);
+    }
+
+    pub fn open(&mut self, gate: Gate) {
+        include(&mut self.opened, gate);
+    }
+
+    pub fn close(&mut self, gate: Gate) {
+        include(&mut self.closed, gate);
+    }
+
+    pub fn use_context(&mut self, calls: u32) {
+        self.context = self.context.max(calls);
+    }
+
+    /// Whether it grew by something that a call's effect depends on.
+    pub fn include(&mut self, callee: &Self) -> bool {
+        let mut grew = false;
+        for (object, written) in &callee.objects {
+            let known = self.objects.entry(*object).or_insert(false);
+            grew |= *written && !*known;
+            *known |= written;
+        }
+        callee.opened.iter().for_each(|gate| grew |= include(&mut self.opened, *gate));
+        callee.closed.iter().for_each(|gate| grew |= include(&mut self.closed, *gate));
+        self.spawns = self.spawns.saturating_add(callee.spawns);
+        self.use_context(if callee.context == u32::MAX { u32::MAX } else { callee.context.saturating_sub(1) });
+        grew
+    }
+}

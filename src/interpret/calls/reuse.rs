@@ -1,0 +1,260 @@
+//! Reusing the result of a call, and merging the contexts of a function that costs too much to analyse in each.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Footprint, Invocation};
+use crate::domain::{Merge, ObjectId, Storage};
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::state::{Endings, Path, State};
+use crate::ir::{FunctionId, Loc};
+use crate::memory::block_leq;
+
+/// A call that costs less is cheaper to run again than to remember.
+const WORTH_REMEMBERING: u64 = 48;
+const MOST_REMEMBERED: usize = 24;
+/// Once a function has been analysed this often and has cost this much, its contexts are merged: first those with the
+/// same pointer arguments, and then all.
+const MERGE_ALIKE: (u32, u64) = (12, 300_000);
+const MERGE_ALL: (u32, u64) = (40, 2_000_000);
+/// A call that costs less is never merged with another, however many there are.
+const WORTH_MERGING: u64 = 1_500;
+
+/// A finished call.
+pub(super) struct Transfer {
+    pub input: Path,
+    pub footprint: Footprint,
+    pub endings: Endings,
+}
+
+struct Remembered {
+    transfer: Transfer,
+    context: u64,
+    /// Its findings and interferences are in the summary.
+    is_recorded: bool,
+    /// It may stand for any call whose input it covers.
+    is_general: bool,
+    /// The unfinished recursion that it relies on, and that one's step.
+    relies_on: Option<(usize, u64)>,
+}
+
+/// What a result depends on besides the state.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    function: FunctionId,
+    splits_result: bool,
+    /// A model's findings stand at the user's call.
+    blamed: Option<Loc>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    runs: u32,
+    total: u64,
+    largest: u64,
+}
+
+#[derive(Default)]
+pub(in crate::interpret) struct Reuse {
+    /// The latest is last.
+    remembered: FxHashMap<Key, Vec<Rc<Remembered>>>,
+    /// By whether the runs were recorded.
+    costs: FxHashMap<FunctionId, [Cost; 2]>,
+    pub(super) recursion_steps: u64,
+    /// Recursive functions that are not worth unrolling.
+    pub(super) summarized: FxHashSet<FunctionId>,
+}
+
+impl Transfer {
+    fn closes_outer_section(&self) -> bool {
+        self.footprint.closed.iter().any(|gate| self.input.state.sections.is_open(*gate))
+    }
+
+    fn has_same_surroundings(&self, call: &Path) -> bool {
+        let (own, its) = (&self.input.state, &call.state);
+        own.config == its.config
+            && own.sections.same_gates(&its.sections)
+            && self.input.values.len() == call.values.len()
+    }
+
+    fn applies_to(&self, call: &Path, exactly: bool, is_recording: bool) -> bool {
+        let (own, its) = (&self.input.state, &call.state);
+        let arguments = || self.input.values.iter().zip(&call.values);
+        let agrees_on = |object: &ObjectId| {
+            let (known, given) = (own.memory.get(*object), its.memory.get(*object));
+            let is_same = known.zip(given).map_or(known.is_none() && given.is_none(), |(known, given)| {
+                Arc::ptr_eq(known, given) || known == given
+            });
+            (is_same || !exactly && block_leq(given, known)) && its.sections.leq_on(&own.sections, *object)
+        };
+        self.has_same_surroundings(call)
+            && arguments().all(|(known, given)| if exactly { known == given } else { given.leq(known) })
+            && self.footprint.objects.keys().all(agrees_on)
+            && (!self.closes_outer_section() || its.sections.leq(&own.sections))
+            && (self.footprint.spawns == 0 || !is_recording || its.memory.leq(&own.memory))
+    }
+
+    /// What the call makes of a state that its input covers.
+    pub fn apply(&self, given: &State, replaces_sections: bool) -> Endings {
+        let carry_over = |ending: &Path| {
+            let mut state = State { memory: given.memory.clone(), ..ending.state.clone() };
+            for object in self.footprint.objects.iter().filter(|(_, written)| **written).map(|(object, _)| *object) {
+                // The input may hold the variables of other callers.
+                let is_foreign = || {
+                    object.storage() == Storage::Stack
+                        && object.is_single()
+                        && given.memory.get(object).is_none()
+                        && self.input.state.memory.get(object).is_some_and(|block| !block.shared.yes)
+                };
+                match ending.state.memory.get(object) {
+                    Some(block) if state.memory.get(object).is_some_and(|old| Arc::ptr_eq(old, block)) => {}
+                    Some(_) if is_foreign() => {}
+                    Some(block) => state.memory.insert(object, block.clone()),
+                    None => drop(state.memory.remove(object)),
+                }
+            }
+            if !replaces_sections && !self.closes_outer_section() {
+                state.sections = given.sections.clone();
+                state.sections.after_call(
+                    &ending.state.sections,
+                    self.footprint.objects.keys().copied(),
+                    &self.footprint.opened,
+                );
+            }
+            Path { state, values: ending.values.clone() }
+        };
+        let [returns, thread_exits] =
+            [&self.endings.returns, &self.endings.thread_exits].map(|paths| paths.iter().map(carry_over).collect());
+        Endings { returns, thread_exits }
+    }
+}
+
+fn has_same_pointers(own: &Path, its: &Path) -> bool {
+    own.values
+        .iter()
+        .zip(&its.values)
+        .all(|(own, its)| own.scalar().targets.objects().eq(its.scalar().targets.objects()))
+}
+
+impl<'a> Interpreter<'a> {
+    /// The function's activation is on the stack already.
+    pub(super) fn call_body(&mut self, code: &'a Code<'a>, mut state: State, invocation: &Invocation) -> Endings {
+        let Some(values) = self.receive_arguments(code, &mut state, invocation) else { return Endings::default() };
+        let call = Path { state, values };
+        let key = Key {
+            function: code.function,
+            splits_result: invocation.splits_result,
+            blamed: code.body.in_model.then_some(self.here.loc),
+        };
+        let costs = self.reuse.costs.get(&code.function).copied().unwrap_or_default();
+        if let Some(head) = self.recursion_head(code.function, &call) {
+            return self.call_recursively(head, call);
+        }
+        let is_recursive = self.must_summarize(code.function);
+        let is_cheap =
+            costs.iter().any(|cost| cost.runs > 0) && costs.iter().all(|cost| cost.largest < WORTH_REMEMBERING);
+        let start = self.effort;
+        let endings = if is_cheap && !is_recursive {
+            let context = std::mem::take(&mut self.footprint.context);
+            let endings = self.run_body(code, call, key.splits_result);
+            let callee =
+                Footprint { context: std::mem::replace(&mut self.footprint.context, context), ..Footprint::default() };
+            self.footprint.include(&callee);
+            endings
+        } else if let Some(endings) = self.recall(key, &call) {
+            return endings;
+        } else {
+            let general = self.generalize(key, &call, costs[usize::from(self.recording)]);
+            self.run_and_remember(code, key, call, general, is_recursive)
+        };
+        let cost = &mut self.reuse.costs.entry(code.function).or_default()[usize::from(self.recording)];
+        let spent = self.effort - start;
+        *cost = Cost { runs: cost.runs.saturating_add(1), total: cost.total + spent, largest: cost.largest.max(spent) };
+        endings
+    }
+
+    fn recall(&mut self, key: Key, call: &Path) -> Option<Endings> {
+        let fits = |known: &&Rc<Remembered>| {
+            (known.is_recorded || !self.recording)
+                && known.relies_on.is_none_or(|(head, step)| self.is_current_step(head, step))
+                && known.context == self.calls.context(known.transfer.footprint.context)
+                && known.transfer.applies_to(call, !known.is_general, self.recording)
+        };
+        let all = self.reuse.remembered.get(&key)?;
+        let exact = all.iter().rev().filter(|known| !known.is_general).find(fits);
+        let known = exact.or_else(|| all.iter().rev().filter(|known| known.is_general).find(fits))?.clone();
+        known.relies_on.into_iter().for_each(|(head, _)| self.calls.rely_on(head));
+        self.effort += known.transfer.footprint.objects.len() as u64 / 4;
+        self.footprint.include(&known.transfer.footprint);
+        Some(known.transfer.apply(&call.state, false))
+    }
+
+    /// An input that covers this call and an earlier one, if the function has cost too much.
+    fn generalize(&self, key: Key, call: &Path, cost: Cost) -> Option<Path> {
+        let exceeds = |(runs, total)| {
+            cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs) >= WORTH_MERGING
+        };
+        let all = self.reuse.remembered.get(&key).filter(|_| exceeds(MERGE_ALIKE))?;
+        let candidates = || all.iter().rev().filter(|known| known.transfer.has_same_surroundings(call));
+        let is_alike = |known: &&Rc<Remembered>| exceeds(MERGE_ALL) || has_same_pointers(&known.transfer.input, call);
+        let general = candidates().filter(|known| known.is_general).find(is_alike);
+        let earlier = general.or_else(|| candidates().find(is_alike))?;
+        let how = if earlier.is_general { Merge::Widen(&self.summary.hints) } else { Merge::Join };
+        let (earlier, mut input) = (&earlier.transfer, call.clone());
+        for object in earlier.footprint.objects.keys() {
+            let Some(known) = earlier.input.state.memory.get(*object) else { continue };
+            input.state.memory.insert(*object, known.clone());
+            call.state.memory.get(*object).into_iter().for_each(|given| input.state.memory.absorb(*object, given, how));
+        }
+        input.state.sections = input.state.sections.join(&earlier.input.state.sections);
+        for (given, known) in input.values.iter_mut().zip(&earlier.input.values) {
+            *given = known.merge(given, how);
+        }
+        Some(input)
+    }
+
+    fn run_and_remember(
+        &mut self,
+        code: &'a Code<'a>,
+        key: Key,
+        call: Path,
+        general: Option<Path>,
+        is_recursive: bool,
+    ) -> Endings {
+        let (outer, start) = (std::mem::take(&mut self.footprint), self.effort);
+        let is_general = general.is_some();
+        let input = general.unwrap_or_else(|| call.clone());
+        let (input, endings) = match is_recursive {
+            true => self.summarize_recursion(code, input),
+            false => (input.clone(), self.run_body(code, input, key.splits_result)),
+        };
+        let transfer = Transfer { input, footprint: std::mem::replace(&mut self.footprint, outer), endings };
+        self.footprint.include(&transfer.footprint);
+        let endings = if is_general || is_recursive {
+            transfer.apply(&call.state, is_recursive)
+        } else {
+            transfer.endings.clone()
+        };
+        if self.effort - start >= WORTH_REMEMBERING && !self.must_stop() {
+            let relies_on =
+                self.calls.activations.last().and_then(|own| own.relies_on).map(|head| (head, self.current_step(head)));
+            let context = self.calls.context(transfer.footprint.context);
+            let new = Remembered {
+                transfer,
+                context,
+                is_recorded: self.recording,
+                is_general: is_general || is_recursive,
+                relies_on,
+            };
+            let all = self.reuse.remembered.entry(key).or_default();
+            if all.len() == MOST_REMEMBERED {
+                all.remove(all.iter().position(|known| !known.is_general).unwrap_or(0));
+            }
+            all.push(Rc::new(new));
+        }
+        endings
+    }
+}

@@ -1,0 +1,89 @@
+//! The calls in progress.
+
+use std::hash::BuildHasher;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxBuildHasher;
+
+use super::recursion::Recursion;
+use crate::interpret::CallPath;
+use crate::ir::{FunctionId, Loc};
+
+pub(super) struct Activation {
+    pub function: FunctionId,
+    /// The call, and the caller's unrolled iteration.
+    site: (Loc, u64),
+    /// A hash of all sites down to this one.
+    context: u64,
+    path: CallPath,
+    pub effort_at_entry: u64,
+    /// Set where this call stands for all the recursive ones under it.
+    pub recursion: Option<Box<Recursion>>,
+    /// The innermost outer call whose unfinished recursion this one has relied on.
+    pub relies_on: Option<usize>,
+}
+
+#[derive(Default)]
+pub(in crate::interpret) struct CallStack {
+    pub(super) activations: Vec<Activation>,
+    /// A hash of the unrolled iterations in progress in the innermost call; 0 for none.
+    pub iteration: u64,
+    occurrences: SecondaryMap<FunctionId, u32>,
+}
+
+impl CallStack {
+    pub(super) fn push(&mut self, function: FunctionId, call: Loc, is_users: bool, effort: u64) {
+        let site = (call, std::mem::take(&mut self.iteration));
+        let context = FxBuildHasher.hash_one((self.activations.last().map(|outer| outer.context), site));
+        let path = if is_users && !self.activations.is_empty() { self.path().through(call) } else { self.path() };
+        self.occurrences[function] += 1;
+        self.activations.push(Activation {
+            function,
+            site,
+            context,
+            path,
+            effort_at_entry: effort,
+            recursion: None,
+            relies_on: None,
+        });
+    }
+
+    pub(super) fn pop(&mut self) -> Activation {
+        let activation = self.activations.pop().expect("each pop follows a push");
+        self.occurrences[activation.function] -= 1;
+        self.iteration = activation.site.1;
+        activation
+    }
+
+    pub(super) fn occurrences(&self, function: FunctionId) -> u32 {
+        self.occurrences[function]
+    }
+
+    /// The innermost function has been called before, and that call has not returned.
+    pub fn is_recursive(&self) -> bool {
+        self.activations
+            .last()
+            .is_some_and(|innermost| self.occurrences(innermost.function) > 1 || innermost.recursion.is_some())
+    }
+
+    pub fn path(&self) -> CallPath {
+        self.activations.last().map(|innermost| innermost.path.clone()).unwrap_or_default()
+    }
+
+    /// A hash of this point's iteration, and of as many enclosing calls; of all, with `u32::MAX`.
+    pub fn context(&self, calls: u32) -> u64 {
+        let start =
+            if calls == u32::MAX { self.activations.last().map_or(0, |innermost| innermost.context) } else { 0 };
+        let sites = self.activations.iter().rev().take(if calls == u32::MAX { 0 } else { calls as usize });
+        sites.fold(FxBuildHasher.hash_one((start, self.iteration)), |hash, activation| {
+            FxBuildHasher.hash_one((hash, activation.site))
+        })
+    }
+
+    /// The calls above `head` now depend on a result that is still being sought.
+    pub(super) fn rely_on(&mut self, head: usize) {
+        for activation in &mut self.activations[head + 1..] {
+            activation.relies_on = activation.relies_on.max(Some(head));
+        }
+    }
+}

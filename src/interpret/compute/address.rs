@@ -1,0 +1,134 @@
+//! Pointer arithmetic, with its checks.
+
+use super::apply_binary;
+use crate::domain::{Arithmetic, Int, Lattice, Value};
+use crate::finding::Rule;
+use crate::interpret::code::Code;
+use crate::interpret::state::State;
+use crate::interpret::{Complaint, Interpreter};
+use crate::ir::{BinaryOp, CastOp, Op, Operand};
+
+impl Interpreter<'_> {
+    /// An address that leaves its object is reported and kept: real executions go on with it, and mostly come back.
+    pub(super) fn address(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        base: Operand,
+        offset: i64,
+        indices: &[(Operand, i64)],
+        (in_bounds, is_kept): (bool, bool),
+    ) -> Value {
+        let (mut delta, mut wraps) = (self.offset(offset), false);
+        let mut pointer = self.scalar(base);
+        for (index, scale) in indices {
+            let value = self.freshest_index(code, state, *index);
+            let (index, scale) = (value.resized(self.pointer_bits, true, u32::MAX).as_int(), self.offset(*scale));
+            wraps |= self.recording && index.overflows(Arithmetic::Mul, &scale, true).may_be_nonzero();
+            delta = delta.add(&index.mul(&scale));
+            pointer.provenance.origin = pointer.provenance.or(value.provenance).origin;
+        }
+        let moved = match in_bounds || pointer.may_be_address() || pointer.unset != 0 {
+            true => pointer.moved(&delta),
+            false => pointer.with_int(pointer.as_int().add(&delta)),
+        };
+        if in_bounds && delta.may_be_nonzero() && (is_kept || wraps) {
+            self.check_stays_inside(state, &moved, wraps && delta.count() == 1);
+        }
+        moved
+    }
+
+    /// A check of the index may have narrowed what it was widened from since.
+    fn freshest_index(&mut self, code: &Code, state: &mut State, index: Operand) -> Value {
+        let value = self.used(code, state, index);
+        let Some(Op::Cast { op: cast @ (CastOp::Resize | CastOp::SignExtend), operand }) = code.definition(index)
+        else {
+            return value;
+        };
+        let fresh = self
+            .peek(*operand)
+            .map(|source| source.scalar().resized(value.bits(), *cast == CastOp::SignExtend, u32::MAX));
+        match (value.plain(), fresh.as_ref().and_then(Value::plain)) {
+            (Some(old), Some(new)) if !old.meet(new).is_empty() => value.with_int(old.meet(new)),
+            _ => value,
+        }
+    }
+
+    fn check_stays_inside(&mut self, state: &State, pointer: &Value, has_wrapped: bool) {
+        let (mut may_pass, mut culprit) = (!pointer.number.is_empty() || pointer.near_null, None);
+        for (object, offsets) in pointer.targets.addresses() {
+            let Some(block) = self.block(state, *object) else { continue };
+            let inside = |bytes: u64| Int::range(offsets.bits(), 0, bytes.into());
+            may_pass |= !has_wrapped && !offsets.meet(&inside(block.max_bytes)).is_empty();
+            if has_wrapped || !offsets.leq(&inside(block.min_bytes)) {
+                culprit = Some((*object, *offsets, (block.min_bytes, block.max_bytes)));
+            }
+        }
+        self.check(Rule::OutOfBounds, may_pass, culprit.is_some(), |this| {
+            let Some((object, offsets, size)) = culprit else { unreachable!("it fails only with a culprit") };
+            let name = this.prepared.object_name(object);
+            Complaint::new(&this.operation_name("this address"), ("may point", "points"), &format!("outside {name}"))
+                .label(this.extent_label(&offsets, None, size))
+                .blame(pointer)
+        });
+    }
+
+    /// Pointers that are ordered or subtracted must point into one object.
+    pub(super) fn check_same_object(&mut self, code: &Code, operands: [Operand; 2], [left, right]: [&Value; 2]) {
+        if !self.recording || !left.targets.has_addresses() || !right.targets.has_addresses() {
+            return;
+        }
+        let [own_root, its_root] = operands.map(|operand| match code.definition(operand) {
+            Some(Op::Cast { operand, .. }) => code.root(*operand),
+            _ => code.root(operand),
+        });
+        let is_one =
+            left.targets.only().zip(right.targets.only()).is_some_and(|(own, its)| own.0 == its.0 && own.0.is_single());
+        let may_pass = left.targets.addresses().any(|(object, _)| right.targets.get(*object).is_some());
+        self.check(
+            Rule::InvalidPointer,
+            may_pass || !left.number.is_empty() || !right.number.is_empty(),
+            !is_one && own_root != its_root,
+            |this| {
+                let label =
+                    format!("one points into {}, the other into {}", this.targets_name(left), this.targets_name(right));
+                Complaint::new(
+                    &this.operation_name("this operation"),
+                    ("may relate", "relates"),
+                    "pointers to different objects",
+                )
+                .label(label)
+            },
+        );
+    }
+
+    /// An address that is rounded down, or whose low bits are tested.
+    pub(super) fn masked_address(&self, op: BinaryOp, address: &Value, operand: &Value) -> Value {
+        let vague = apply_binary(op, address, operand);
+        let Some(constant) =
+            operand.plain().and_then(Int::as_signed).filter(|_| !address.dangling && !address.near_null)
+        else {
+            return vague;
+        };
+        let mask = if op == BinaryOp::And { constant } else { constant - 1 };
+        let is_aligned =
+            |unit: i128| address.targets.addresses().all(|(object, _)| i128::from(self.alignment_of(*object)) >= unit);
+        let is_power_of_two = |unit: i128| unit > 0 && unit & (unit - 1) == 0;
+        let masked = |int: &Int| int.and(&Int::constant(int.bits(), mask as u128));
+        if is_power_of_two(mask.saturating_add(1)) && is_aligned(mask + 1) {
+            let low_bits = address.targets.addresses().map(|(_, offsets)| masked(offsets).resize(address.bits()));
+            low_bits.fold(masked(&address.number_bits()), |all, one| all.join(&one)).into()
+        } else if op == BinaryOp::And && is_power_of_two(mask.saturating_neg()) {
+            let round = |offsets: &Int| match is_aligned(-mask) {
+                true => masked(offsets),
+                false => offsets.sub(&Int::range(offsets.bits(), 0, -mask - 1)),
+            };
+            Value {
+                targets: address.targets.map(|_, offsets| Some(round(offsets))),
+                ..address.with_int(masked(&address.number_bits()))
+            }
+        } else {
+            vague
+        }
+    }
+}

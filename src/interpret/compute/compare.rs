@@ -1,0 +1,75 @@
+//! Comparisons.
+
+use crate::domain::{Comparison, Int, Relations, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::state::State;
+use crate::ir::{FloatRelations, Operand, Predicate, Type};
+
+/// What holds where the predicate has this truth, and whether its sides change places.
+pub(in crate::interpret) fn comparison_of(predicate: Predicate, truth: bool) -> (Comparison, bool) {
+    use Comparison::*;
+    let (if_true, if_false) = match predicate {
+        Predicate::Equal => (Equal, NotEqual),
+        Predicate::NotEqual => (NotEqual, Equal),
+        Predicate::SignedLess => (SignedLess, SignedLessOrEqual),
+        Predicate::SignedLessOrEqual => (SignedLessOrEqual, SignedLess),
+        Predicate::UnsignedLess => (UnsignedLess, UnsignedLessOrEqual),
+        Predicate::UnsignedLessOrEqual => (UnsignedLessOrEqual, UnsignedLess),
+    };
+    if truth { (if_true, false) } else { (if_false, true) }
+}
+
+pub(in crate::interpret) fn relations_of(holds_if: FloatRelations, truth: bool, same_operand: bool) -> Relations {
+    Relations {
+        less: holds_if.less == truth && !same_operand,
+        equal: holds_if.equal == truth,
+        greater: holds_if.greater == truth && !same_operand,
+        unordered: holds_if.unordered == truth,
+    }
+}
+
+pub(in crate::interpret) fn truth_of(predicate: Predicate, left: &Value, right: &Value) -> Int {
+    let [may_be_false, may_be_true] = [false, true].map(|truth| match comparison_of(predicate, truth) {
+        (comparison, false) => left.assume(comparison, right).is_some(),
+        (comparison, true) => right.assume(comparison, left).is_some(),
+    });
+    Int::boolean(may_be_false, may_be_true)
+}
+
+impl Interpreter<'_> {
+    pub(super) fn compare(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        predicate: Predicate,
+        operands: [Operand; 2],
+    ) -> Value {
+        let [left, right] = operands.map(|operand| self.used(code, state, operand));
+        self.summary.hints.note(&left, &right);
+        self.summary.hints.note(&right, &left);
+        let orders = !matches!(predicate, Predicate::Equal | Predicate::NotEqual);
+        if orders && operands.iter().any(|operand| self.type_of(code, *operand) == Type::Pointer) {
+            self.check_same_object(code, operands, [&left, &right]);
+        }
+        let truth = match operands[0] == operands[1] {
+            true => truth_of(predicate, &Value::constant(1, 0), &Value::constant(1, 0)),
+            false => truth_of(predicate, &left, &right),
+        };
+        Value { provenance: left.provenance.or(right.provenance), ..truth.into() }
+    }
+
+    pub(super) fn float_compare(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        holds_if: FloatRelations,
+        operands: [Operand; 2],
+    ) -> Value {
+        let [(left, own), (right, its)] = operands.map(|operand| self.used_float(code, state, operand));
+        self.summary.hints.note(&left, &right);
+        self.summary.hints.note(&right, &left);
+        let can_be = |truth| own.assume(relations_of(holds_if, truth, operands[0] == operands[1]), &its).is_some();
+        Value { provenance: left.provenance.or(right.provenance), ..Int::boolean(can_be(false), can_be(true)).into() }
+    }
+}

@@ -1,0 +1,119 @@
+//! Terminators.
+
+use super::loops::position_of;
+use super::walk::Walk;
+use crate::domain::{Int, Lattice, Value};
+use crate::finding::Rule;
+use crate::interpret::state::{Datum, Path, State};
+use crate::interpret::{Complaint, Interpreter};
+use crate::ir::{BlockId, Call, Edge, Op, Operand, Terminator};
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn run_terminator(&mut self, walk: &mut Walk<'a>, block: BlockId, mut state: State) {
+        let code = walk.code;
+        match &code.body.blocks[block].terminator {
+            Terminator::Jump(edge) => self.follow(walk, edge, state),
+            Terminator::Branch { condition, if_true, if_false } => {
+                let value = self.used(code, &mut state, *condition);
+                if !walk.is_inside(if_true.target) || !walk.is_inside(if_false.target) {
+                    let distance = self.distance_to_exit(walk, *condition);
+                    walk.scope.tests.push((block, distance));
+                }
+                let truth = value.as_int();
+                let sides = [(if_true, Int::constant(1, 1)), (if_false, Int::constant(1, 0))];
+                self.follow_cases(
+                    walk,
+                    state,
+                    (*condition, &value),
+                    sides.into_iter().filter(|(_, side)| side.leq(&truth)),
+                );
+            }
+            Terminator::Switch { value: operand, cases, default } => {
+                let value = self.used(code, &mut state, *operand);
+                let tested = value.as_int();
+                let mut taken: Vec<(&Edge, Int)> = Vec::new();
+                let mut matched: Vec<u128> =
+                    cases.iter().map(|(case, _)| *case).filter(|case| tested.contains(*case)).collect();
+                for (case, edge) in cases.iter().filter(|(case, _)| tested.contains(*case)) {
+                    taken.push((edge, Int::constant(tested.bits(), *case)));
+                }
+                // A bound moves only past the value next to it, so cases are taken off from both ends.
+                matched.sort_unstable();
+                let rest = matched.iter().chain(matched.iter().rev()).fold(tested, |rest, case| rest.without(*case));
+                if !rest.is_empty() && tested.count() > matched.len() as u128 {
+                    taken.push((default, rest));
+                }
+                if let Some((last, _)) = cases.iter().max_by_key(|(case, _)| *case) {
+                    self.summary.hints.note(&value, &Value::constant(tested.bits(), *last));
+                }
+                self.follow_cases(walk, state, (*operand, &value), taken.into_iter());
+            }
+            Terminator::Choice(edges) => edges.iter().for_each(|edge| self.follow(walk, edge, state.clone())),
+            Terminator::Call(call) => self.run_call(walk, call, state),
+            Terminator::Return(result) => {
+                let path = Path::with(state, result.map_or_else(Datum::nothing, |result| self.datum(result)));
+                self.add_path(&mut walk.scope.endings.returns, path, walk.splits_result);
+            }
+            Terminator::Unreachable => self.check(Rule::Unreachable, false, true, |_| {
+                Complaint::plain("code that is marked unreachable may be reached")
+            }),
+            Terminator::Halt => {}
+        }
+    }
+
+    fn follow_cases<'e>(
+        &mut self,
+        walk: &mut Walk<'a>,
+        state: State,
+        (operand, value): (Operand, &Value),
+        cases: impl Iterator<Item = (&'e Edge, Int)>,
+    ) {
+        let (mut cases, mut state) = (cases.peekable(), Some(state));
+        while let Some((edge, case)) = cases.next() {
+            // The last case takes the state itself, so that a decided branch copies nothing.
+            let Some(mut state) = (if cases.peek().is_some() { state.clone() } else { state.take() }) else { return };
+            let mark = self.registers.mark();
+            let is_decided = value.plain() == Some(&case);
+            if is_decided
+                || value.may_be_address()
+                || self.refine(walk.code, &mut state, operand, value.with_int(case)).is_some()
+            {
+                self.follow(walk, edge, state);
+            }
+            self.registers.restore(mark);
+        }
+    }
+
+    /// How far a counter is from the farthest value that it is compared with.
+    fn distance_to_exit(&self, walk: &Walk, condition: Operand) -> Option<u128> {
+        let Op::Compare { left, right, .. } = walk.code.definition(condition)? else { return None };
+        let bounds = |operand: &Operand| position_of(&self.peek(*operand)?)?.signed_bounds();
+        let (own, its) = (bounds(left)?, bounds(right)?);
+        let is_counter = |operand: &Operand, (low, high)| matches!(operand, Operand::Value(_)) && low == high;
+        (is_counter(left, own) || is_counter(right, its)).then(|| own.0.abs_diff(its.1).max(own.1.abs_diff(its.0)))
+    }
+
+    fn run_call(&mut self, walk: &mut Walk<'a>, call: &'a Call, mut state: State) {
+        let code = walk.code;
+        let Some((callee, invocation)) = self.prepare_call(code, &mut state, call, walk.tells_apart(call.next)) else {
+            return;
+        };
+        let live: Vec<Datum> = self.live_values(code, call.next).collect();
+        let result_index = call.result.and_then(|result| code.flow.live_in[call.next].binary_search(&result).ok());
+        let endings = self.call_pointer(state, &callee, &invocation);
+        let (mut live, count) = (Some(live), endings.returns.len());
+        for (index, Path { state, values: mut result }) in endings.returns.into_iter().enumerate() {
+            let values = if index + 1 < count { live.clone() } else { live.take() };
+            let mut path = Path { state, values: values.unwrap_or_default() };
+            path.settle();
+            if let (Some(index), Some(result)) = (result_index, result.pop()) {
+                path.values[index] = result;
+            }
+            self.deliver(walk, call.next, path);
+        }
+        for mut path in endings.thread_exits {
+            path.state.settle([]);
+            self.add_path(&mut walk.scope.endings.thread_exits, path, false);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Widening to a stable invariant, and narrowing it once.
+
+use super::partition::MOST_LOCKSETS;
+use crate::domain::{Hints, Merge};
+use crate::interpret::Interpreter;
+use crate::interpret::state::{Path, all_covered};
+
+/// A body that costs less is joined once before it is widened.
+const CHEAP_PASS: u64 = 2_000;
+/// Thresholds are given up after this many steps, or after this much effort.
+const STEPS_WITH_THRESHOLDS: u32 = 40;
+const EFFORT_WITH_THRESHOLDS: u64 = 20_000_000;
+/// Widening ends long before this.
+const MOST_STEPS: u32 = 1_000;
+
+/// A chain of ever larger sets of paths, which becomes stable.
+#[derive(Clone, Default)]
+pub(in crate::interpret) struct Ascent {
+    pub paths: Vec<Path>,
+    steps: u32,
+    /// There were too many sets of mutexes to keep apart.
+    collapsed: bool,
+}
+
+impl Interpreter<'_> {
+    /// Whether it had to grow to cover `next`. `effort` is what the iteration has cost so far.
+    pub(in crate::interpret) fn ascend(&mut self, ascent: &mut Ascent, next: &mut Vec<Path>, effort: u64) -> bool {
+        ascent.collapsed |= ascent.paths.len() > MOST_LOCKSETS;
+        let config_before = ascent.paths.first().map(|path| path.state.config.clone());
+        let paths_before = ascent.paths.len();
+        if ascent.collapsed {
+            self.keep_common_holds(&mut [&mut ascent.paths, next]);
+        }
+        let is_same = ascent.paths.len() == paths_before
+            && ascent.paths.first().map(|path| &path.state.config) == config_before.as_ref();
+        if is_same && all_covered(next, &ascent.paths) || self.must_stop() {
+            return false;
+        }
+        if ascent.steps == MOST_STEPS {
+            self.give_up("an iteration does not become stable");
+            return false;
+        }
+        let before = self.controls.self_check.then(|| ascent.paths.clone());
+        let no_hints = Hints::default();
+        let how = match ascent.steps {
+            0 if effort < CHEAP_PASS => Merge::Join,
+            steps if steps < 6 || steps < STEPS_WITH_THRESHOLDS && effort < EFFORT_WITH_THRESHOLDS => {
+                Merge::Widen(&self.summary.hints)
+            }
+            _ => Merge::Widen(&no_hints),
+        };
+        for path in next.iter() {
+            match ascent.paths.iter_mut().find(|known| known.same_partition(path)) {
+                Some(known) => known.merge(path, how),
+                None => ascent.paths.push(path.clone()),
+            }
+        }
+        ascent.steps += 1;
+        if before.is_some_and(|before| !all_covered(&before, &ascent.paths) || !all_covered(next, &ascent.paths)) {
+            self.give_up("self-check: a widening does not cover its arguments");
+        }
+        true
+    }
+
+    /// Runs `pass` any number of times from `entry`. A pass yields the paths that go round again, and whatever else
+    /// comes of it. The result is an invariant, and what came of a pass over it.
+    pub(in crate::interpret) fn stabilize<T>(
+        &mut self,
+        entry: Vec<Path>,
+        mut pass: impl FnMut(&mut Self, Vec<Path>) -> (Vec<Path>, T),
+    ) -> (Vec<Path>, T) {
+        let (recording, start) = (std::mem::replace(&mut self.recording, false), self.effort);
+        let mut entry = self.joined(entry);
+        let mut ascent = Ascent { paths: entry.clone(), ..Ascent::default() };
+        let (mut again, outcome) = loop {
+            let (mut again, outcome) = pass(self, ascent.paths.clone());
+            if !self.ascend(&mut ascent, &mut again, self.effort - start) {
+                break (again, outcome);
+            }
+        };
+        self.recording = recording;
+        if ascent.collapsed {
+            // A mutex that is forgotten publishes its section, which the passes so far did not record.
+            self.keep_common_holds(&mut [&mut entry, &mut again]);
+        }
+        // The invariant covers every execution, so what one more step makes of it does too.
+        let narrowed = self.joined(entry.into_iter().chain(again));
+        if !recording && all_covered(&ascent.paths, &narrowed) {
+            return (narrowed, outcome);
+        }
+        let (mut again, outcome) = pass(self, narrowed.clone());
+        if ascent.collapsed {
+            self.keep_common_holds(&mut [&mut ascent.paths, &mut again]);
+        }
+        (narrowed, outcome)
+    }
+}

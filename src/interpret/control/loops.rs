@@ -1,0 +1,138 @@
+//! Loops: unrolled while that is cheap and will soon end, and else brought to a fixpoint.
+
+use std::hash::BuildHasher;
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxBuildHasher;
+
+use super::walk::{Scope, Walk};
+use crate::domain::{Home, Int};
+use crate::interpret::Interpreter;
+use crate::interpret::state::{Datum, Path};
+use crate::ir::{BlockId, Loop};
+
+const MOST_ITERATIONS: u128 = 1_024;
+const UNROLLING_EFFORT: u128 = 30_000;
+/// In a loop this short, each iteration has its own threads and heap blocks.
+const MOST_NAMED_ITERATIONS: u128 = 16;
+/// For loops with no counter, such as a walk over a known string or list.
+const MOST_BLIND_ITERATIONS: u32 = 64;
+const BLIND_EFFORT: u64 = 4_000;
+
+/// What is known of how long the loop goes on.
+struct Forecast {
+    iterations: u32,
+    start_effort: u64,
+    parameters: Vec<Option<i128>>,
+    tests: Vec<(BlockId, Option<u128>)>,
+    is_short: bool,
+}
+
+/// The integer, or the offset of the pointer.
+pub(super) fn position_of(datum: &Datum) -> Option<&Int> {
+    let Datum::Scalar(value) = datum else { return None };
+    value.plain().or_else(|| value.only_address().map(|(_, offsets)| offsets))
+}
+
+fn constant_parameters(paths: &[Path], count: usize) -> Vec<Option<i128>> {
+    let values = paths.first().map_or(&[][..], |path| &path.values[..count]);
+    values.iter().map(|datum| position_of(datum)?.as_signed()).collect()
+}
+
+impl Forecast {
+    /// How many more iterations there are at most, by the tests that come nearer to their end.
+    fn remaining(&self, tests: &[(BlockId, Option<u128>)], parameters: &[Option<i128>]) -> Option<u128> {
+        let steps = self.parameters.iter().zip(parameters).filter_map(|(old, new)| Some((*old)?.abs_diff((*new)?)));
+        let first_step = steps.filter(|step| *step > 0).min().unwrap_or(1);
+        let estimate =
+            |(test, distance): &(BlockId, Option<u128>)| match self.tests.iter().find(|(known, _)| known == test) {
+                None if self.iterations == 1 => Some((*distance)? / first_step),
+                None => None,
+                Some((_, earlier)) => (*distance)?.checked_div((*earlier)?.checked_sub((*distance)?)?),
+            };
+        tests.iter().filter_map(estimate).min()
+    }
+
+    fn goes_on(&mut self, scope: &Scope, parameters: Vec<Option<i128>>, effort: u64, has_spawned: bool) -> bool {
+        self.iterations += 1;
+        let spent = effort - self.start_effort;
+        let done = u128::from(self.iterations);
+        let goes_on = match self.remaining(&scope.tests, &parameters) {
+            Some(remaining) => {
+                let total = remaining.saturating_add(done);
+                self.is_short = total <= MOST_NAMED_ITERATIONS + 1;
+                let is_affordable =
+                    total <= MOST_ITERATIONS + 1 && total * u128::from(spent) / done <= UNROLLING_EFFORT;
+                if has_spawned { self.is_short } else { is_affordable }
+            }
+            None => {
+                self.is_short = false;
+                let is_decided = scope.exits.is_empty() && !scope.tests.is_empty();
+                is_decided && !has_spawned && self.iterations < MOST_BLIND_ITERATIONS && spent < BLIND_EFFORT
+            }
+        };
+        (self.parameters, self.tests) = (parameters, scope.tests.clone());
+        goes_on
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn run_loop(&mut self, walk: &mut Walk<'a>, looped: &'a Loop) {
+        let mut entry = std::mem::take(&mut walk.pending[looped.head.index()]);
+        let parameters = walk.code.body.blocks[looped.head].parameters.len();
+        let mut forecast = Forecast {
+            iterations: 0,
+            start_effort: self.effort,
+            parameters: constant_parameters(&entry, parameters),
+            tests: Vec::new(),
+            is_short: false,
+        };
+        let outer_iteration = self.calls.iteration;
+        // The first pass also takes the edges that enter an irreducible loop past its head.
+        loop {
+            let spawns = self.footprint.spawns;
+            let (again, scope) = self.run_iteration(walk, looped, entry);
+            let has_spawned = self.footprint.spawns != spawns;
+            let goes_on = forecast.goes_on(&scope, constant_parameters(&again, parameters), self.effort, has_spawned);
+            self.leave_iteration(walk, scope);
+            entry = again;
+            self.calls.iteration = outer_iteration;
+            if entry.is_empty() {
+                return;
+            }
+            if !goes_on {
+                break;
+            }
+            if forecast.is_short {
+                self.calls.iteration = FxBuildHasher.hash_one((outer_iteration, looped.head, forecast.iterations));
+            }
+        }
+        let (_, scope) = self.stabilize(entry, |this, paths| this.run_iteration(walk, looped, paths));
+        self.leave_iteration(walk, scope);
+    }
+
+    /// Yields the paths that come back to the head, and those that leave.
+    fn run_iteration(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, mut entry: Vec<Path>) -> (Vec<Path>, Scope) {
+        let (code, head) = (walk.code, looped.head);
+        for path in &mut entry {
+            for (parameter, datum) in code.body.blocks[head].parameters.iter().zip(&mut path.values) {
+                if let Datum::Scalar(value) = datum {
+                    value.provenance.home = Some(Home::of((code.function, *parameter)));
+                }
+            }
+        }
+        let (first, end) = code.extents[head];
+        let outer = std::mem::replace(&mut walk.scope, Scope { places: first..end, ..Scope::default() });
+        walk.pending[head.index()] = entry;
+        self.run_pending(walk, head);
+        self.run_components(walk, &looped.body);
+        (std::mem::take(&mut walk.pending[head.index()]), std::mem::replace(&mut walk.scope, outer))
+    }
+
+    fn leave_iteration(&mut self, walk: &mut Walk<'a>, scope: Scope) {
+        scope.exits.into_iter().for_each(|(target, path)| self.deliver(walk, target, path));
+        for path in scope.endings.thread_exits {
+            self.add_path(&mut walk.scope.endings.thread_exits, path, false);
+        }
+    }
+}

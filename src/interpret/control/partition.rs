@@ -1,0 +1,57 @@
+//! Keeping states apart by the mutexes that they hold, within a bound.
+
+use crate::domain::Merge;
+use crate::interpret::Interpreter;
+use crate::interpret::state::Path;
+
+/// Past this many sets of mutexes at one point, only those held in all of them count.
+pub(super) const MOST_LOCKSETS: usize = 24;
+/// How many states with the same mutexes may stay apart until a test that tells them apart.
+const MOST_OUTCOMES: usize = 4;
+
+impl Interpreter<'_> {
+    pub(in crate::interpret) fn add_path(&mut self, paths: &mut Vec<Path>, path: Path, keep_apart: bool) {
+        let alike = paths.iter().filter(|known| known.same_partition(&path)).count();
+        if alike == 0 || keep_apart && alike < MOST_OUTCOMES {
+            paths.push(path);
+            if paths.len() > MOST_LOCKSETS * if keep_apart { MOST_OUTCOMES } else { 1 } {
+                self.keep_common_holds(&mut [paths]);
+            }
+            return;
+        }
+        // Outcomes are mostly told apart by their first value, such as a result that is null or negative.
+        let is_like =
+            |known: &Path| known.values.first().zip(path.values.first()).is_some_and(|(own, its)| its.leq(own));
+        let candidates = || paths.iter().enumerate().rev().filter(|(_, known)| known.same_partition(&path));
+        let chosen = candidates().find(|(_, known)| alike > 1 && is_like(known)).or_else(|| candidates().next());
+        if let Some((index, _)) = chosen {
+            paths[index].merge(&path, Merge::Join);
+        }
+    }
+
+    /// One path for each partition.
+    pub(in crate::interpret) fn joined(&mut self, paths: impl IntoIterator<Item = Path>) -> Vec<Path> {
+        let mut joined = Vec::new();
+        paths.into_iter().for_each(|path| self.add_path(&mut joined, path, false));
+        joined
+    }
+
+    /// Leaves at most one path in each list, all in the same partition.
+    pub(super) fn keep_common_holds(&mut self, lists: &mut [&mut Vec<Path>]) {
+        let mut configs = lists.iter().flat_map(|paths| paths.iter()).map(|path| path.state.config.clone());
+        let Some(first) = configs.next() else { return };
+        let common = configs.fold(first, |common, config| common.join(&config));
+        for paths in lists {
+            let mut all = std::mem::take(*paths).into_iter().map(|mut path| {
+                self.forget_holds(&mut path.state, |hold| !common.holds.contains(hold));
+                // Equal sets of uncertain mutexes may have been taken in different orders.
+                path.state.config = path.state.config.with(|settings| settings.holds.clone_from(&common.holds));
+                path
+            });
+            if let Some(mut merged) = all.next() {
+                all.for_each(|path| merged.merge(&path, Merge::Join));
+                paths.push(merged);
+            }
+        }
+    }
+}

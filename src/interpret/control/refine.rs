@@ -1,0 +1,179 @@
+//! Carrying what a test has shown back to the values and cells that it was computed from.
+
+use crate::domain::{Float, Int, Number, Relations, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::compute::{comparison_of, relations_of};
+use crate::interpret::state::{Datum, State};
+use crate::interpret::statics::format_of;
+use crate::ir::{BinaryOp, CastOp, Op, Operand, Type};
+
+const DEEPEST: u32 = 8;
+
+impl Interpreter<'_> {
+    /// Goes on with the executions in which the operand is `value`. `None` if there are none.
+    pub(in crate::interpret) fn refine(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        operand: Operand,
+        value: Value,
+    ) -> Option<()> {
+        Refiner { interpreter: self, code, state }.narrow(operand, value, DEEPEST)
+    }
+}
+
+struct Refiner<'r, 'a> {
+    interpreter: &'r mut Interpreter<'a>,
+    code: &'r Code<'r>,
+    state: &'r mut State,
+}
+
+impl Refiner<'_, '_> {
+    /// A value that is dead here may be anything. What it was computed from may still be live.
+    fn current(&self, operand: Operand) -> Value {
+        let interpreter = &self.interpreter;
+        let any = || interpreter.any(interpreter.type_of(self.code, operand));
+        interpreter.peek(operand).unwrap_or_else(any).scalar()
+    }
+
+    fn float(&self, operand: Operand) -> Option<Float> {
+        let Type::Float(ty) = self.interpreter.type_of(self.code, operand) else { return None };
+        Some(self.current(operand).as_float(format_of(ty)))
+    }
+
+    fn narrow(&mut self, operand: Operand, value: Value, depth: u32) -> Option<()> {
+        if value.is_empty() {
+            return None;
+        }
+        let Operand::Value(id) = operand else { return Some(()) };
+        match self.interpreter.registers.get(id) {
+            Some(Datum::Scalar(old)) if *old == value => return Some(()),
+            // Its cells say more than one integer would.
+            Some(Datum::Bytes(_)) => return Some(()),
+            _ => {}
+        }
+        self.interpreter.registers.narrow(id, value.clone().into());
+        self.interpreter.narrow_linked_cells(self.state, self.code.function, id, &value);
+        match self.code.definition(operand) {
+            Some(op) if depth > 0 => self.narrow_inputs(op, &value, depth - 1),
+            _ => Some(()),
+        }
+    }
+
+    /// Narrows an integer operand, unless it may be an address or has bits that its use did not depend on.
+    fn narrow_int(&mut self, operand: Operand, depth: u32, part: impl FnOnce(&Int) -> Int) -> Option<()> {
+        let old = self.current(operand);
+        match old.plain() {
+            Some(int) => self.narrow(operand, old.with_int(int.meet(&part(int))), depth),
+            None => Some(()),
+        }
+    }
+
+    fn narrow_float(&mut self, operand: Operand, depth: u32, part: impl FnOnce(&Float) -> Float) -> Option<()> {
+        let Some(float) = self.float(operand) else { return Some(()) };
+        let narrowed = Value { provenance: self.current(operand).provenance, ..part(&float).into() };
+        self.narrow(operand, narrowed, depth)
+    }
+
+    fn narrow_inputs(&mut self, op: &Op, result: &Value, depth: u32) -> Option<()> {
+        let truth = result.plain().and_then(Int::as_unsigned).map(|truth| truth != 0);
+        match (op, truth, result.number) {
+            (Op::Compare { predicate, left, right }, Some(truth), _) => {
+                let (comparison, swaps) = comparison_of(*predicate, truth);
+                let (first, second) = if swaps { (*right, *left) } else { (*left, *right) };
+                let (own, its) = self.current(first).frozen().assume(comparison, &self.current(second).frozen())?;
+                self.narrow(first, own, depth)?;
+                self.narrow(second, its, depth)
+            }
+            (Op::FloatCompare { holds_if, left, right }, Some(truth), _) => {
+                let relations: Relations = relations_of(*holds_if, truth, left == right);
+                let Some((own, its)) = self.float(*left).zip(self.float(*right)) else { return Some(()) };
+                let (own, its) = own.assume(relations, &its)?;
+                self.narrow_float(*left, depth, |_| own)?;
+                self.narrow_float(*right, depth, |_| its)
+            }
+            (Op::Cast { op: cast @ (CastOp::Resize | CastOp::SignExtend), operand }, _, _) => {
+                self.narrow_resized(*operand, *cast == CastOp::SignExtend, result, depth)
+            }
+            (Op::Cast { op: CastOp::FloatResize, operand }, _, Number::Float(float)) => {
+                self.narrow_float(*operand, depth, |old| old.before_convert(&float))
+            }
+            (Op::FloatNegate(operand), _, Number::Float(float)) => {
+                self.narrow_float(*operand, depth, |old| old.meet(&float.negate()))
+            }
+            (Op::Math { name: "fabs", arguments }, _, Number::Float(float)) => {
+                self.narrow_float(*arguments.first()?, depth, |old| old.before_abs(&float))
+            }
+            (Op::Binary { op, left, right, .. }, _, _) => match result.plain() {
+                Some(result) => self.narrow_binary(*op, *left, *right, result, depth),
+                None => Some(()),
+            },
+            (Op::Select { condition, if_true, if_false }, _, _) => {
+                let Some(result) = result.plain() else { return Some(()) };
+                let can_give = |arm: &Operand| !self.current(*arm).as_int().meet(result).is_empty();
+                let (arm, truth) = match (can_give(if_true), can_give(if_false)) {
+                    (true, true) => return Some(()),
+                    (true, false) => (if_true, 1),
+                    (false, _) => (if_false, 0),
+                };
+                self.narrow_int(*condition, depth, |_| Int::constant(1, truth))?;
+                self.narrow_int(*arm, depth, |_| *result)
+            }
+            (Op::Address { base, offset, indices, .. }, _, _) => {
+                self.narrow_base(*base, indices.is_empty().then_some(*offset), result, depth)
+            }
+            _ => Some(()),
+        }
+    }
+
+    fn narrow_resized(&mut self, operand: Operand, signed: bool, result: &Value, depth: u32) -> Option<()> {
+        let old = self.current(operand);
+        if old.bits() == result.bits() {
+            return self.narrow(operand, result.clone(), depth);
+        }
+        // A use of the wider value was a use of all of this one.
+        let old = if old.bits() < result.bits() && result.unset == 0 { old.frozen() } else { old };
+        let (Some(int), Some(result)) = (old.plain(), result.plain()) else { return Some(()) };
+        let narrowed = if signed { int.before_sign_extend(result) } else { int.before_resize(result) };
+        self.narrow(operand, old.with_int(narrowed), depth)
+    }
+
+    fn narrow_binary(&mut self, op: BinaryOp, left: Operand, right: Operand, result: &Int, depth: u32) -> Option<()> {
+        let (own, its) = (self.current(left).as_int(), self.current(right).as_int());
+        let (for_left, for_right) = match op {
+            BinaryOp::Add => (result.sub(&its), result.sub(&own)),
+            BinaryOp::Sub => (result.add(&its), own.sub(result)),
+            BinaryOp::Xor => (result.xor(&its), result.xor(&own)),
+            BinaryOp::And => (own.before_and(&its, result), its.before_and(&own, result)),
+            BinaryOp::Or if !result.may_be_nonzero() => (*result, *result),
+            BinaryOp::SignedRem | BinaryOp::UnsignedRem => {
+                (own.before_rem(&its, result, op == BinaryOp::SignedRem), its)
+            }
+            BinaryOp::LogicalShr | BinaryOp::ArithmeticShr => {
+                (own.before_shr(&its, result, op == BinaryOp::ArithmeticShr), its)
+            }
+            _ => return Some(()),
+        };
+        self.narrow_int(left, depth, |_| for_left)?;
+        self.narrow_int(right, depth, |_| for_right)
+    }
+
+    /// The base of an address keeps only what can lead to `result`.
+    fn narrow_base(&mut self, base: Operand, constant_offset: Option<i64>, result: &Value, depth: u32) -> Option<()> {
+        let mut old = self.current(base);
+        let back =
+            constant_offset.map(|offset| Int::constant(self.interpreter.pointer_bits, offset.wrapping_neg() as u128));
+        old.targets = old.targets.map(|object, offsets| match (result.targets.get(object), &back) {
+            _ if offsets.is_empty() => Some(*offsets),
+            (Some(reached), Some(back)) => Some(offsets.meet(&reached.add(back))).filter(|rest| !rest.is_empty()),
+            (reached, _) => reached.map(|_| *offsets),
+        });
+        if result.number.is_empty() && !result.near_null {
+            old = Value { near_null: false, ..old.with_int(Int::empty(old.bits())) };
+        }
+        old.dangling &= result.dangling;
+        old.unset = if result.unset == 0 { 0 } else { old.unset };
+        self.narrow(base, old, depth)
+    }
+}

@@ -1,0 +1,113 @@
+//! One pass over a function's blocks, in weak topological order.
+
+use std::ops::Range;
+
+use cranelift_entity::EntityRef;
+
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::state::{Datum, Endings, Path, State};
+use crate::ir::{BlockId, Component, Edge};
+
+/// Loops are interpreted by recursion.
+const DEEPEST_LOOP: u32 = 200;
+
+pub(super) struct Walk<'a> {
+    pub code: &'a Code<'a>,
+    /// For each block, the states that wait to enter it: first its parameters, then the values live into it.
+    pub pending: Vec<Vec<Path>>,
+    pub scope: Scope,
+    /// The caller tests the result at once, so different returns stay apart.
+    pub splits_result: bool,
+}
+
+/// The innermost loop in progress, or the whole function.
+#[derive(Default)]
+pub(super) struct Scope {
+    pub places: Range<u32>,
+    pub exits: Vec<(BlockId, Path)>,
+    pub endings: Endings,
+    /// The comparisons that decide whether the loop goes on, each with how far apart its sides still are.
+    pub tests: Vec<(BlockId, Option<u128>)>,
+}
+
+impl<'a> Interpreter<'a> {
+    pub(in crate::interpret) fn run_blocks(&mut self, code: &'a Code<'a>, entry: Path, splits_result: bool) -> Endings {
+        let scope = Scope { places: 0..u32::MAX, ..Scope::default() };
+        let mut walk = Walk { code, pending: vec![Vec::new(); code.body.blocks.len()], scope, splits_result };
+        walk.pending[0].push(entry);
+        self.run_components(&mut walk, &code.flow.order);
+        walk.scope.endings
+    }
+
+    pub(super) fn run_components(&mut self, walk: &mut Walk<'a>, components: &'a [Component]) {
+        for component in components {
+            match component {
+                Component::Block(block) => self.run_pending(walk, *block),
+                Component::Loop(inner) if inner.depth > DEEPEST_LOOP => {
+                    self.give_up(&format!("loops are nested more than {DEEPEST_LOOP} deep"));
+                }
+                Component::Loop(inner) => self.run_loop(walk, inner),
+            }
+        }
+    }
+
+    pub(super) fn run_pending(&mut self, walk: &mut Walk<'a>, block: BlockId) {
+        for path in std::mem::take(&mut walk.pending[block.index()]) {
+            if !self.must_stop() {
+                self.run_block(walk, block, path);
+            }
+        }
+    }
+
+    fn run_block(&mut self, walk: &mut Walk<'a>, id: BlockId, Path { mut state, values }: Path) {
+        let (code, block) = (walk.code, &walk.code.body.blocks[id]);
+        self.effort += block.instructions.len() as u64 + 1;
+        self.registers.start_block(code.body.values.len());
+        for (value, datum) in block.parameters.iter().chain(&code.flow.live_in[id]).zip(values) {
+            self.registers.set(*value, datum);
+        }
+        for instruction in &block.instructions {
+            if !code.body.in_model {
+                (self.here.loc, self.here.op) = (instruction.loc, Some(&instruction.op));
+            }
+            if self.run_instruction(code, &mut state, instruction).is_none() {
+                return;
+            }
+        }
+        if !code.body.in_model {
+            (self.here.loc, self.here.op) = (block.terminator_loc, None);
+        }
+        self.run_terminator(walk, id, state);
+    }
+
+    /// The registers that are live into the block. The result of the call that leads to it is not there yet.
+    pub(super) fn live_values(&self, code: &Code, block: BlockId) -> impl Iterator<Item = Datum> {
+        code.flow.live_in[block].iter().map(|value| self.registers.get(*value).cloned().unwrap_or_else(Datum::nothing))
+    }
+
+    pub(super) fn follow(&mut self, walk: &mut Walk<'a>, edge: &Edge, state: State) {
+        let arguments = edge.arguments.iter().map(|argument| self.datum(*argument));
+        let values = arguments.chain(self.live_values(walk.code, edge.target)).collect();
+        self.deliver(walk, edge.target, Path { state, values });
+    }
+
+    pub(super) fn deliver(&mut self, walk: &mut Walk<'a>, target: BlockId, path: Path) {
+        if walk.is_inside(target) {
+            let keep_apart = walk.tells_apart(target);
+            self.add_path(&mut walk.pending[target.index()], path, keep_apart);
+        } else {
+            walk.scope.exits.push((target, path));
+        }
+    }
+}
+
+impl Walk<'_> {
+    pub fn is_inside(&self, block: BlockId) -> bool {
+        self.scope.places.contains(&self.code.extents[block].0)
+    }
+
+    pub fn tells_apart(&self, block: BlockId) -> bool {
+        self.code.discriminating.contains(block) || self.splits_result && self.code.is_small_return(block)
+    }
+}

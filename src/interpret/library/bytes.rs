@@ -1,0 +1,126 @@
+//! Primitives that read, write and allocate bytes.
+
+use super::numbers::wide;
+use crate::domain::{Int, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::state::State;
+use crate::interpret::storage::{Extent, Intent};
+use crate::ir::{Primitive, Type};
+use crate::memory::{Contents, LARGEST_CELL, Span};
+
+impl Interpreter<'_> {
+    /// A negative count is a huge one, as it would be as a `size_t`.
+    pub(super) fn byte_count(&self, count: &Value) -> Extent {
+        Extent::of(&count.as_int(), self.prepared.statics.largest_object)
+    }
+
+    pub(super) fn filled(&self, byte: Value, bytes: u64) -> Contents {
+        Contents::filled(self.prepared.statics.order, byte, bytes)
+    }
+
+    pub(super) fn run_byte_primitive(
+        &mut self,
+        primitive: Primitive,
+        state: &mut State,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        let pointer = self.pointer(&arguments[0]);
+        let extent = self.byte_count(
+            &arguments[if matches!(primitive, Primitive::Store | Primitive::Poke) { 1 } else { arguments.len() - 1 }],
+        );
+        match primitive {
+            Primitive::Valid => drop(self.resolve(state, &pointer, extent, Intent::READ)?),
+            Primitive::Read => drop(self.read_bytes(state, &pointer, extent)?),
+            Primitive::Inspect => {
+                let contents = self.read_bytes(state, &pointer, extent)?;
+                self.check_all_initialized(contents.may_be_unset(), "the memory");
+            }
+            Primitive::Write => {
+                drop(self.write(state, &pointer, self.filled(Value::any(8), extent.max), extent, Intent::WRITE)?)
+            }
+            Primitive::Copy => {
+                let contents = self.read_bytes(state, &self.pointer(&arguments[1]), extent)?;
+                self.write(state, &pointer, contents, extent, Intent::WRITE)?;
+            }
+            Primitive::Fill => drop(self.write(
+                state,
+                &pointer,
+                self.filled(self.cell(&arguments[1], 1), extent.max),
+                extent,
+                Intent::WRITE,
+            )?),
+            Primitive::Load | Primitive::Peek => {
+                return self.load_cell(state, &pointer, extent.max, primitive == Primitive::Peek);
+            }
+            Primitive::Store => self.store_cell(state, &pointer, extent.max, &arguments[2], Intent::WRITE)?,
+            Primitive::Poke => self.store_cell(state, &pointer, extent.max, &arguments[2], Intent::WRITE.silent())?,
+            Primitive::Shuffle => self.shuffle(state, &pointer, self.byte_count(&arguments[1]), extent)?,
+            Primitive::Allocate | Primitive::AllocateZeroed => {
+                let byte =
+                    if primitive == Primitive::Allocate { Value::indeterminate(8) } else { Value::constant(8, 0) };
+                return Some(self.allocate(state, extent, &self.filled(byte, extent.max), None));
+            }
+            Primitive::Reallocate => return self.reallocate(state, &pointer, extent),
+            Primitive::Free => self.free(state, &pointer)?,
+            _ => unreachable!("the dispatch keeps the other primitives"),
+        }
+        Some(wide(0))
+    }
+
+    pub(super) fn read_bytes(&mut self, state: &mut State, pointer: &Value, extent: Extent) -> Option<Contents> {
+        let places = self.resolve(state, pointer, extent, Intent::READ)?;
+        Some(self.read_contents(state, &places, extent.max, Intent::READ))
+    }
+
+    pub(super) fn check_all_initialized(&mut self, may_be_unset: bool, what: &str) {
+        let sample = Value { unset: u64::from(may_be_unset), ..Value::any(8) };
+        self.check_initialized(&sample, None, what);
+    }
+
+    pub(super) fn load_cell(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        bytes: u64,
+        is_bookkeeping: bool,
+    ) -> Option<Value> {
+        let (bytes, intent) =
+            (bytes.clamp(1, LARGEST_CELL), if is_bookkeeping { Intent::READ.silent() } else { Intent::READ });
+        let places = self.resolve(state, pointer, Extent::exactly(bytes), intent)?;
+        let value = self.read_value(state, &places, bytes, intent)?.value;
+        let value = if is_bookkeeping { value.frozen() } else { self.check_initialized(&value, None, "the value") };
+        Some(self.typed(value, Type::Int(bytes as u32 * 8)))
+    }
+
+    pub(in crate::interpret) fn store_cell(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        bytes: u64,
+        value: &Value,
+        intent: Intent,
+    ) -> Option<()> {
+        let contents = match bytes {
+            1..=LARGEST_CELL => Contents::cell(self.prepared.statics.order, self.cell(value, bytes)),
+            _ => self.filled(Value::any(8), bytes),
+        };
+        self.write(state, pointer, contents, Extent::exactly(bytes), intent).map(drop)
+    }
+
+    fn shuffle(&mut self, state: &mut State, pointer: &Value, count: Extent, size: Extent) -> Option<()> {
+        let largest = self.prepared.statics.largest_object + 1;
+        let bytes = |count: u64, size: u64| count.saturating_mul(size).min(largest);
+        let element = if size.min == size.max { size.min.max(1) } else { 1 };
+        let extent = Extent { min: bytes(count.min, size.min), max: bytes(count.max, size.max), step: element };
+        let all = self.read_bytes(state, pointer, extent)?;
+        if all.end() >= element {
+            let any_element = all.gather(Span::strided(0, all.end() - element, element, element));
+            self.write(state, pointer, any_element.tiled(element, all.end() / element), extent, Intent::WRITE)?;
+        }
+        Some(())
+    }
+}
+
+pub(super) fn offsets_between(bits: u32, low: u64, high: u64) -> Int {
+    Int::range(bits, low.into(), high.into())
+}

@@ -1,0 +1,218 @@
+//! The dispatch over primitives.
+
+use super::contract::Run;
+use super::numbers::{self, WIDE, wide, widened};
+use crate::domain::{Float, FloatFormat, Int, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::calls::Invocation;
+use crate::interpret::state::{Datum, Endings, Path, State};
+use crate::interpret::threads::{Launch, Taking};
+use crate::ir::{Definition, Primitive, Type};
+use crate::sync::{Lock, Mode, Priority};
+
+impl<'a> Interpreter<'a> {
+    /// Each path that comes out has the result on top.
+    pub(super) fn run_primitive(
+        &mut self,
+        run: &mut Run<'_, 'a>,
+        primitive: Primitive,
+        path: Path,
+        arguments: &[Value],
+    ) -> Vec<Path> {
+        let Path { state, values } = path;
+        let variadic = &values[run.variadic.clone()];
+        let mut endings = self.in_new_frame(state, |this, mut state| match primitive {
+            Primitive::ResultIsUsed => Endings::returning(state, wide(run.invocation.uses_result.into())),
+            Primitive::Argument => {
+                let index = arguments[0].as_int();
+                let given = (0..)
+                    .zip(variadic)
+                    .filter(|(at, _)| index.contains(*at))
+                    .map(|(_, datum)| widened(&datum.scalar(), false));
+                let missing =
+                    index.unsigned_bounds().is_none_or(|(_, last)| last >= variadic.len() as u128).then(|| wide(0));
+                Endings::returning(state, numbers::either(&given.chain(missing).collect::<Vec<_>>()))
+            }
+            Primitive::Format => {
+                let length = this.format(&mut state, arguments, variadic);
+                length.map(|length| Endings::returning(state, length)).unwrap_or_default()
+            }
+            Primitive::Scan => this.scan(state, arguments, variadic),
+            _ => this.run_general_primitive(primitive, state, arguments),
+        });
+        for mut exit in std::mem::take(&mut endings.thread_exits) {
+            exit.state.settle([]);
+            run.endings.thread_exits.push(exit);
+        }
+        let (count, mut values) = (endings.returns.len(), Some(values));
+        let resume = |(index, Path { state, values: result }): (usize, Path)| {
+            let mut path = Path {
+                state,
+                values: if index + 1 < count { values.clone() } else { values.take() }.unwrap_or_default(),
+            };
+            path.settle();
+            path.values.extend(result);
+            path
+        };
+        endings.returns.into_iter().enumerate().map(resume).collect()
+    }
+
+    fn run_general_primitive(&mut self, primitive: Primitive, mut state: State, arguments: &[Value]) -> Endings {
+        let pointer = |this: &Self, index: usize| this.pointer(&arguments[index]);
+        let mut endings = match primitive {
+            Primitive::Call => self.call_from_model(state, arguments),
+            Primitive::Clobber => {
+                let arguments = arguments.iter().map(|argument| self.pointer(argument).into()).collect();
+                self.call_unknown(state, &Invocation::by_model(arguments, Type::Int(WIDE)))
+            }
+            Primitive::Exit => {
+                self.exit_program(state);
+                Endings::default()
+            }
+            Primitive::ExitThread => {
+                Endings { returns: Vec::new(), thread_exits: vec![Path::with(state, pointer(self, 0))] }
+            }
+            Primitive::Spawn | Primitive::SpawnMany | Primitive::DeclareThread | Primitive::DeclareInterrupt => {
+                let launch = self.launch_of(primitive, arguments);
+                self.create_thread(state, &launch)
+            }
+            Primitive::IsLocked => self.is_locked(state, &pointer(self, 0)),
+            Primitive::SemaphoreIsTaken if self.is_binary_semaphore(&pointer(self, 0)) => {
+                self.is_locked(state, &pointer(self, 0))
+            }
+            Primitive::SemaphoreIsTaken => Endings::returning(state, Value::any(1)),
+            _ => {
+                let result =
+                    self.run_simple_primitive(primitive, &mut state, arguments).filter(|result| !result.is_empty());
+                result.map(|result| Endings::returning(state, result)).unwrap_or_default()
+            }
+        };
+        for Path { state, values } in &mut endings.returns {
+            state.settle([]);
+            values[0] = widened(&values[0].scalar(), false).into();
+        }
+        endings
+    }
+
+    /// One that goes on in one way, or in none.
+    fn run_simple_primitive(&mut self, primitive: Primitive, state: &mut State, arguments: &[Value]) -> Option<Value> {
+        Some(match primitive {
+            Primitive::Any => Value::any(WIDE),
+            Primitive::Range => numbers::range(&arguments[0], &arguments[1])?,
+            Primitive::Either => numbers::either(arguments),
+            Primitive::Min | Primitive::Max => {
+                numbers::extreme(&arguments[0], &arguments[1], primitive == Primitive::Max)
+            }
+            Primitive::Finite => Float::finite(FloatFormat::Quad).into(),
+            Primitive::Float => numbers::floats(arguments)[0].1.into(),
+            Primitive::SwapBytes => {
+                match arguments[1].as_int().as_unsigned().filter(|bytes| (2..=16).contains(bytes)) {
+                    Some(bytes) => arguments[0].as_int().resize(bytes as u32 * 8).swap_bytes().resize(WIDE).into(),
+                    None => Value::any(WIDE),
+                }
+            }
+            Primitive::Stop => return None,
+            Primitive::Length => {
+                let limit = arguments.get(1).map(|limit| self.byte_count(limit));
+                self.string_length(state, &self.pointer(&arguments[0]), limit)?.into_value()
+            }
+            Primitive::CopyString
+            | Primitive::WriteString
+            | Primitive::CompareStrings
+            | Primitive::Inside
+            | Primitive::AllocateString => self.run_string_primitive(primitive, state, arguments)?,
+            Primitive::AtExit => {
+                let (handlers, _) =
+                    self.callees(&self.pointer(&arguments[0]), &Invocation::by_model(Vec::new(), Type::Void));
+                self.summary.facts.exit_handlers.extend(handlers.into_iter().filter(|_| self.recording));
+                wide(0)
+            }
+            _ => return self.run_thread_primitive(primitive, state, arguments),
+        })
+    }
+
+    fn run_thread_primitive(&mut self, primitive: Primitive, state: &mut State, arguments: &[Value]) -> Option<Value> {
+        let first = arguments.first().map_or_else(|| wide(0), |first| self.pointer(first));
+        let int = |index: usize| arguments.get(index).map_or(Int::constant(WIDE, 0), Value::as_int);
+        let taking = |mode, may_wait| Taking { mode, may_wait, protocol: int(1), ceiling: int(2) };
+        match primitive {
+            Primitive::Join => return self.join(state, &first),
+            Primitive::CurrentThread => return Some(Value::address(self.thread.object(), self.offset(0))),
+            Primitive::Holds => return Some(self.holds(state, &first).into()),
+            Primitive::HasPassed => return Some(wide(self.has_passed(state, &first).into())),
+            Primitive::Start => {
+                self.start_declared_threads(state);
+                return None;
+            }
+            Primitive::Cancel => self.cancel(&first),
+            Primitive::Lock => self.lock(state, &first, &taking(Mode::Exclusive, true)),
+            Primitive::LockShared => self.lock(state, &first, &taking(Mode::Shared, true)),
+            Primitive::Take => self.lock(state, &first, &taking(Mode::Exclusive, false)),
+            Primitive::TakeShared => self.lock(state, &first, &taking(Mode::Shared, false)),
+            Primitive::Unlock => self.unlock(state, &first),
+            Primitive::Pass => self.pass(state, &first),
+            Primitive::SemaphoreInit => self.initialize_semaphore(&first, &int(1)),
+            Primitive::SemaphoreTake if self.is_binary_semaphore(&first) => {
+                self.lock(state, &first, &taking(Mode::Exclusive, false))
+            }
+            Primitive::SemaphoreTake => {}
+            Primitive::SemaphoreGive => self.give_semaphore(state, &first),
+            Primitive::Block => self.wait(state),
+            Primitive::SetPriority => self.set_priority(state, &first, self.priority_of(&int(1), &int(2))),
+            Primitive::Suspend => self.suspend(&first),
+            Primitive::MaskInterrupts => self.set_boost(state, Lock::INTERRUPT_MASK, &int(0)),
+            Primitive::LockPreemption => self.set_boost(state, Lock::PREEMPTION, &int(0)),
+            _ => return self.run_byte_primitive(primitive, state, arguments),
+        }
+        Some(wide(0))
+    }
+
+    fn launch_of(&self, primitive: Primitive, arguments: &[Value]) -> Launch {
+        let int = |index: usize| arguments[index].as_int();
+        let priority = match (primitive, arguments.len()) {
+            (Primitive::DeclareInterrupt, _) => self.handler_priority(&int(1)),
+            (Primitive::DeclareThread, _) => self.priority_of(&int(2), &int(3)),
+            (_, 6) => self.priority_of(&int(4), &int(5)),
+            _ => Priority::UNKNOWN,
+        };
+        let stores_handle = primitive == Primitive::Spawn && arguments.len() >= 4;
+        Launch {
+            function: self.pointer(&arguments[0]),
+            argument: self.pointer(&arguments[1]),
+            handle: stores_handle.then(|| (self.pointer(&arguments[2]), self.byte_count(&arguments[3]).min)),
+            priority,
+            many: primitive == Primitive::SpawnMany,
+            is_deferred: matches!(primitive, Primitive::DeclareThread | Primitive::DeclareInterrupt),
+            repeats: primitive == Primitive::DeclareInterrupt,
+        }
+    }
+
+    fn call_from_model(&mut self, state: State, arguments: &[Value]) -> Endings {
+        let (callee, given) = (self.pointer(&arguments[0]), &arguments[1..]);
+        let as_pointers =
+            Invocation::by_model(given.iter().map(|value| self.pointer(value).into()).collect(), Type::Int(WIDE));
+        let (functions, is_unknown) = self.callees(&callee, &as_pointers);
+        let mut endings = if is_unknown { self.call_unknown(state.clone(), &as_pointers) } else { Endings::default() };
+        for function in functions {
+            let (signature, definition) =
+                (&self.program.functions[function].signature, &self.program.functions[function].definition);
+            let invocation = match definition {
+                Definition::Body(_) => {
+                    let typed: Vec<Datum> =
+                        given.iter().zip(&signature.parameters).map(|(value, ty)| self.narrowed(value, *ty)).collect();
+                    Invocation::by_model(typed, signature.result)
+                }
+                _ => Invocation::by_model(as_pointers.arguments.clone(), signature.result),
+            };
+            let mut called = self.call_function(state.clone(), function, &invocation);
+            for Path { state, values } in called.paths_mut() {
+                state.settle([]);
+                if values[0].scalar().is_empty() || matches!(values[0], Datum::Bytes(_)) {
+                    values[0] = Value::any(self.pointer_bits).into();
+                }
+            }
+            endings.append(called);
+        }
+        endings
+    }
+}

@@ -1,0 +1,244 @@
+//! Zero-terminated strings.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use super::bytes::offsets_between;
+use super::numbers::{WIDE, between, wide};
+use crate::domain::{Int, ObjectId, Value};
+use crate::finding::Rule;
+use crate::interpret::state::State;
+use crate::interpret::storage::{Extent, Intent};
+use crate::interpret::{Complaint, Interpreter};
+use crate::ir::Primitive;
+use crate::memory::{Contents, Span, Terminator};
+
+/// Longer strings are not spelled out.
+const LONGEST_KNOWN: u64 = 4_096;
+
+#[derive(Clone, Copy)]
+pub(super) struct Length {
+    pub min: u64,
+    pub max: u64,
+}
+
+impl Length {
+    pub fn into_value(self) -> Value {
+        between(self.min, self.max)
+    }
+
+    fn with_terminator(self) -> Extent {
+        Extent::between(self.min + 1, self.max + 1)
+    }
+}
+
+impl Interpreter<'_> {
+    /// No string that the program does not make itself is longer.
+    pub(super) fn longest_string(&self) -> u64 {
+        self.prepared.statics.largest_object.min(i32::MAX as u64) - 2
+    }
+
+    /// Reads the string, or at most `limit` bytes of it, with all checks.
+    pub(super) fn string_length(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        limit: Option<Extent>,
+    ) -> Option<Length> {
+        let limit = limit.unwrap_or(Extent::exactly(u64::MAX >> 2));
+        let places = self.resolve(state, pointer, Extent::between(limit.min.min(1), limit.max.min(1)), Intent::READ)?;
+        let mut lengths: Vec<Length> = Vec::new();
+        if places.anywhere {
+            self.access_anywhere(state, Intent::READ);
+        }
+        if places.anywhere || places.outside || limit.min == 0 {
+            lengths.push(Length {
+                min: 0,
+                max: if places.anywhere || places.outside { self.longest_string() } else { 0 },
+            });
+        }
+        for (object, starts) in &places.spots {
+            lengths.extend(self.measure(state, *object, *starts, limit.max, pointer));
+        }
+        let all =
+            lengths.into_iter().reduce(|all, one| Length { min: all.min.min(one.min), max: all.max.max(one.max) })?;
+        Some(Length { min: all.min.min(limit.min), max: all.max.min(limit.max) })
+    }
+
+    fn measure(
+        &mut self,
+        state: &mut State,
+        object: ObjectId,
+        starts: Span,
+        limit: u64,
+        pointer: &Value,
+    ) -> Option<Length> {
+        let block = self.block(state, object)?.clone();
+        let end = block.max_bytes.min(starts.last.saturating_add(limit));
+        let rest = Span::at(starts.first, end - starts.first);
+        let contents = self.visible_contents(state, object, rest, Intent::READ.silent())?;
+        let scan = contents.scan_for_zero(starts.first, starts.last, end);
+        // A terminator that another thread may overwrite at any moment is not known to be there.
+        let is_steady = matches!(contents, Cow::Borrowed(_));
+        let known = block.terminator_after(starts.last).filter(|known| is_steady && known.start <= starts.first);
+        let first_end = known
+            .map_or(scan.first_maybe_zero.unwrap_or(end), |known| known.low.max(scan.first_maybe_zero.unwrap_or(0)));
+        let last_end = [scan.first_zero, known.map(|known| known.high), Some(end)].into_iter().flatten().min()?;
+        let may_overrun = known.is_none()
+            && scan.first_zero.map_or(starts.last.saturating_add(limit), |zero| zero + 1) > block.min_bytes;
+        let may_stop = first_end < end || starts.first.saturating_add(limit) <= block.max_bytes;
+        let is_unset = known.is_none() && scan.first_unset.is_some();
+        self.check_all_initialized(is_unset, "the string");
+        self.check(Rule::OutOfBounds, may_stop, may_overrun && !is_unset, |this| {
+            let rest = format!("past the end of {}", this.prepared.object_name(object));
+            let label = format!("the string {} no terminator", if may_stop { "may have" } else { "has" });
+            Complaint::new(&this.operation_name("this call"), ("may read", "reads"), &rest).label(label).blame(pointer)
+        });
+        if self.is_contended(state, object) {
+            self.record_access(
+                state,
+                object,
+                Span::at(starts.first, (last_end + 1).min(end) - starts.first),
+                Intent::READ,
+            );
+        }
+        // A valid read ends at the limit, or at a terminator inside the object.
+        let max = if last_end == end && limit > end - starts.first { end - 1 } else { last_end } - starts.first;
+        Some(Length { min: first_end.saturating_sub(starts.last).min(max), max })
+    }
+
+    /// The text of each string that the pointer may name, if all are known.
+    pub(super) fn known_strings(&mut self, state: &mut State, pointer: &Value) -> Option<Vec<Vec<u8>>> {
+        let mut texts = Vec::new();
+        for (object, offsets) in pointer.targets.addresses() {
+            let (start, size) = (u64::try_from(offsets.as_signed()?).ok()?, self.block(state, *object)?.min_bytes);
+            let end = size.min(start + LONGEST_KNOWN);
+            let contents =
+                self.visible_contents(state, *object, Span::at(start, end.checked_sub(start)?), Intent::READ.silent())?;
+            let length = contents.scan_for_zero(start, start, end).first_zero? - start;
+            let byte = |at| Some(contents.read(Span::at(start + at, 1)).value?.plain()?.as_unsigned()? as u8);
+            texts.push((0..length).map(byte).collect::<Option<Vec<u8>>>()?);
+        }
+        (!texts.is_empty() && !pointer.number_bits().may_be_nonzero()).then_some(texts)
+    }
+
+    /// `characters` start at offset 0.
+    pub(super) fn write_string(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        mut characters: Contents,
+        length: Length,
+    ) -> Option<()> {
+        let extent = length.with_terminator();
+        let last = Span::at(length.max, 1);
+        characters.overwrite(last.first, last.end(), &self.filled(Value::constant(8, 0), 1).placed(last));
+        let places = self.resolve(state, pointer, extent, Intent::WRITE)?;
+        let is_certain = places.exact().is_some();
+        let known: Vec<Vec<Terminator>> = (places.spots.iter())
+            .map(|(object, span)| {
+                state
+                    .memory
+                    .get(*object)
+                    .map(|block| block.terminators_after_string(*span, (length.min, length.max), is_certain))
+            })
+            .map(Option::unwrap_or_default)
+            .collect();
+        self.write_to(state, &places, &characters, extent, Intent::WRITE);
+        for ((object, _), known) in places.spots.iter().zip(known).filter(|(_, known)| !known.is_empty()) {
+            self.block_mut(state, *object).into_iter().for_each(|block| block.add_terminators(&known));
+        }
+        Some(())
+    }
+
+    pub(super) fn length_of(&self, length: &Value) -> Length {
+        let (extent, longest) = (self.byte_count(length), self.prepared.statics.largest_object - 2);
+        Length { min: extent.min.min(longest), max: extent.max.min(longest) }
+    }
+
+    pub(super) fn run_string_primitive(
+        &mut self,
+        primitive: Primitive,
+        state: &mut State,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        let pointer = self.pointer(&arguments[0]);
+        match primitive {
+            Primitive::CopyString => {
+                let from = self.pointer(&arguments[1]);
+                let length = self.string_length(state, &from, None)?;
+                let known =
+                    self.known_strings(state, &from).filter(|texts| texts.len() == 1 && length.min == length.max);
+                let characters = match known {
+                    Some(_) => self.read_bytes(state, &from, length.with_terminator())?,
+                    None => self.some_characters(length),
+                };
+                self.write_string(state, &pointer, characters, length)?;
+            }
+            Primitive::WriteString => {
+                let length = self.length_of(&arguments[1]);
+                self.write_string(state, &pointer, self.filled(Value::any(8), length.max + 1), length)?;
+            }
+            Primitive::CompareStrings => return self.compare_strings(state, [&pointer, &self.pointer(&arguments[1])]),
+            Primitive::Inside => {
+                let length = self.string_length(state, &pointer, None)?;
+                let valid = Value {
+                    unset: 0,
+                    dangling: false,
+                    near_null: false,
+                    ..pointer.with_int(pointer.number_bits().without(0))
+                };
+                let mut inside = valid.moved(&offsets_between(self.pointer_bits, 0, length.max));
+                inside.targets = inside.targets.map(|object, offsets| {
+                    let size = self
+                        .block(state, object)
+                        .map(|block| offsets_between(offsets.bits(), 0, block.max_bytes.saturating_sub(1)));
+                    Some(size.map_or(*offsets, |size| offsets.meet(&size)))
+                });
+                return Some(inside);
+            }
+            _ => {
+                let length = self.length_of(&arguments[0]);
+                let string = Terminator { start: 0, low: length.min, high: length.max };
+                return Some(self.allocate(
+                    state,
+                    length.with_terminator(),
+                    &self.some_characters(length),
+                    Some(string),
+                ));
+            }
+        }
+        Some(wide(0))
+    }
+
+    /// Any string of such a length.
+    fn some_characters(&self, length: Length) -> Contents {
+        let mut characters = self.filled(Value::any(8), length.max + 1);
+        characters.overwrite(0, length.min, &self.filled(Int::top(8).without(0).into(), length.min));
+        characters.overwrite(
+            length.max,
+            length.max + 1,
+            &self.filled(Value::constant(8, 0), 1).placed(Span::at(length.max, 1)),
+        );
+        characters
+    }
+
+    fn compare_strings(&mut self, state: &mut State, pointers: [&Value; 2]) -> Option<Value> {
+        let (own, its) = (self.string_length(state, pointers[0], None)?, self.string_length(state, pointers[1], None)?);
+        let largest = (1 << (self.program.target.int_bytes * 8 - 1)) - 1;
+        let sign = |order| match order {
+            Ordering::Less => Int::range(WIDE, -largest, -1),
+            Ordering::Equal => Int::constant(WIDE, 0),
+            Ordering::Greater => Int::range(WIDE, 1, largest),
+        };
+        let texts = self.known_strings(state, pointers[0]).zip(self.known_strings(state, pointers[1]));
+        Some(match texts {
+            Some((own, its)) => {
+                let orders = own.iter().flat_map(|own| its.iter().map(move |its| own.cmp(its)));
+                orders.fold(Value::empty(WIDE), |all, order| all.join(&sign(order).into()))
+            }
+            None if own.max < its.min || its.max < own.min => Int::range(WIDE, -largest, largest).without(0).into(),
+            None => Int::range(WIDE, -largest, largest).into(),
+        })
+    }
+}

@@ -1,0 +1,222 @@
+//! Reading and writing the places of a valid access.
+
+use std::borrow::Cow;
+
+use super::{Extent, Intent, Places};
+use crate::domain::{Home, ObjectId, Origin, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::state::{Datum, State};
+use crate::ir::{FunctionId, ValueId};
+use crate::memory::{Block, Contents, Span};
+
+pub(in crate::interpret) struct Loaded {
+    pub value: Value,
+    /// It spans several cells.
+    pub is_mixed: bool,
+    /// Another thread may write it at any moment.
+    pub is_interfered: bool,
+}
+
+impl Interpreter<'_> {
+    fn mark_as_read(&self, value: &mut Value) {
+        if value.provenance.origin == Origin::Foreign {
+            value.provenance.origin = Origin::ReadAt(self.here.loc.as_u32());
+        }
+    }
+
+    /// The thread's own contents of the object, with what others may write to the span at any moment.
+    pub(in crate::interpret) fn visible_contents<'s>(
+        &mut self,
+        state: &'s State,
+        object: ObjectId,
+        span: Span,
+        intent: Intent,
+    ) -> Option<Cow<'s, Contents>>
+    where
+        Self: 's,
+    {
+        let own = &self.block(state, object)?.contents;
+        let Some(view) = self.view(state, object) else { return Some(Cow::Borrowed(own)) };
+        self.record_access(state, object, span, intent);
+        let hull = Span::at(span.first, span.end() - span.first);
+        let mut contents = Cow::Borrowed(own);
+        if let Some(weak) = view.weak.as_ref().filter(|weak| weak.spans.overlaps(&span)) {
+            if view.has_plain_writes || !intent.is_ordered {
+                self.note_unordered(&weak.contents.selected(span).targets());
+            }
+            contents = Cow::Owned(own.selected(hull));
+            contents.to_mut().absorb(&weak.contents.selected(hull));
+        }
+        if self.is_under_wild_fire(state, object) {
+            contents = Cow::Owned(contents.selected(hull));
+            contents.to_mut().absorb(&Contents::filled(own.order(), Value::any(8), hull.bytes).placed(hull));
+        }
+        Some(contents)
+    }
+
+    /// `bytes` is no more than a cell holds.
+    pub(in crate::interpret) fn read_value(
+        &mut self,
+        state: &mut State,
+        places: &Places,
+        bytes: u64,
+        intent: Intent,
+    ) -> Option<Loaded> {
+        let (mut all, mut is_mixed, mut is_interfered) = (None::<Value>, false, false);
+        for (object, span) in &places.spots {
+            let Some(contents) = self.visible_contents(state, *object, *span, intent) else { continue };
+            let reading = contents.read(*span);
+            is_interfered |= matches!(contents, Cow::Owned(_));
+            is_mixed |= reading.mixed;
+            let Some(mut value) = reading.value else { continue };
+            let field = span.first.checked_rem(span.stride).unwrap_or(span.first);
+            value.provenance.home = Some(Home::of((object.site(), field)));
+            all = Some(match all {
+                Some(earlier) => earlier.join(&value),
+                None => value,
+            });
+        }
+        if places.anywhere {
+            self.access_anywhere(state, intent);
+        }
+        if places.anywhere || places.outside {
+            let any = Value::any(bytes as u32 * 8);
+            all = Some(all.map_or_else(|| any.clone(), |known| known.join(&any)));
+        }
+        let mut value = all?;
+        self.mark_as_read(&mut value);
+        Some(Loaded { value, is_mixed, is_interfered })
+    }
+
+    /// From offset 0. Where no execution can read as far as `bytes`, they end sooner.
+    pub(in crate::interpret) fn read_contents(
+        &mut self,
+        state: &mut State,
+        places: &Places,
+        bytes: u64,
+        intent: Intent,
+    ) -> Contents {
+        let order = self.prepared.statics.order;
+        let mut all = Contents::empty(order);
+        for (object, span) in &places.spots {
+            if let Some(contents) = self.visible_contents(state, *object, *span, intent) {
+                let part = contents.gather(*span);
+                if all.is_empty() { all = part } else { all.absorb(&part) }
+            }
+        }
+        if places.anywhere {
+            self.access_anywhere(state, intent);
+        }
+        if places.anywhere || places.outside {
+            all.absorb(&Contents::filled(order, Value::any(8), bytes));
+        }
+        if self.is_alone(state) {
+            return all;
+        }
+        all.map(|value| {
+            let mut value = value.clone();
+            self.mark_as_read(&mut value);
+            value
+        })
+    }
+
+    /// Checks the access and writes `new`, which starts at offset 0. Yields the places, or `None` if it always fails.
+    pub(in crate::interpret) fn write(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        new: Contents,
+        extent: Extent,
+        intent: Intent,
+    ) -> Option<Places> {
+        let (pointer, new) = self.publish_for_store(state, pointer, new);
+        let places = self.resolve(state, &pointer, extent, intent)?;
+        self.write_to(state, &places, &new, extent, intent);
+        Some(places)
+    }
+
+    /// The pointers in `new` are already published where the places need it.
+    pub(in crate::interpret) fn write_to(
+        &mut self,
+        state: &mut State,
+        places: &Places,
+        new: &Contents,
+        extent: Extent,
+        intent: Intent,
+    ) {
+        let targets = new.targets();
+        let (mut may_be_zero, mut may_be_nonzero, mut may_be_unset) = (false, false, false);
+        new.for_each_value(|value| {
+            let values = value.as_int();
+            may_be_zero |= value.bits() > 8 || values.may_be_zero();
+            may_be_nonzero |= values.may_be_nonzero();
+            may_be_unset |= value.unset != 0;
+        });
+        // A write of some length may stop at any step, so its tail is no longer all or nothing.
+        let new =
+            if extent.min == extent.max { Cow::Borrowed(new) } else { Cow::Owned(with_chopped_tail(new, extent)) };
+        let is_exact = places.exact().is_some();
+        for (object, span) in &places.spots {
+            let certain = if is_exact { extent.min } else { 0 };
+            let placed = new.placed(*span);
+            self.footprint.write(*object);
+            self.registers.unlink(*object, span);
+            let changes = |block: &Block| !block.terminators.is_empty() || !placed.leq(&block.contents);
+            if (certain > 0
+                || *object == ObjectId::ARGUMENT_VECTOR
+                || state.memory.get(*object).is_some_and(|block| changes(block)))
+                && let Some(block) = state.memory.get_mut(*object)
+            {
+                if certain > 0 {
+                    block.contents.overwrite(span.first, span.first + certain, &placed);
+                }
+                if certain < span.bytes {
+                    block.contents.absorb(&placed);
+                }
+                block.exposed |= *object == ObjectId::ARGUMENT_VECTOR;
+                match may_be_unset {
+                    true => block.forget_terminators(|string| span.overlaps(string)),
+                    false => block.update_terminators(span, may_be_zero, may_be_nonzero),
+                }
+            }
+            self.link(state, *object, &targets);
+            self.record_write(state, *object, *span, &placed, intent);
+        }
+        if places.anywhere {
+            self.access_anywhere(state, intent);
+        }
+        if places.outside {
+            self.expose(state, &targets);
+        }
+    }
+
+    /// A test has narrowed a register, and so the cells that still equal it.
+    pub(in crate::interpret) fn narrow_linked_cells(
+        &mut self,
+        state: &mut State,
+        function: FunctionId,
+        id: ValueId,
+        value: &Value,
+    ) {
+        for index in 0..self.registers.links.len() {
+            let link = self.registers.links[index];
+            if link.value == id {
+                let cell = Datum::from(value.clone()).contents(self.prepared.statics.order).placed(link.span);
+                if let Some(block) = self.block_mut(state, link.object) {
+                    block.contents.overwrite(link.span.first, link.span.end(), &cell);
+                }
+            }
+        }
+        if function == self.program.entry {
+            self.narrow_arguments(state, id, value);
+        }
+    }
+}
+
+fn with_chopped_tail(new: &Contents, extent: Extent) -> Contents {
+    let mut chopped = new.slice(0, extent.max).chopped(extent.step);
+    if extent.min > 0 {
+        chopped.overwrite(0, extent.min, new);
+    }
+    chopped
+}

@@ -1,0 +1,128 @@
+//! Heap blocks: one abstract object for each allocation site and calling context.
+
+use super::{Extent, Intent};
+use crate::domain::{Age, ObjectId, Storage, Value};
+use crate::finding::Rule;
+use crate::interpret::checks::IS;
+use crate::interpret::state::State;
+use crate::interpret::{Complaint, Interpreter};
+use crate::memory::{Block, Contents, Maybe, Span, Terminator};
+
+/// How many enclosing calls tell allocations apart, so that a wrapper of `malloc` does not merge them all.
+const CALLS_IN_CONTEXT: u32 = 2;
+
+impl Interpreter<'_> {
+    /// `contents` start at offset 0, and follow any rename that the allocation makes.
+    pub(in crate::interpret) fn allocate(
+        &mut self,
+        state: &mut State,
+        size: Extent,
+        contents: &Contents,
+        string: Option<Terminator>,
+    ) -> Value {
+        self.footprint.use_context(CALLS_IN_CONTEXT);
+        let object =
+            ObjectId::new(Storage::Heap, self.thread.0, self.here.loc.as_u32(), self.calls.context(CALLS_IN_CONTEXT));
+        let earlier = std::mem::take(&mut state.pending);
+        if let Some(shared) = self.block(state, object).map(|block| block.shared) {
+            if shared.yes && self.recording && !self.is_alone(state) {
+                self.summary.facts.crowded.insert(object);
+            }
+            if shared.yes {
+                self.publish(state, [object].into_iter());
+            }
+            self.rename(state, object, Some(if shared.yes { Age::Crowd } else { Age::Old }));
+        }
+        let largest = self.prepared.statics.largest_object - 1;
+        let (min, max) = (size.min.min(largest), size.max.min(largest));
+        let contents = contents.slice(0, max).map(|value| state.pending.apply(value));
+        state.pending = earlier.then(&state.pending);
+        let targets = contents.targets();
+        self.link(state, object, &targets);
+        let block = Block { terminators: string.into_iter().collect(), ..Block::new(contents, min, max, Maybe::NO) };
+        self.place_object(state, object, block)
+    }
+
+    /// The blocks that the pointer may name, with the checks of `free`. `None` if it is never valid.
+    fn live_blocks(&mut self, state: &mut State, pointer: &Value) -> Option<Vec<ObjectId>> {
+        let (mut blocks, mut fault) = (Vec::new(), None);
+        let mut may_pass = !pointer.number.is_empty();
+        if pointer.dangling {
+            fault = Some("an object that is already gone".to_owned());
+        } else if pointer.near_null || pointer.number_bits().may_be_nonzero() {
+            fault = Some("no known block".to_owned());
+        }
+        for (object, offsets) in pointer.targets.addresses() {
+            let name = |this: &Self| this.prepared.object_name(*object);
+            if object.storage() != Storage::Heap {
+                may_pass |= self.is_opaque(*object);
+                fault = Some(format!("{}, which is not on the heap", name(self)));
+                continue;
+            }
+            let may_be_freed = self.catch_up(state, *object);
+            let Some(alive) = self.block(state, *object).map(|block| block.alive) else { continue };
+            if alive.no || may_be_freed {
+                fault = Some(format!("{}, which is already freed", name(self)));
+            } else if offsets.may_be_nonzero() {
+                fault = Some(format!("the inside of {}", name(self)));
+            }
+            if alive.yes && offsets.may_be_zero() {
+                blocks.push(*object);
+            }
+        }
+        may_pass |= !blocks.is_empty();
+        self.check(Rule::InvalidFree, may_pass, fault.is_some(), |this| {
+            Complaint::new(
+                &this.operation_name("this call"),
+                IS,
+                &format!("given a pointer to {}", fault.unwrap_or_default()),
+            )
+            .blame(pointer)
+        });
+        may_pass.then_some(blocks)
+    }
+
+    pub(in crate::interpret) fn free(&mut self, state: &mut State, pointer: &Value) -> Option<()> {
+        let blocks = self.live_blocks(state, pointer)?;
+        let is_certain = blocks.len() == 1 && blocks[0].is_single() && pointer.number.is_empty();
+        for object in blocks {
+            self.record_death(state, object);
+            match self.block_mut(state, object) {
+                Some(block) if is_certain => block.kill(),
+                Some(block) => block.alive.no = true,
+                None => {}
+            }
+        }
+        Some(())
+    }
+
+    pub(in crate::interpret) fn reallocate(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        size: Extent,
+    ) -> Option<Value> {
+        let order = self.prepared.statics.order;
+        let fresh = Contents::filled(order, Value::indeterminate(8), size.max);
+        let numbers = pointer.number_bits();
+        let mut contents = if numbers.may_be_zero() { fresh.clone() } else { Contents::empty(order) };
+        if numbers.may_be_nonzero() {
+            contents.absorb(&Contents::filled(order, Value::any(8), size.max));
+        }
+        for object in self.live_blocks(state, pointer)? {
+            let Some((smallest, largest)) = self.block(state, object).map(|block| (block.min_bytes, block.max_bytes))
+            else {
+                continue;
+            };
+            let span = Span::at(0, largest.min(size.max));
+            let Some(old) = self.visible_contents(state, object, span, Intent::READ) else { continue };
+            let mut moved = fresh.clone();
+            moved.overwrite(0, smallest.min(size.max), &old);
+            moved.absorb(&old.slice(0, span.bytes));
+            contents.absorb(&moved);
+        }
+        contents.absorb(&fresh.selected(Span::at(contents.end(), size.max - contents.end().min(size.max))));
+        self.free(state, pointer)?;
+        Some(self.allocate(state, size, &contents, None))
+    }
+}

@@ -1,0 +1,260 @@
+//! Transfer functions of the instructions that touch memory.
+
+use super::{Extent, Intent, Places};
+use crate::domain::{Comparison, Int, Merge, Value};
+use crate::interpret::code::Code;
+use crate::interpret::compute::apply_binary;
+use crate::interpret::registers::Link;
+use crate::interpret::state::{Datum, State};
+use crate::interpret::statics::stored_bytes;
+use crate::interpret::{AccessKind, Interpreter};
+use crate::ir::{Access, Instruction, Op, Operand, Ordering, Type, UpdateOp, ValueId};
+use crate::memory::{Contents, LARGEST_CELL, Span};
+
+fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Intent {
+    let (kind, order) = match (writes, access.atomic.is_some()) {
+        (false, false) => (AccessKind::Read, Ordering::Acquire),
+        (false, true) => (AccessKind::AtomicRead, Ordering::Acquire),
+        (true, false) => (AccessKind::Write, Ordering::Release),
+        (true, true) => (AccessKind::AtomicWrite, Ordering::Release),
+    };
+    Intent {
+        kind,
+        writes,
+        alignment: access.alignment,
+        volatile: access.volatile,
+        is_ordered: access.atomic.is_some_and(|own| own == order || own == Ordering::AcquireRelease),
+        address: Some(address),
+        is_own_variable: code.is_own_variable(address),
+    }
+}
+
+fn unaligned(volatile: bool) -> Access {
+    Access { alignment: 1, volatile, atomic: None }
+}
+
+impl<'a> Interpreter<'a> {
+    pub(in crate::interpret) fn run_memory_instruction(
+        &mut self,
+        code: &'a Code<'a>,
+        state: &mut State,
+        instruction: &'a Instruction,
+        ty: Type,
+    ) -> Option<Datum> {
+        match &instruction.op {
+            Op::Load { address, access } => return self.load(code, state, *address, *access, (instruction.result, ty)),
+            Op::Store { address, value, access } => {
+                let places = self.store(code, state, *address, self.datum(*value), *access)?;
+                if let (Operand::Value(value), Some((object, span))) = (*value, places.exact()) {
+                    let is_scalar = matches!(self.registers.get(value), Some(Datum::Scalar(_)));
+                    let is_steady = self
+                        .view(state, object)
+                        .is_none_or(|view| view.weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(&span)));
+                    self.registers.links.extend((is_scalar && is_steady).then_some(Link { value, object, span }));
+                }
+            }
+            Op::Update { op, address, value, access } => {
+                return self.update(code, state, *op, (*address, *access), *value, ty);
+            }
+            Op::CompareExchange { address, expected, replacement, weak, access } => {
+                return self.compare_exchange(code, state, (*address, *access), [*expected, *replacement], *weak);
+            }
+            Op::Copy { to, from, bytes, volatile } => {
+                let extent = self.used_extent(code, state, *bytes);
+                let intent = intent_of(code, *from, unaligned(*volatile), false);
+                let source = self.resolve_operand(code, state, *from, extent, intent)?;
+                let contents = self.read_contents(state, &source, extent.max, intent);
+                self.write_operand(code, state, *to, contents, extent, unaligned(*volatile))?;
+            }
+            Op::Fill { to, byte, bytes, volatile } => {
+                let (byte, extent) = (self.used(code, state, *byte), self.used_extent(code, state, *bytes));
+                let contents = Contents::filled(self.prepared.statics.order, byte.piece(0, 8), extent.max);
+                self.write_operand(code, state, *to, contents, extent, unaligned(*volatile))?;
+            }
+            Op::Alloca { site, count } => {
+                let element = self.program.sites[*site].bytes.unwrap_or(0);
+                let count = count.map_or(Extent::exactly(1), |count| self.used_extent(code, state, count));
+                let size = Extent::between(count.min.saturating_mul(element), count.max.saturating_mul(element));
+                return Some(self.allocate_local(state, *site, size, None).into());
+            }
+            Op::LifetimeStart(variable) => self.start_lifetime(code, state, *variable),
+            Op::LifetimeEnd(variable) => {
+                self.scalar(*variable).targets.objects().for_each(|object| self.end_lifetime(state, object))
+            }
+            Op::ReleaseStack(sites) => self.release_stack(state, sites),
+            Op::VaStart(list) => {
+                let contents = self.argument_list(code, state)?;
+                let extent = Extent::exactly(contents.end());
+                self.write_operand(code, state, *list, contents, extent, unaligned(false))?;
+            }
+            Op::Assembly { operands, outputs, clobbers_memory } => {
+                self.run_assembly(state, operands, outputs, *clobbers_memory)?;
+                return Some(self.any(ty));
+            }
+            _ => unreachable!("the dispatch keeps the other instructions"),
+        }
+        Some(Datum::nothing())
+    }
+
+    pub(in crate::interpret) fn extent_of(&self, bytes: &Value) -> Extent {
+        Extent::of(
+            &bytes.as_int().resize(self.pointer_bits.max(bytes.bits().min(64))),
+            self.prepared.statics.largest_object,
+        )
+    }
+
+    fn used_extent(&mut self, code: &Code, state: &mut State, bytes: Operand) -> Extent {
+        let bytes = self.used(code, state, bytes);
+        self.extent_of(&bytes)
+    }
+
+    /// The pointer, which must be initialized.
+    fn used_pointer(&mut self, code: &Code, state: &mut State, address: Operand) -> Option<Value> {
+        let pointer = self.scalar(address);
+        if pointer.unset == 0 && (!self.recording || matches!(address, Operand::Constant(_))) {
+            return Some(pointer);
+        }
+        self.check_initialized(&pointer, Some(code.root(address)), "the pointer");
+        let valid = Value { unset: 0, ..pointer };
+        self.refine(code, state, address, valid.clone())?;
+        Some(valid)
+    }
+
+    fn resolve_operand(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        address: Operand,
+        extent: Extent,
+        intent: Intent,
+    ) -> Option<Places> {
+        let pointer = self.used_pointer(code, state, address)?;
+        let places = self.resolve(state, &pointer, extent, intent)?;
+        self.refine(code, state, address, places.pointer.clone())?;
+        Some(places)
+    }
+
+    fn write_operand(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        address: Operand,
+        new: Contents,
+        extent: Extent,
+        access: Access,
+    ) -> Option<Places> {
+        let pointer = self.used_pointer(code, state, address)?;
+        let places = self.write(state, &pointer, new, extent, intent_of(code, address, access, true))?;
+        if state.pending.is_empty() {
+            self.refine(code, state, address, places.pointer.clone())?;
+        }
+        Some(places)
+    }
+
+    fn load(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        address: Operand,
+        access: Access,
+        (result, ty): (Option<ValueId>, Type),
+    ) -> Option<Datum> {
+        let (bytes, intent) = (stored_bytes(self.program, ty), intent_of(code, address, access, false));
+        let places = self.resolve_operand(code, state, address, Extent::exactly(bytes), intent)?;
+        let library = places.pointer.targets.objects().find(|object| places.outside && self.is_opaque(*object));
+        if let Some(library) = library.filter(|_| ty == Type::Pointer) {
+            let known = self.read_value(state, &Places { outside: false, ..places }, bytes, intent);
+            let pointer = self.library_pointer(library);
+            return Some(known.map_or_else(|| pointer.clone(), |known| pointer.join(&known.value)).into());
+        }
+        if bytes > 0 && bytes <= LARGEST_CELL && !matches!(ty, Type::Bytes(_)) {
+            let loaded = self.read_value(state, &places, bytes, intent)?;
+            if !loaded.is_mixed || !matches!(ty, Type::Int(_)) || loaded.value.as_int().count() == 1 {
+                let value = self.typed(loaded.value, ty);
+                let is_whole = u64::from(value.bits()) == bytes * 8 && !loaded.is_mixed && !loaded.is_interfered;
+                if let Some((value, (object, span))) = result.zip(places.exact()).filter(|_| is_whole) {
+                    self.registers.links.extend(state.memory.get(object).map(|_| Link { value, object, span }));
+                }
+                return Some(value.into());
+            }
+        }
+        let contents = self.read_contents(state, &places, bytes, intent);
+        Some(self.unpack(contents, ty))
+    }
+
+    fn store(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        address: Operand,
+        datum: Datum,
+        access: Access,
+    ) -> Option<Places> {
+        let contents = datum.contents(self.prepared.statics.order);
+        let extent = Extent::exactly(contents.end());
+        self.write_operand(code, state, address, contents, extent, access)
+    }
+
+    /// The value that a read-modify-write finds.
+    fn load_for_update(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        (address, access): (Operand, Access),
+        ty: Type,
+    ) -> Option<Value> {
+        Some(self.load(code, state, address, access, (None, ty))?.scalar())
+    }
+
+    fn update(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        op: UpdateOp,
+        target: (Operand, Access),
+        operand: Operand,
+        ty: Type,
+    ) -> Option<Datum> {
+        let old = self.load_for_update(code, state, target, ty)?;
+        let new = match op {
+            UpdateOp::Exchange => self.scalar(operand),
+            UpdateOp::Binary(op) => {
+                let old = self.check_initialized(&old, None, "the atomic object");
+                apply_binary(op, &old, &self.used(code, state, operand))
+            }
+            UpdateOp::Other => {
+                self.check_initialized(&old, None, "the atomic object");
+                old.derive_with(&self.used(code, state, operand), self.any(ty).scalar())
+            }
+        };
+        self.store(code, state, target.0, new.into(), target.1)?;
+        Some(state.pending.apply(&old).into())
+    }
+
+    fn compare_exchange(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        target: (Operand, Access),
+        [expected, replacement]: [Operand; 2],
+        weak: bool,
+    ) -> Option<Datum> {
+        let ty = self.type_of(code, expected);
+        let old = self.load_for_update(code, state, target, ty)?;
+        let (old, expected) =
+            (self.check_initialized(&old, None, "the atomic object"), self.used(code, state, expected));
+        self.summary.hints.note(&old, &expected);
+        let may_succeed = old.assume(Comparison::Equal, &expected).is_some();
+        let may_fail = weak || old.assume(Comparison::NotEqual, &expected).is_some();
+        if may_succeed {
+            let unchanged = may_fail.then(|| state.clone());
+            self.store(code, state, target.0, self.datum(replacement), target.1)?;
+            unchanged.into_iter().for_each(|unchanged| *state = state.merge(&unchanged, Merge::Join));
+        }
+        let order = self.prepared.statics.order;
+        let mut result = Datum::from(state.pending.apply(&old)).contents(order);
+        let success = Contents::cell(order, Int::boolean(may_fail, may_succeed).resize(8).into());
+        result.absorb(&success.placed(Span::at(result.end(), 1)));
+        Some(result.into())
+    }
+}

@@ -1,0 +1,12 @@
+//! Memory as one thread sees it: accesses and their checks, what others may have written, and the lives of objects.
+
+mod access;
+mod describe;
+mod heap;
+mod instruction;
+mod publish;
+mod resolve;
+mod sharing;
+mod stack;
+
+pub(super) use resolve::{Extent, Intent, Places};

@@ -1,0 +1,373 @@
+//! From a pointer to the bytes that it may touch, with every check of an access.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::domain::{Int, Lattice, ObjectId, Storage, Value};
+use crate::finding::{AssumptionKind, Rule};
+use crate::interpret::checks::IS;
+use crate::interpret::state::State;
+use crate::interpret::statics::site_of;
+use crate::interpret::{AccessKind, Complaint, Interpreter};
+use crate::ir::{Global, Operand, SiteKind};
+use crate::memory::{Block, Span, gcd};
+
+/// How many bytes an access takes: `min`, `min + step`, ..., `max`.
+#[derive(Clone, Copy)]
+pub(in crate::interpret) struct Extent {
+    pub min: u64,
+    pub max: u64,
+    pub step: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::interpret) struct Intent {
+    pub kind: AccessKind,
+    pub writes: bool,
+    pub alignment: u64,
+    pub volatile: bool,
+    /// It acquires or releases.
+    pub is_ordered: bool,
+    pub address: Option<Operand>,
+    /// The function names its own variable, which is then alive whatever happened to earlier ones of its kind.
+    pub is_own_variable: bool,
+}
+
+/// The valid part of an access.
+pub(in crate::interpret) struct Places {
+    pub spots: SmallVec<[(ObjectId, Span); 1]>,
+    /// It may touch any escaped object.
+    pub anywhere: bool,
+    /// It may touch a device or the C library's own memory.
+    pub outside: bool,
+    /// The pointer, in the executions that go on.
+    pub pointer: Value,
+}
+
+#[derive(Default)]
+struct Faults {
+    dead: Option<ObjectId>,
+    read_only: Option<ObjectId>,
+    not_data: Option<ObjectId>,
+    outside: Option<(ObjectId, Int, (u64, u64))>,
+    misaligned: Option<(ObjectId, Int)>,
+}
+
+impl Extent {
+    pub const fn exactly(bytes: u64) -> Self {
+        Self::between(bytes, bytes)
+    }
+
+    pub const fn between(min: u64, max: u64) -> Self {
+        Self { min, max, step: 1 }
+    }
+
+    /// The integer is unsigned, and as wide as a pointer.
+    pub fn of(bytes: &Int, largest: u64) -> Self {
+        let (min, max) = bytes.unsigned_bounds().unwrap_or_default();
+        let clamp = |bytes: u128| bytes.min(u128::from(largest) + 1) as u64;
+        let step =
+            if max > largest.into() { 1 << bytes.stride().trailing_zeros().min(4) } else { clamp(bytes.stride()) };
+        Self { min: clamp(min), max: clamp(max), step: gcd(step, clamp(min)).max(1) }
+    }
+}
+
+impl Intent {
+    pub const READ: Self = Self {
+        kind: AccessKind::Read,
+        writes: false,
+        alignment: 1,
+        volatile: false,
+        is_ordered: false,
+        address: None,
+        is_own_variable: false,
+    };
+    pub const WRITE: Self = Self { kind: AccessKind::Write, writes: true, ..Self::READ };
+
+    pub fn silent(self) -> Self {
+        Self { kind: AccessKind::Silent, ..self }
+    }
+}
+
+impl Places {
+    /// The one concrete place that it certainly is.
+    pub fn exact(&self) -> Option<(ObjectId, Span)> {
+        match self.spots[..] {
+            [(object, span)] if object.is_single() && span.is_single() && !self.anywhere && !self.outside => {
+                Some((object, span))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub(in crate::interpret) fn block<'s>(&mut self, state: &'s State, object: ObjectId) -> Option<&'s Arc<Block>>
+    where
+        'a: 's,
+    {
+        if object.storage() == Storage::Static
+            && let Some(site) = site_of(self.program, object)
+            && let Some(block) = &self.prepared.statics.read_only[site]
+        {
+            return Some(block);
+        }
+        self.footprint.read(object);
+        state.memory.get(object)
+    }
+
+    pub(in crate::interpret) fn block_mut<'s>(
+        &mut self,
+        state: &'s mut State,
+        object: ObjectId,
+    ) -> Option<&'s mut Block> {
+        self.footprint.write(object);
+        state.memory.get_mut(object)
+    }
+
+    pub(in crate::interpret) fn alignment_of(&self, object: ObjectId) -> u64 {
+        match self.prepared.site(object) {
+            Some(site) => site.alignment,
+            None if object == ObjectId::ARGUMENT_STRINGS => 1,
+            None => self.program.target.heap_alignment,
+        }
+    }
+
+    /// What a pointer that is read from the C library's own memory may be.
+    pub(in crate::interpret) fn library_pointer(&self, within: ObjectId) -> Value {
+        Value::address(within, Int::top(self.pointer_bits)).with_int(self.offset(0))
+    }
+
+    pub(in crate::interpret) fn is_opaque(&self, object: ObjectId) -> bool {
+        self.prepared.site(object).is_some_and(|site| matches!(site.kind, SiteKind::Opaque))
+    }
+
+    fn is_from_library(&self, pointer: &Value) -> bool {
+        pointer.targets.only().is_some_and(|(object, offsets)| offsets.is_top() && self.is_opaque(*object))
+    }
+
+    /// `None` if the access fails in every execution.
+    pub(in crate::interpret) fn resolve(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        extent: Extent,
+        intent: Intent,
+    ) -> Option<Places> {
+        let mut places = Places { spots: SmallVec::new(), anywhere: false, outside: false, pointer: pointer.clone() };
+        if extent.max == 0 {
+            return Some(places);
+        }
+        if pointer.unset != 0 {
+            self.check_initialized(pointer, None, "the pointer");
+        }
+        let numbers = pointer.number_bits();
+        let fixed = numbers.without(0);
+        let is_device = intent.volatile && !fixed.is_empty() && fixed.count() >> (fixed.bits() - 2) == 0;
+        if is_device {
+            self.assume(
+                AssumptionKind::Device,
+                "volatile accesses to fixed addresses reach devices, which may hold any value",
+            );
+        }
+        (places.outside, places.anywhere) = (is_device, !fixed.is_empty() && !is_device);
+
+        let mut faults = Faults::default();
+        let mut valid: SmallVec<[Option<Int>; 2]> = SmallVec::new();
+        for (object, offsets) in pointer.targets.all() {
+            valid.push(match offsets.is_empty() {
+                true => Some(*offsets),
+                false => self.resolve_target(state, (*object, offsets), extent, intent, &mut places, &mut faults),
+            });
+        }
+        if !valid.iter().zip(pointer.targets.all()).all(|(new, (_, old))| new.as_ref() == Some(old)) {
+            let mut valid = valid.into_iter();
+            places.pointer.targets = pointer.targets.map(|_, _| valid.next().flatten());
+        }
+        places.pointer = Value { unset: 0, dangling: false, near_null: false, ..places.pointer.with_int(fixed) };
+        let may_pass = !places.pointer.is_empty() || extent.min == 0;
+        if self.recording {
+            self.report_access(pointer, extent, intent, (may_pass, places.anywhere), faults);
+        }
+        if extent.min == 0 {
+            places.pointer = pointer.clone();
+        }
+        may_pass.then_some(places)
+    }
+
+    /// The offsets at which the access is valid.
+    fn resolve_target(
+        &mut self,
+        state: &mut State,
+        (object, offsets): (ObjectId, &Int),
+        extent: Extent,
+        intent: Intent,
+        places: &mut Places,
+        faults: &mut Faults,
+    ) -> Option<Int> {
+        let site = self.prepared.site(object);
+        match site.map(|site| &site.kind) {
+            Some(SiteKind::Function(_)) => faults.not_data = Some(object),
+            None if object.storage() == Storage::Thread => faults.not_data = Some(object),
+            Some(SiteKind::Global(Global { constant: true, .. })) if intent.writes => faults.read_only = Some(object),
+            Some(SiteKind::Opaque) => {
+                self.assume(AssumptionKind::Model, "accesses to the C library's own memory are valid");
+                places.outside = true;
+                return Some(*offsets);
+            }
+            Some(SiteKind::Global(Global { initializer: None, .. })) if intent.volatile => {
+                self.assume(
+                    AssumptionKind::Device,
+                    "volatile objects that are only declared are devices, which may hold any value",
+                );
+                places.outside = true;
+                let (_, valid) = self.offsets_in_bounds(state, (object, offsets), extent, faults)?;
+                return Some(valid);
+            }
+            _ => return self.resolve_data(state, (object, offsets), extent, intent, places, faults),
+        }
+        None
+    }
+
+    fn offsets_in_bounds(
+        &mut self,
+        state: &State,
+        (object, offsets): (ObjectId, &Int),
+        extent: Extent,
+        faults: &mut Faults,
+    ) -> Option<(u64, Int)> {
+        let block = self.block(state, object)?;
+        let (smallest, largest) = (block.min_bytes, block.max_bytes);
+        if largest == self.prepared.statics.largest_object && smallest == largest {
+            let name = self.prepared.object_name(object);
+            self.assume(
+                AssumptionKind::HiddenCheck,
+                &format!("accesses stay inside {name}, whose size is not declared"),
+            );
+        }
+        let (low, high) = offsets.signed_bounds()?;
+        if low >= 0 && high + i128::from(extent.max) <= smallest.into() {
+            return Some((largest, *offsets));
+        }
+        faults.outside = Some((object, *offsets, (smallest, largest)));
+        let valid = offsets.meet(&Int::range(offsets.bits(), 0, i128::from(largest) - i128::from(extent.min.max(1))));
+        (!valid.is_empty()).then_some((largest, valid))
+    }
+
+    fn resolve_data(
+        &mut self,
+        state: &mut State,
+        (object, offsets): (ObjectId, &Int),
+        extent: Extent,
+        intent: Intent,
+        places: &mut Places,
+        faults: &mut Faults,
+    ) -> Option<Int> {
+        let may_be_freed = self.catch_up(state, object);
+        let alive = self.block(state, object)?.alive;
+        if !alive.yes || (alive.no || may_be_freed) && !intent.is_own_variable {
+            faults.dead = Some(object);
+        }
+        if !alive.yes {
+            return None;
+        }
+        let (size, mut valid) = self.offsets_in_bounds(state, (object, offsets), extent, faults)?;
+        if intent.alignment > 1 {
+            let aligned = Int::strided(valid.bits(), 0, size.into(), intent.alignment.into());
+            if self.alignment_of(object) < intent.alignment {
+                faults.misaligned = Some((object, valid));
+            } else if !valid.leq(&aligned) {
+                faults.misaligned = Some((object, valid));
+                // Most processors go on after a misaligned access, so one that is certain still takes effect.
+                valid = Some(valid.meet(&aligned)).filter(|aligned| !aligned.is_empty()).unwrap_or(valid);
+            }
+        }
+        let (first, last) = valid.signed_bounds()?;
+        let bytes = extent.max.min(size - first as u64);
+        places.spots.push((object, Span::strided(first as u64, last as u64, valid.stride() as u64, bytes)));
+        Some(valid)
+    }
+
+    fn report_access(
+        &mut self,
+        pointer: &Value,
+        extent: Extent,
+        intent: Intent,
+        (may_pass, is_wild): (bool, bool),
+        faults: Faults,
+    ) {
+        let access = |this: &Self| this.access_name(intent.address, extent.max);
+        let base = |this: &Self| {
+            let code = this.prepared.code(this.here.function);
+            this.operand_name(intent.address.zip(code).map(|(address, code)| code.root(address)), "the pointer")
+        };
+        let verb = if intent.writes { ("may write", "writes") } else { ("may read", "reads") };
+        let is_null = pointer.near_null || pointer.number_bits().may_be_zero();
+        // An unknown address is one cause, though it may be null among all else.
+        let is_null = is_null && !(is_wild && pointer.number_bits().is_top()) && !self.is_from_library(pointer);
+        if is_null || !intent.is_own_variable && !matches!(intent.address, Some(Operand::Constant(_))) {
+            let is_only_null =
+                !pointer.targets.has_addresses() && !pointer.dangling && !pointer.number_bits().may_be_nonzero();
+            self.check(Rule::NullDereference, !is_only_null || extent.min == 0, is_null, |this| {
+                Complaint::new(&base(this), IS, "null").label(format!("{} through it here", verb.1)).blame(pointer)
+            });
+        }
+        if pointer.dangling || faults.dead.is_some() || pointer.targets.objects().any(ObjectId::is_dynamic) {
+            self.check(Rule::DanglingPointer, may_pass, pointer.dangling || faults.dead.is_some(), |this| {
+                let what = match faults.dead {
+                    Some(object) if object.storage() == Storage::Heap => {
+                        format!("{} after it is freed", this.prepared.object_name(object))
+                    }
+                    Some(object) => format!("{} after the end of its lifetime", this.prepared.object_name(object)),
+                    None => "an object after the end of its lifetime".to_owned(),
+                };
+                Complaint::new(&access(this), verb, &what).blame(pointer)
+            });
+        }
+        let is_invalid = is_wild || faults.read_only.is_some() || faults.not_data.is_some();
+        if is_invalid || intent.writes {
+            self.check(Rule::InvalidPointer, may_pass, is_invalid, |this| {
+                match (faults.read_only, faults.not_data) {
+                    (Some(object), _) => Complaint::new(
+                        &access(this),
+                        verb,
+                        &format!("to {}, which is constant", this.prepared.object_name(object)),
+                    ),
+                    (_, Some(object)) => Complaint::new(
+                        &access(this),
+                        verb,
+                        &format!("{}, which is not data", this.prepared.object_name(object)),
+                    ),
+                    _ => Complaint::new(&base(this), ("may point", "points"), "to no known object")
+                        .label(format!("{} through it here", verb.1)),
+                }
+                .blame(pointer)
+            });
+        }
+        self.check(Rule::OutOfBounds, may_pass, faults.outside.is_some(), |this| {
+            let Some((object, offsets, size)) = faults.outside else { unreachable!("it fails only with a culprit") };
+            Complaint::new(&access(this), verb, &format!("outside {}", this.prepared.object_name(object)))
+                .label(this.extent_label(&offsets, Some((extent.min, extent.max)), size))
+                .blame(pointer)
+        });
+        if intent.alignment > 1 {
+            let is_certain = faults.misaligned.is_some_and(|(object, offsets)| {
+                offsets.count() == 1
+                    && self.alignment_of(object) >= intent.alignment
+                    && pointer.only_address().is_some()
+            });
+            self.check(Rule::MisalignedAccess, !is_certain, faults.misaligned.is_some(), |this| {
+                let Some((object, offsets)) = faults.misaligned else { unreachable!("it fails only with a culprit") };
+                let (name, has) = (this.prepared.object_name(object), this.alignment_of(object));
+                Complaint::new(&access(this), IS, "misaligned")
+                    .label(format!(
+                        "needs {}-byte alignment, at offset {} of {name}, which is aligned to {has}",
+                        intent.alignment,
+                        offsets.describe(true)
+                    ))
+                    .blame(pointer)
+            });
+        }
+    }
+}

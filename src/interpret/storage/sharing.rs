@@ -1,0 +1,186 @@
+//! What other threads may have done to an object, and what this one does to it in their eyes.
+
+use std::rc::Rc;
+
+use super::Intent;
+use crate::domain::{Age, ObjectId, Origin, Provenance, Targets, Value};
+use crate::interpret::state::State;
+use crate::interpret::{Access, AccessKind, Accessed, Interpreter};
+use crate::memory::{Block, Contents, Span, Spans};
+use crate::sync::{Channel, Config, Effect, Gate, Priority, Source, View};
+
+/// The value as another thread will see it.
+fn foreign(value: &Value) -> Value {
+    Value { provenance: Provenance { origin: Origin::Foreign, ..value.provenance }, ..value.clone() }
+}
+
+impl Interpreter<'_> {
+    fn view_in(&mut self, config: &Config, object: ObjectId) -> Rc<View> {
+        let environment = self.environment;
+        let compute = || {
+            environment.interferences.view(object, (self.thread, config), &environment.threads, environment.scheduler)
+        };
+        self.views.entry((config.clone(), object)).or_insert_with(|| Rc::new(compute())).clone()
+    }
+
+    pub(in crate::interpret) fn is_contended(&self, state: &State, object: ObjectId) -> bool {
+        !self.is_alone(state) && state.memory.get(object).is_some_and(|block| block.shared.yes)
+    }
+
+    /// `None` if no other thread can touch the object.
+    pub(in crate::interpret) fn view(&mut self, state: &State, object: ObjectId) -> Option<Rc<View>> {
+        self.is_contended(state, object).then(|| self.view_in(&state.config, object))
+    }
+
+    /// An unknown pointer may point to it.
+    pub(in crate::interpret) fn has_escaped(&self, object: ObjectId, block: &Block) -> bool {
+        match self.prepared.site(object) {
+            Some(site) if !object.is_dynamic() => site.address_taken,
+            _ => block.shared.yes || block.exposed,
+        }
+    }
+
+    /// Another thread may write to it through an unknown pointer at any moment.
+    pub(in crate::interpret) fn is_under_wild_fire(&mut self, state: &State, object: ObjectId) -> bool {
+        self.environment.interferences.on(ObjectId::ANYWHERE).next().is_some()
+            && self.is_contended(state, object)
+            && state.memory.get(object).is_some_and(|block| self.has_escaped(object, block))
+            && {
+                let view = self.view_in(&state.config, ObjectId::ANYWHERE);
+                view.weak.is_some() || !view.imports.is_empty()
+            }
+    }
+
+    /// Applies what the open sections have yet to import into the object. Tells whether another thread may free it now.
+    pub(in crate::interpret) fn catch_up(&mut self, state: &mut State, object: ObjectId) -> bool {
+        if state.sections.needs_import(Gate::WildWrite, object)
+            && state.memory.get(object).is_some_and(|block| self.has_escaped(object, block))
+        {
+            state.sections.mark_imported(Gate::WildWrite, object);
+            self.scramble(state, object);
+        }
+        let Some(view) = self.view(state, object) else { return false };
+        for (gate, effect) in &view.imports {
+            if state.sections.needs_import(*gate, object) {
+                state.sections.mark_imported(*gate, object);
+                if *gate == Gate::Processor && view.has_plain_writes {
+                    self.note_unordered(&effect.contents.targets());
+                }
+                self.absorb(state, object, effect);
+            }
+        }
+        view.weak.as_ref().is_some_and(|weak| weak.frees)
+    }
+
+    /// Each byte may become anything.
+    pub(in crate::interpret) fn scramble(&mut self, state: &mut State, object: ObjectId) {
+        let Some(bytes) = state.memory.get(object).map(|block| block.max_bytes) else { return };
+        let contents = Contents::filled(self.prepared.statics.order, Value::any(8), bytes);
+        self.absorb(state, object, &Effect { contents, spans: Span::WHOLE.into(), frees: false });
+    }
+
+    /// A weak update that is no access of this thread's.
+    pub(in crate::interpret) fn absorb(&mut self, state: &mut State, object: ObjectId, effect: &Effect) {
+        self.footprint.write(object);
+        let Some(block) = state.memory.get(object).filter(|block| block.alive.yes) else { return };
+        let is_news =
+            effect.frees && !block.alive.no || !block.terminators.is_empty() || !effect.contents.leq(&block.contents);
+        if let Some(block) = is_news.then(|| state.memory.get_mut(object)).flatten() {
+            block.contents.absorb(&effect.contents);
+            block.forget_terminators(|string| effect.spans.overlaps(string));
+            block.alive.no |= effect.frees;
+        }
+        self.link(state, object, &effect.contents.targets());
+    }
+
+    /// These addresses were read with no synchronization, so what was written to their objects before may not be seen.
+    pub(in crate::interpret) fn note_unordered(&mut self, targets: &Targets) {
+        if self.recording {
+            let objects = targets.objects().filter(|object| object.is_dynamic());
+            self.summary.facts.unordered.extend(objects.map(|object| object.aged(Age::Recent)));
+        }
+    }
+
+    pub(in crate::interpret) fn record_access(&mut self, state: &State, object: ObjectId, span: Span, intent: Intent) {
+        if self.recording && intent.kind != AccessKind::Silent {
+            let access = Access { object, loc: self.here.loc, kind: intent.kind, config: state.config.clone() };
+            let address = intent
+                .address
+                .filter(|_| self.here.library.is_none())
+                .map(|address| (self.here.function, address, span.bytes));
+            let new =
+                || Accessed { spans: Spans::default(), path: self.calls.path(), address, library: self.here.library };
+            self.summary.accesses.entry(access).or_insert_with(new).spans.insert(span);
+        }
+    }
+
+    /// `written` lies where it is in the object.
+    pub(in crate::interpret) fn record_write(
+        &mut self,
+        state: &mut State,
+        object: ObjectId,
+        span: Span,
+        written: &Contents,
+        intent: Intent,
+    ) {
+        if !self.is_contended(state, object) {
+            return;
+        }
+        state.sections.mark_dirty(object, span, &state.config);
+        if self.recording {
+            self.record_access(state, object, span, intent);
+            let channel = if intent.is_ordered { Channel::Release } else { Channel::Write };
+            let effect =
+                Effect { contents: written.map(foreign), spans: span.into(), frees: intent.kind == AccessKind::Free };
+            self.summary.interferences.add(
+                object,
+                Source { thread: self.thread, config: state.config.clone(), channel },
+                effect,
+            );
+        }
+    }
+
+    /// An access through an unknown pointer. No mutex is trusted to hide a value that it writes.
+    pub(in crate::interpret) fn access_anywhere(&mut self, state: &mut State, intent: Intent) {
+        if intent.writes {
+            self.open_section(state, Gate::WildWrite);
+            self.registers.links.clear();
+        }
+        if self.is_alone(state) || !self.recording {
+            return;
+        }
+        self.record_access(state, ObjectId::ANYWHERE, Span::WHOLE, intent);
+        if intent.writes {
+            let config = Config::new(Vec::new(), state.config.running.clone(), Priority::UNKNOWN);
+            let effect = Effect {
+                contents: Contents::empty(self.prepared.statics.order),
+                spans: Span::WHOLE.into(),
+                frees: false,
+            };
+            self.summary.interferences.add(
+                ObjectId::ANYWHERE,
+                Source { thread: self.thread, config, channel: Channel::Write },
+                effect,
+            );
+        }
+    }
+
+    pub(in crate::interpret) fn open_section(&mut self, state: &mut State, gate: Gate) {
+        state.sections.open(gate);
+        self.footprint.open(gate);
+    }
+
+    /// The paper's `out`: publishes the values that the section leaves in what it wrote.
+    pub(in crate::interpret) fn close_section(&mut self, state: &mut State, gate: Gate) {
+        self.footprint.close(gate);
+        for (object, config, spans) in state.sections.close(gate) {
+            self.footprint.write(object);
+            let Some(block) = state.memory.get(object).filter(|_| self.recording) else { continue };
+            let mut contents = Contents::empty(self.prepared.statics.order);
+            spans.iter().for_each(|span| contents.absorb(&block.contents.selected(*span).map(foreign)));
+            let frees = block.alive.no && spans.covers(&Span::WHOLE);
+            let source = Source { thread: self.thread, config, channel: Channel::Leaving(gate) };
+            self.summary.interferences.add(object, source, Effect { contents, spans, frees });
+        }
+    }
+}

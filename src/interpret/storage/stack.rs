@@ -1,0 +1,157 @@
+//! Local variables that live in memory: their birth, their scopes and their end.
+
+use super::Extent;
+use crate::domain::{Age, ObjectId, Storage, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::state::{Datum, Path, State};
+use crate::interpret::statics::object_of;
+use crate::ir::{Operand, SiteId};
+use crate::memory::{Block, Contents, Maybe, Rename};
+
+/// How many live instances of one variable are concrete, as in a recursion. The rest are one old object.
+const MOST_INSTANCES: u64 = 16;
+/// How many dead instances that other threads may still point to are passed over before one is used again.
+const MOST_TOMBSTONES: u64 = 2;
+const THREAD_LOCAL: u64 = MOST_INSTANCES;
+
+impl Interpreter<'_> {
+    fn uninitialized(&self, bytes: u64) -> Contents {
+        Contents::filled(self.prepared.statics.order, Value::indeterminate(8), bytes)
+    }
+
+    pub(in crate::interpret) fn address_of(&self, site: SiteId) -> Value {
+        Value::address(self.thread_locals.get(&site).copied().unwrap_or(object_of(site)), self.offset(0))
+    }
+
+    pub(in crate::interpret) fn create_thread_locals(&mut self, state: &mut State) {
+        for (site, block) in &self.prepared.statics.thread_locals {
+            let object = ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), THREAD_LOCAL);
+            self.rename(state, object, None);
+            let address = self.place_object(state, object, block.clone());
+            self.thread_locals.extend(address.targets.objects().map(|object| (*site, object)));
+            state.settle([]);
+            state.frame.extend(address.targets.objects());
+        }
+    }
+
+    /// The caller settles the state, and the address needs no rename.
+    pub(in crate::interpret) fn allocate_local(
+        &mut self,
+        state: &mut State,
+        site: SiteId,
+        size: Extent,
+        contents: Option<Contents>,
+    ) -> Value {
+        let largest = self.prepared.statics.largest_object - 1;
+        let (min, max) = (size.min.min(largest), size.max.min(largest));
+        let mut block = Block::new(contents.unwrap_or_else(|| self.uninitialized(max)), min, max, Maybe::NO);
+        let instance = |index| ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), index);
+        let instances = (0..MOST_INSTANCES).map(instance).collect::<smallvec::SmallVec<[_; MOST_INSTANCES as usize]>>();
+        let mut object = instances[0].aged(Age::Old);
+        for (index, candidate) in (0..).zip(instances) {
+            let Some(earlier) = self.block(state, candidate).cloned() else {
+                object = candidate;
+                break;
+            };
+            // Only a function that is still running can own a live one.
+            let is_over = !earlier.alive.yes && !state.frame.contains(&candidate) && !self.calls.is_recursive();
+            if is_over && index >= MOST_TOMBSTONES {
+                object = candidate;
+                self.revive(state, candidate, &mut block);
+                break;
+            }
+        }
+        self.link(state, object, &block.contents.targets());
+        let address = self.place_object(state, object, block);
+        for object in address.targets.objects() {
+            if !state.frame.contains(&object) {
+                state.frame.push(object);
+            }
+        }
+        address
+    }
+
+    /// The object's storage is used again. `fresh` is what takes its place.
+    fn revive(&mut self, state: &mut State, object: ObjectId, fresh: &mut Block) {
+        let Some(earlier) = self.block(state, object).cloned() else { return };
+        let stale = Rename { from: object, to: vec![object], may_dangle: true };
+        earlier.holders.iter().for_each(|holder| drop(self.rewrite_pointers(state, *holder, &stale)));
+        (fresh.holders, fresh.exposed) = (earlier.holders.clone(), earlier.exposed);
+        if earlier.shared.yes {
+            // Another thread may hand back a pointer to the earlier one, which has the same name.
+            fresh.alive.no = !self.is_alone(state);
+            fresh.shared = earlier.shared;
+        }
+        self.footprint.write(object);
+        state.memory.remove(object);
+    }
+
+    pub(super) fn start_lifetime(&mut self, code: &Code, state: &mut State, variable: Operand) {
+        for object in self.scalar(variable).targets.objects().filter(|object| object.is_single()) {
+            let Some(earlier) = self.block(state, object).cloned() else { continue };
+            let mut fresh = Block {
+                contents: self.uninitialized(earlier.max_bytes),
+                terminators: Vec::new(),
+                alive: Maybe::YES,
+                ..Block::clone(&earlier)
+            };
+            if earlier.alive.no {
+                self.revive(state, object, &mut fresh);
+                let stale = Rename { from: object, to: vec![object], may_dangle: true };
+                for value in self.registers.filled() {
+                    let is_derived = code.root(Operand::Value(value)) == variable;
+                    if let Some(datum) = self.registers.get(value).filter(|_| !is_derived) {
+                        self.registers.set(value, datum.map(|value| stale.apply(value)));
+                    }
+                }
+            }
+            self.registers.links.clear();
+            self.footprint.write(object);
+            state.memory.insert(object, fresh);
+        }
+    }
+
+    pub(super) fn end_lifetime(&mut self, state: &mut State, object: ObjectId) {
+        self.registers.links.clear();
+        let Some(block) = self.block(state, object).filter(|block| block.alive.yes) else { return };
+        let may_be_named = block.shared.yes || !block.holders.is_empty();
+        self.record_death(state, object);
+        match self.block_mut(state, object) {
+            Some(block) if object.is_single() => block.kill(),
+            Some(block) => block.alive.no |= may_be_named,
+            None => {}
+        }
+    }
+
+    /// Ends the object, and where no other thread can name it, forgets it.
+    fn release(&mut self, state: &mut State, object: ObjectId) {
+        if object.is_single() && !self.is_contended(state, object) {
+            self.rename(state, object, None);
+        } else {
+            self.end_lifetime(state, object);
+        }
+    }
+
+    pub(super) fn release_stack(&mut self, state: &mut State, sites: &[SiteId]) {
+        let is_released = |object: &ObjectId| sites.iter().any(|site| site.as_u32() == object.site());
+        let (released, kept) = std::mem::take(&mut state.frame).into_iter().partition::<Vec<_>, _>(is_released);
+        state.frame = kept.into();
+        released.into_iter().for_each(|object| self.release(state, object));
+    }
+
+    /// Callers have no pointer into the frame, so only the result follows its end.
+    pub(in crate::interpret) fn leave_frame(&mut self, Path { state, values }: &mut Path) {
+        for object in std::mem::take(&mut state.frame) {
+            self.release(state, object);
+            let stale = Rename { from: object, to: vec![object], may_dangle: true };
+            for result in values.iter_mut().filter(|_| !object.is_single()) {
+                *result = result.map(|value| stale.apply(value));
+            }
+        }
+        let ended = std::mem::take(&mut state.pending);
+        if !ended.is_empty() {
+            values.iter_mut().for_each(|result: &mut Datum| result.rename(&ended));
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What the analysis of one thread yields.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Verdict;
+use crate::domain::{Hints, ObjectId};
+use crate::finding::{AssumptionKind, Rule};
+use crate::ir::{FunctionId, Loc, Operand};
+use crate::memory::Spans;
+use crate::sync::{Births, Config, Creation, Exit, Facts, Interferences, Mode, Mutex, Start, ThreadId, ThreadSet};
+
+#[derive(Default)]
+pub struct ThreadSummary {
+    pub interferences: Interferences,
+    pub births: Births,
+    pub facts: Facts,
+    pub starts: BTreeMap<ThreadId, Start>,
+    pub exit: Option<Exit>,
+    /// Threads that the environment did not know, numbered on from those that it did.
+    pub created: Vec<Creation>,
+    pub hints: Hints,
+
+    /// The objects whose interferences it looked at.
+    pub consulted: FxHashSet<ObjectId>,
+    /// The threads whose end it looked at.
+    pub joined: ThreadSet,
+
+    pub accesses: FxHashMap<Access, Accessed>,
+    pub waits: FxHashMap<Wait, CallPath>,
+    pub checks: FxHashMap<(Loc, Rule), Verdict>,
+    pub assumptions: FxHashMap<(AssumptionKind, String), Loc>,
+    pub gaps: FxHashSet<(String, Loc)>,
+    pub reached: FxHashSet<FunctionId>,
+    pub effort: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum AccessKind {
+    Read,
+    Write,
+    AtomicRead,
+    AtomicWrite,
+    Free,
+    /// A model's own bookkeeping. It interferes, but never races.
+    Silent,
+}
+
+impl AccessKind {
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::AtomicWrite | Self::Free)
+    }
+
+    pub fn is_atomic(self) -> bool {
+        matches!(self, Self::AtomicRead | Self::AtomicWrite)
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Access {
+    pub object: ObjectId,
+    pub loc: Loc,
+    pub kind: AccessKind,
+    pub config: Config,
+}
+
+pub struct Accessed {
+    pub spans: Spans,
+    pub path: CallPath,
+    /// The address as the program has it, with the number of bytes.
+    pub address: Option<(FunctionId, Operand, u64)>,
+    /// The library function that makes the access.
+    pub library: Option<FunctionId>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Awaited {
+    Mutex(Mutex, Mode),
+    Thread(ThreadId),
+    /// The thread has ended, and will never release what it holds.
+    Nothing,
+}
+
+/// A point at which a thread may wait for ever.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Wait {
+    pub loc: Loc,
+    pub awaited: Awaited,
+    pub config: Config,
+}
+
+/// The calls in progress, innermost first.
+#[derive(Clone, Default)]
+pub struct CallPath(Option<Arc<(Loc, CallPath)>>);
+
+impl CallPath {
+    pub fn through(&self, call: Loc) -> Self {
+        Self(Some(Arc::new((call, self.clone()))))
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = Loc> {
+        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref()).map(|(call, _)| *call)
+    }
+}

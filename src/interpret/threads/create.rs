@@ -1,0 +1,136 @@
+//! Creating threads.
+
+use std::sync::Arc;
+
+use crate::domain::{Merge, ObjectId, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::calls::Invocation;
+use crate::interpret::state::{Datum, Endings, State};
+use crate::interpret::storage::Intent;
+use crate::ir::{FunctionId, Type};
+use crate::memory::{Block, Contents, Maybe};
+use crate::sync::{Config, Creation, Gate, Mode, Priority, Start, ThreadId, ThreadSet};
+
+pub(in crate::interpret) struct Launch {
+    pub function: Value,
+    pub argument: Value,
+    /// Where the handle is stored, and in how many bytes.
+    pub handle: Option<(Value, u64)>,
+    pub priority: Priority,
+    /// Any number of instances start.
+    pub many: bool,
+    /// It waits for the system to start.
+    pub is_deferred: bool,
+    pub repeats: bool,
+}
+
+impl Interpreter<'_> {
+    /// Each ending has the new thread's handle.
+    pub(in crate::interpret) fn create_thread(&mut self, state: State, launch: &Launch) -> Endings {
+        // A signal handler may take two more arguments, which the system gives it.
+        let arguments = vec![Datum::nothing(); if launch.many { 3 } else { 1 }];
+        let (functions, _) = self.callees(&launch.function, &Invocation::by_model(arguments, Type::Void));
+        let mut endings = Endings::default();
+        for function in functions {
+            let mut state = state.clone();
+            if let Some(handle) = self.create_one(&mut state, function, launch) {
+                endings.append(Endings::returning(state, handle));
+            }
+        }
+        if endings.returns.is_empty() && launch.function.number_bits().may_be_nonzero() {
+            endings = Endings::returning(state, Value::any(self.pointer_bits));
+        }
+        endings
+    }
+
+    fn identify(&mut self, creation: Creation) -> Option<ThreadId> {
+        self.footprint.use_context(u32::MAX);
+        self.footprint.spawns = self.footprint.spawns.saturating_add(1);
+        if let Some(known) = self.threads.find(&creation) {
+            return Some(known);
+        }
+        if self.threads.len() == ObjectId::MAX_THREADS {
+            self.give_up(&format!("threads are created in more than {} contexts", ObjectId::MAX_THREADS - 1));
+            return None;
+        }
+        self.threads.to_mut().add(creation);
+        self.summary.created.push(creation);
+        Some(ThreadId(self.threads.len() as u16 - 1))
+    }
+
+    fn create_one(&mut self, state: &mut State, function: FunctionId, launch: &Launch) -> Option<Value> {
+        let context = self.calls.context(u32::MAX);
+        let thread = self.identify(Creation {
+            parent: self.thread,
+            context,
+            loc: self.here.loc,
+            function,
+            repeats: launch.repeats,
+        })?;
+        let handle = Value::address(thread.object(), self.offset(0));
+        let renames = self.publish(state, launch.argument.targets.objects());
+        if let Some((place, bytes)) = &launch.handle {
+            self.store_cell(state, &renames.apply(place), *bytes, &handle, Intent::WRITE)?;
+        }
+        // The argument waits in memory, where it follows renames until the thread starts.
+        let (argument, bytes) = (renames.apply(&launch.argument), self.program.target.pointer_bytes.into());
+        self.link(state, thread.object(), &argument.targets);
+        let block = Block::new(Contents::cell(self.prepared.statics.order, argument), bytes, bytes, Maybe::YES);
+        self.footprint.write(thread.object());
+        state.memory.absorb(thread.object(), &Arc::new(block), Merge::Join);
+        if launch.is_deferred {
+            let is_again = state.config.declared.contains(thread);
+            let (priority, many) = self.declared.entry(thread).or_insert((launch.priority, false));
+            (*priority, *many) = (priority.join(launch.priority), *many || is_again);
+            state.config = state.config.with(|settings| settings.declared.insert(thread));
+        } else {
+            let alongside = launch.many.then_some(thread).into_iter().collect();
+            self.start_thread(state, thread, launch.priority, &alongside);
+            self.change_config(state, |settings| settings.running.insert(thread));
+            let threads = &self.environment.threads;
+            let me = self.thread;
+            self.meet_births(state, |object, owner, _| {
+                threads.descends_from(owner, thread) && !(owner == me && object.is_single())
+            });
+        }
+        Some(handle)
+    }
+
+    fn start_thread(&mut self, state: &mut State, thread: ThreadId, priority: Priority, alongside: &ThreadSet) {
+        if self.recording {
+            let mut running = state.config.running.clone();
+            running.add_all(alongside);
+            let passed = state.config.holds.iter().filter(|hold| hold.mode == Mode::Passed).cloned().collect();
+            let start = self.snapshot(state, Config::new(passed, running, priority));
+            let known = self.summary.starts.remove(&thread);
+            self.summary
+                .starts
+                .insert(thread, known.map_or_else(|| start.clone(), |known| known.merge(&start, Merge::Join)));
+        }
+        state.memory.remove(thread.object());
+    }
+
+    /// The memory that another thread can reach.
+    pub(super) fn snapshot(&self, state: &State, config: Config) -> Start {
+        let mut memory = state.memory.clone();
+        memory.retain(|_, block| block.shared.yes);
+        let partly_private: Vec<ObjectId> =
+            memory.iter().filter(|(_, block)| block.shared.no).map(|(object, _)| object).collect();
+        partly_private
+            .into_iter()
+            .for_each(|object| memory.get_mut(object).into_iter().for_each(|block| block.shared = Maybe::YES));
+        Start { memory, config, after_wild_write: state.sections.is_open(Gate::WildWrite) }
+    }
+
+    pub(in crate::interpret) fn start_declared_threads(&mut self, state: &mut State) {
+        self.footprint.spawns = self.footprint.spawns.saturating_add(1);
+        self.wait(state);
+        let all = state.config.declared.clone();
+        for thread in all.iter() {
+            let (priority, many) = self.declared.get(&thread).copied().unwrap_or((Priority::UNKNOWN, true));
+            let alongside = all.iter().filter(|other| many || *other != thread).collect();
+            self.footprint.write(thread.object());
+            self.start_thread(state, thread, priority, &alongside);
+        }
+    }
+}

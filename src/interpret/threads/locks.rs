@@ -1,0 +1,268 @@
+//! Mutexes and semaphores.
+
+use crate::domain::{Int, Value};
+use crate::interpret::state::{Endings, State};
+use crate::interpret::{Awaited, Interpreter, Wait};
+use crate::memory::Rename;
+use crate::sync::{Contender, Gate, Hold, Mode, Mutex, Protocol, Settings, ThreadId};
+
+/// Levels past this many are not counted, and the mutex may then be held for ever.
+const MOST_LEVELS: u16 = 8;
+const INHERITANCE: u128 = 1;
+const CEILING: u128 = 2;
+
+pub(in crate::interpret) struct Taking {
+    pub mode: Mode,
+    /// It is neither a try nor a timed lock.
+    pub may_wait: bool,
+    pub protocol: Int,
+    pub ceiling: Int,
+}
+
+impl Interpreter<'_> {
+    pub(in crate::interpret) fn change_config(&mut self, state: &mut State, change: impl FnOnce(&mut Settings)) {
+        let config = state.config.with(change);
+        if config != state.config {
+            state.config = config;
+            // What could preempt the thread before may now be kept out, and must then be imported.
+            if self.has_priorities() {
+                self.open_section(state, Gate::Processor);
+            }
+        }
+    }
+
+    pub(super) fn record_wait(&mut self, state: &State, awaited: Awaited) {
+        let holds_any = state.config.holds.iter().any(Hold::is_owned) || !state.config.maybe_held.is_empty();
+        if self.recording && (holds_any || awaited != Awaited::Nothing) {
+            let wait = Wait { loc: self.here.loc, awaited, config: state.config.clone() };
+            self.summary.waits.entry(wait).or_insert_with(|| self.calls.path());
+        }
+    }
+
+    /// The instances of a multiple thread each have their own objects under one name.
+    fn protects(&self, mutex: &Mutex) -> bool {
+        mutex.lock().is_some_and(|lock| {
+            !lock.object.is_dynamic() || !self.environment.is_multiple(ThreadId(lock.object.thread()))
+        })
+    }
+
+    fn rivals<'s>(&'s self, mutex: &'s Mutex) -> impl Iterator<Item = &'s Contender> {
+        let is_rival =
+            |rival: &&Contender| (rival.thread != self.thread || self.is_multiple) && rival.mutex.may_alias(mutex);
+        self.environment.facts.contenders.iter().filter(is_rival)
+    }
+
+    pub(super) fn add_hold(&mut self, state: &mut State, hold: Hold) {
+        let known = state.config.holds.iter().position(|known| known.mutex == hold.mutex);
+        if let (None, Some(lock)) = (known, hold.protection()) {
+            self.open_section(state, Gate::Mutex(lock));
+        }
+        self.change_config(state, |settings| match known {
+            Some(index) if settings.holds[index].count == MOST_LEVELS => settings.may_hold(&hold.mutex, true),
+            Some(index) => settings.holds[index].count += 1,
+            None => settings.holds.push(hold),
+        });
+    }
+
+    /// Publishes the sections of the holds, and ends them.
+    pub(super) fn remove_holds(&mut self, state: &mut State, is_removed: impl Fn(&Hold) -> bool) {
+        let before = state.config.clone();
+        if !before.holds.iter().any(&is_removed) {
+            return;
+        }
+        let ends_free_sections =
+            before.holds.iter().any(|hold| is_removed(hold) && hold.protocol != Protocol::default());
+        let is_removed = |hold: &Hold| is_removed(hold) || ends_free_sections && hold.mode == Mode::Free;
+        for lock in before.holds.iter().filter(|hold| is_removed(hold)).filter_map(Hold::protection) {
+            self.close_section(state, Gate::Mutex(lock));
+        }
+        self.change_config(state, |settings| {
+            settings.holds.retain(|hold| !is_removed(hold));
+            if ends_free_sections {
+                settings.priority = settings.priority.lowered(&before.holds, &settings.holds);
+            }
+        });
+        if ends_free_sections {
+            self.leave_processor(state);
+        }
+    }
+
+    /// The holds no longer protect, though the thread may still have them.
+    pub(in crate::interpret) fn forget_holds(&mut self, state: &mut State, is_forgotten: impl Fn(&Hold) -> bool) {
+        let before = state.config.clone();
+        self.remove_holds(state, &is_forgotten);
+        self.change_config(state, |settings| {
+            for hold in before.holds.iter().filter(|hold| hold.is_owned() && is_forgotten(hold)) {
+                settings.may_hold(&hold.mutex, hold.count > 1);
+                // It may still run at the ceiling, or with a priority that a waiter lends it.
+                let highest = hold.protocol.ceiling.map(|(_, high)| high).max(hold.protocol.lent);
+                highest.into_iter().for_each(|high| settings.priority = settings.priority.reaching(high));
+            }
+        });
+    }
+
+    pub(in crate::interpret) fn rename_holds(&mut self, state: &mut State, rename: &Rename) {
+        let bits = self.pointer_bits;
+        let is_affected = |hold: &Hold| hold.mutex.address(bits).targets.get(rename.from).is_some();
+        let affected: Vec<Hold> = state.config.holds.iter().filter(|hold| is_affected(hold)).cloned().collect();
+        self.remove_holds(state, is_affected);
+        for hold in affected.into_iter().filter(Hold::is_owned) {
+            let address = rename.apply(&hold.mutex.address(bits));
+            if address.targets.has_addresses() {
+                let renamed = Hold { mutex: Mutex::named_by(&address), protects: false, ..hold };
+                (0..hold.count).for_each(|_| self.add_hold(state, Hold { count: 1, ..renamed.clone() }));
+            }
+        }
+    }
+
+    pub(in crate::interpret) fn lock(&mut self, state: &mut State, address: &Value, taking: &Taking) {
+        let mutex = Mutex::named_by(address);
+        let is_held =
+            mutex.lock().is_some() && state.config.holds.iter().any(|hold| hold.mutex == mutex && hold.is_owned());
+        let mut protocol = Protocol::default();
+        if !is_held && taking.may_wait {
+            self.record_wait(state, Awaited::Mutex(mutex.clone(), taking.mode));
+        }
+        if !is_held && self.has_priorities() {
+            if self.recording {
+                let holds = &state.config.holds;
+                let lent = holds.iter().filter_map(|hold| hold.protocol.lent).max();
+                let priority = state.config.priority.effective(holds).1.max(lent.unwrap_or(i64::MIN));
+                self.summary.facts.contenders.insert(Contender {
+                    thread: self.thread,
+                    mutex: mutex.clone(),
+                    reach: state.config.reach(),
+                    priority,
+                });
+            }
+            protocol = self.protocol_of(&mutex, taking);
+        }
+        self.remove_holds(state, |hold| hold.mutex == mutex && !hold.is_owned());
+        let may_block = !is_held && self.has_priorities() && self.rivals(&mutex).next().is_some();
+        if may_block && taking.may_wait {
+            self.wait(state);
+        }
+        self.add_hold(state, Hold { protects: self.protects(&mutex), mutex, mode: taking.mode, count: 1, protocol });
+        if may_block {
+            // A thread that is handed the mutex wakes at its ceiling.
+            self.change_config(state, |settings| {
+                settings.priority = settings.priority.join(settings.priority.woken(&settings.holds))
+            });
+        }
+    }
+
+    fn protocol_of(&self, mutex: &Mutex, taking: &Taking) -> Protocol {
+        let (low, high) = taking.ceiling.signed_bounds().unwrap_or_default();
+        let clamp = |priority: i128| priority.clamp(i32::MIN.into(), i32::MAX.into()) as i64;
+        let is_certain = taking.protocol.as_unsigned() == Some(CEILING);
+        let ceiling = (if is_certain { clamp(low) } else { clamp(i128::MIN) }, clamp(high));
+        Protocol {
+            ceiling: taking.protocol.contains(CEILING).then_some(ceiling),
+            lent: self
+                .rivals(mutex)
+                .map(|rival| rival.priority)
+                .max()
+                .filter(|_| taking.protocol.contains(INHERITANCE)),
+        }
+    }
+
+    /// An unlock releases everything that it may name.
+    pub(in crate::interpret) fn unlock(&mut self, state: &mut State, address: &Value) {
+        let mutex = Mutex::named_by(address);
+        let config = state.config.clone();
+        let named: Vec<&Hold> =
+            config.holds.iter().filter(|hold| hold.is_owned() && hold.mutex.may_alias(&mutex)).collect();
+        let certain = named.iter().find(|hold| mutex.lock().is_some() && hold.mutex == mutex);
+        let is_only = !config.maybe_held.iter().any(|(other, _)| other.may_alias(&mutex));
+        match (certain, &named[..]) {
+            (Some(hold), _) => self.release_level(state, hold),
+            // Were it any other mutex, the unlock would be a misuse, which is reported.
+            (None, [hold]) if is_only => self.release_level(state, hold),
+            (None, []) => self.change_config(state, |settings| {
+                settings.maybe_held.retain(|(other, deep)| *deep || other != &mutex || mutex.lock().is_none())
+            }),
+            (None, _) => self.forget_holds(state, |hold| named.contains(&hold)),
+        }
+        self.after_waking_others(state);
+    }
+
+    pub(super) fn release_level(&mut self, state: &mut State, hold: &Hold) {
+        if hold.count == 1 {
+            return self.remove_holds(state, |known| known == hold);
+        }
+        self.change_config(state, |settings| {
+            settings.holds.iter_mut().filter(|known| *known == hold).for_each(|known| known.count -= 1)
+        });
+    }
+
+    /// One bit.
+    pub(in crate::interpret) fn holds(&self, state: &State, address: &Value) -> Int {
+        let (mutex, config) = (Mutex::named_by(address), &state.config);
+        let mut owned = config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| &hold.mutex);
+        let is_certain = mutex.lock().is_some() && owned.clone().any(|held| *held == mutex);
+        let is_possible = owned.any(|held| held.may_alias(&mutex))
+            || config.maybe_held.iter().any(|(held, _)| held.may_alias(&mutex));
+        Int::boolean(!is_certain, is_possible)
+    }
+
+    /// The paper's `islocked`: a mutex that is free stays so while no thread that locks it can preempt this one.
+    pub(in crate::interpret) fn is_locked(&mut self, mut state: State, address: &Value) -> Endings {
+        let (mutex, held) = (Mutex::named_by(address), self.holds(&state, address));
+        if !held.may_be_zero() || !self.has_priorities() {
+            return Endings::returning(state, Value::from(Int::boolean(held.may_be_zero(), true)));
+        }
+        let is_known_free = state.config.holds.iter().any(|hold| hold.mutex == mutex && hold.mode == Mode::Free);
+        let may_be_held = held.may_be_nonzero() || !is_known_free && self.rivals(&mutex).next().is_some();
+        let mut endings =
+            if may_be_held { Endings::returning(state.clone(), Value::constant(1, 1)) } else { Endings::default() };
+        let is_unheld = !state.config.holds.iter().any(|hold| hold.mutex == mutex);
+        if is_unheld && self.protects(&mutex) && self.rivals(&mutex).all(|rival| rival.reach <= state.config.floor()) {
+            self.add_hold(
+                &mut state,
+                Hold { mutex, mode: Mode::Free, count: 1, protects: true, protocol: Protocol::default() },
+            );
+        }
+        endings.append(Endings::returning(state, Value::constant(1, 0)));
+        endings
+    }
+
+    pub(in crate::interpret) fn pass(&mut self, state: &mut State, address: &Value) {
+        let mutex = Mutex::named_by(address);
+        if self.protects(&mutex) && !state.config.holds.iter().any(|hold| hold.mutex == mutex) {
+            self.add_hold(
+                state,
+                Hold { mutex, mode: Mode::Passed, count: 1, protects: true, protocol: Protocol::default() },
+            );
+        }
+    }
+
+    pub(in crate::interpret) fn has_passed(&self, state: &State, address: &Value) -> bool {
+        Mutex::named_by(address).lock().and_then(|lock| state.config.protection(lock)) == Some(Mode::Passed)
+    }
+
+    pub(in crate::interpret) fn is_binary_semaphore(&self, address: &Value) -> bool {
+        let (semaphore, facts) = (Mutex::named_by(address), &self.environment.facts);
+        semaphore.lock().is_some()
+            && facts.semaphores.contains(&semaphore)
+            && !facts.counting_semaphores.iter().any(|counting| counting.may_alias(&semaphore))
+    }
+
+    pub(in crate::interpret) fn initialize_semaphore(&mut self, address: &Value, count: &Int) {
+        if self.recording {
+            let facts = &mut self.summary.facts;
+            let is_binary = count.unsigned_bounds().is_some_and(|(_, most)| most <= 1);
+            if is_binary { &mut facts.semaphores } else { &mut facts.counting_semaphores }
+                .insert(Mutex::named_by(address));
+        }
+    }
+
+    pub(in crate::interpret) fn give_semaphore(&mut self, state: &mut State, address: &Value) {
+        let semaphore = Mutex::named_by(address);
+        // Until its initialization is known, nothing takes it, so nothing can be told from a give.
+        let is_known = semaphore.lock().is_none() || self.environment.facts.semaphores.contains(&semaphore);
+        if self.recording && is_known && self.holds(state, address).may_be_zero() {
+            self.summary.facts.counting_semaphores.insert(semaphore);
+        }
+        self.unlock(state, address);
+    }
+}

@@ -1,0 +1,186 @@
+//! Deadlocks: waits that can all be in progress at once, each for something that the next one's thread has.
+
+use std::collections::BTreeSet;
+
+use super::rounds::Solution;
+use super::wording::Wording;
+use crate::finding::{Finding, Related, Rule, Severity};
+use crate::interpret::{Awaited, CallPath, Wait};
+use crate::ir::Loc;
+use crate::sync::{Environment, Mode, Mutex, ThreadId};
+
+/// A search for a cycle through one wait gives up after this many steps, and reports the wait.
+const SEARCH_STEPS: u32 = 200_000;
+
+#[derive(Clone, Copy)]
+struct Waiter<'a> {
+    thread: ThreadId,
+    wait: &'a Wait,
+    path: &'a CallPath,
+}
+
+struct Graph<'a> {
+    environment: &'a Environment,
+    waiters: Vec<Waiter<'a>>,
+    /// For each wait, those whose thread may keep it waiting.
+    blockers: Vec<Vec<usize>>,
+    blocked: Vec<Vec<usize>>,
+}
+
+impl<'a> Graph<'a> {
+    fn new(solution: &'a Solution) -> Self {
+        let waits = solution.summaries.iter().flat_map(|(thread, summary)| {
+            summary.waits.iter().map(|(wait, path)| Waiter { thread: *thread, wait, path })
+        });
+        let mut waiters: Vec<Waiter> = waits.collect();
+        waiters.sort_by_key(|waiter| (waiter.wait.loc, waiter.thread, waiter.wait.config.holds.len()));
+        let mut graph = Self {
+            environment: &solution.environment,
+            blockers: Vec::new(),
+            blocked: vec![Vec::new(); waiters.len()],
+            waiters,
+        };
+        let holds_any =
+            |waiter: &Waiter| !waiter.wait.config.holds.is_empty() || !waiter.wait.config.maybe_held.is_empty();
+        let all: Vec<usize> = (0..graph.waiters.len()).collect();
+        let holders: Vec<usize> = all.iter().copied().filter(|index| holds_any(&graph.waiters[*index])).collect();
+        for (index, waiter) in graph.waiters.iter().enumerate() {
+            let candidates = if matches!(waiter.wait.awaited, Awaited::Thread(_)) { &all } else { &holders };
+            let blockers: Vec<usize> = candidates
+                .iter()
+                .copied()
+                .filter(|other| graph.is_blocked_by(waiter, &graph.waiters[*other]))
+                .collect();
+            blockers.iter().for_each(|blocker| graph.blocked[*blocker].push(index));
+            graph.blockers.push(blockers);
+        }
+        graph
+    }
+
+    fn is_blocked_by(&self, waiter: &Waiter, other: &Waiter) -> bool {
+        let config = &other.wait.config;
+        let is_kept = match &waiter.wait.awaited {
+            Awaited::Nothing => false,
+            Awaited::Thread(thread) => {
+                *thread == other.thread && *thread != waiter.thread && other.wait.awaited != Awaited::Nothing
+            }
+            Awaited::Mutex(mutex, mode) => {
+                // A reader waits behind a writer that waits for another reader.
+                let excludes =
+                    |held: Mode| held == Mode::Exclusive || *mode == Mode::Exclusive || self.has_writer(mutex);
+                config.holds.iter().any(|hold| hold.is_owned() && hold.mutex.may_alias(mutex) && excludes(hold.mode))
+                    || config.maybe_held.iter().any(|(held, _)| held.may_alias(mutex))
+            }
+        };
+        is_kept && self.can_coexist(waiter, other)
+    }
+
+    fn has_writer(&self, mutex: &Mutex) -> bool {
+        self.waiters.iter().any(
+            |waiter| matches!(&waiter.wait.awaited, Awaited::Mutex(other, Mode::Exclusive) if other.may_alias(mutex)),
+        )
+    }
+
+    fn can_coexist(&self, first: &Waiter, second: &Waiter) -> bool {
+        let (own, its) = (&first.wait.config, &second.wait.config);
+        // A thread that has ended keeps its mutexes after it is joined.
+        let outlasts = second.wait.awaited == Awaited::Nothing && first.thread != second.thread;
+        !own.excludes(its)
+            && (outlasts
+                || self.environment.threads.overlap((first.thread, &own.running), (second.thread, &its.running)))
+    }
+
+    /// The waits from which `target` can be reached.
+    fn leading_to(&self, target: usize) -> Vec<bool> {
+        let (mut leads, mut waiting) = (vec![false; self.waiters.len()], vec![target]);
+        while let Some(index) = waiting.pop() {
+            waiting
+                .extend(self.blocked[index].iter().filter(|earlier| !std::mem::replace(&mut leads[**earlier], true)));
+        }
+        leads
+    }
+
+    /// Extends the chain to a cycle. Whether it did, or ran out of steps.
+    fn close(&self, chain: &mut Vec<usize>, leads_back: &[bool], steps: &mut u32) -> bool {
+        for next in self.blockers[chain[chain.len() - 1]].iter().filter(|next| leads_back[**next]) {
+            *steps += 1;
+            if *next == chain[0] || *steps > SEARCH_STEPS {
+                return true;
+            }
+            if !chain.contains(next)
+                && chain.iter().all(|earlier| self.can_coexist(&self.waiters[*earlier], &self.waiters[*next]))
+            {
+                chain.push(*next);
+                if self.close(chain, leads_back, steps) {
+                    return true;
+                }
+                chain.pop();
+            }
+        }
+        false
+    }
+
+    /// The waits of a deadlock that begins with this one.
+    fn deadlock_from(&self, index: usize) -> Option<Vec<usize>> {
+        if let Some(ended) =
+            self.blockers[index].iter().find(|other| self.waiters[**other].wait.awaited == Awaited::Nothing)
+        {
+            return Some(vec![index, *ended]);
+        }
+        let leads_back =
+            (!self.blockers[index].is_empty() && !self.blocked[index].is_empty()).then(|| self.leading_to(index))?;
+        let mut chain = vec![index];
+        self.close(&mut chain, &leads_back, &mut 0).then_some(chain)
+    }
+}
+
+/// The findings, and the places of the waits in them.
+pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeSet<Loc>) {
+    let graph = Graph::new(solution);
+    let (mut findings, mut named) = (Vec::new(), BTreeSet::new());
+    for index in 0..graph.waiters.len() {
+        let Some(cycle) =
+            (!named.contains(&graph.waiters[index].wait.loc)).then(|| graph.deadlock_from(index)).flatten()
+        else {
+            continue;
+        };
+        let waiters: Vec<Waiter> = cycle.iter().map(|index| graph.waiters[*index]).collect();
+        named.extend(waiters.iter().map(|waiter| waiter.wait.loc));
+        findings.push(describe(wording, &waiters));
+    }
+    (findings, named)
+}
+
+fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
+    let label = |waiter: &Waiter| {
+        let (thread, holds) = (wording.thread(waiter.thread), wording.holds(&waiter.wait.config));
+        match &waiter.wait.awaited {
+            Awaited::Mutex(mutex, _) => format!("thread `{thread}` waits for {}, {holds}", wording.mutex(mutex)),
+            Awaited::Thread(joined) => {
+                format!("thread `{thread}` waits for the end of `{}`, {holds}", wording.thread(*joined))
+            }
+            Awaited::Nothing => format!("thread `{thread}` may end, {holds}"),
+        }
+    };
+    let has_ended = waiters.iter().any(|waiter| waiter.wait.awaited == Awaited::Nothing);
+    let alone =
+        format!("several instances of thread `{}` may wait here for each other", wording.thread(waiters[0].thread));
+    Finding {
+        rule: Rule::Deadlock,
+        severity: Severity::Warning,
+        message: if has_ended {
+            "a thread may wait for ever for a mutex whose owner has ended"
+        } else {
+            "threads may wait for each other for ever"
+        }
+        .to_owned(),
+        place: wording.place(waiters[0].wait.loc),
+        label: label(&waiters[0]),
+        related: waiters[1..]
+            .iter()
+            .map(|waiter| Related { place: wording.place(waiter.wait.loc), label: label(waiter) })
+            .collect(),
+        traces: waiters.iter().map(|waiter| wording.trace(waiter.thread, waiter.path, waiter.wait.loc)).collect(),
+        notes: (waiters.len() == 1).then_some(alone).into_iter().collect(),
+    }
+}

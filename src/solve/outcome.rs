@@ -1,0 +1,193 @@
+//! From the threads' summaries to the outcome of the run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::deadlocks;
+use super::races::{self, Touch};
+use super::rounds::Solution;
+use super::wording::Wording;
+use crate::domain::{ObjectId, Origin};
+use crate::finding::{
+    Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Related, Rule, Severity, Thread,
+};
+use crate::interpret::{Awaited, CallPath, Complaint, Prepared};
+use crate::ir::{Definition, Loc};
+use crate::sync::ThreadId;
+
+/// How many of the writes that a bad value may come from are named.
+const MOST_ORIGINS: usize = 4;
+
+/// One check, over all threads.
+#[derive(Default)]
+struct Judged<'a> {
+    may_pass: bool,
+    failures: Vec<(ThreadId, &'a Complaint, &'a CallPath)>,
+}
+
+pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
+    let (wording, program) = (Wording::new(prepared, solution), prepared.program);
+    let summaries = || solution.summaries.iter();
+    let touches = races::touches_by_object(solution);
+    let (mut findings, racing) = races::find(&wording, solution, &touches);
+    let (cycles, stuck) = deadlocks::find(&wording, solution);
+    findings.extend(cycles);
+
+    let mut judged: BTreeMap<(Loc, Rule), Judged> = BTreeMap::new();
+    for (thread, summary) in summaries() {
+        for (key, verdict) in &summary.checks {
+            let check = judged.entry(*key).or_default();
+            check.may_pass |= verdict.may_pass;
+            check.failures.extend(verdict.failure.as_deref().map(|(complaint, path)| (*thread, complaint, path)));
+        }
+    }
+    let origins = Origins::new(&touches);
+    findings.extend(judged.iter().filter_map(|(key, check)| run_time_error(&wording, solution, &origins, *key, check)));
+    findings.extend(program.initializer_overflows.iter().map(|loc| initializer_overflow(wording.place(*loc))));
+    findings.sort_by(|own, its| (&own.place, own.rule, &own.message).cmp(&(&its.place, its.rule, &its.message)));
+    findings.dedup_by(|later, first| {
+        first.place.line > 0 && (&later.place, later.rule, &later.message) == (&first.place, first.rule, &first.message)
+    });
+
+    let mut is_proved: BTreeMap<(Rule, Loc), bool> =
+        judged.iter().map(|((loc, rule), check)| ((*rule, *loc), check.failures.is_empty())).collect();
+    is_proved.extend(program.initializer_overflows.iter().map(|loc| ((Rule::IntegerOverflow, *loc), false)));
+    is_proved.extend(
+        touches
+            .values()
+            .flatten()
+            .map(|touch| ((Rule::DataRace, touch.access.loc), !racing.contains(&touch.access.loc))),
+    );
+    for wait in
+        summaries().flat_map(|(_, summary)| summary.waits.keys()).filter(|wait| wait.awaited != Awaited::Nothing)
+    {
+        *is_proved.entry((Rule::Deadlock, wait.loc)).or_insert(true) &= !stuck.contains(&wait.loc);
+    }
+
+    let is_users = |definition: &Definition| matches!(definition, Definition::Body(body) if !body.in_model);
+    let defined = || program.functions.iter().filter(|(_, function)| is_users(&function.definition));
+    let reached: BTreeSet<_> = summaries().flat_map(|(_, summary)| &summary.reached).collect();
+    let unreached = defined().filter(|(id, _)| !reached.contains(id));
+    let mut unreached_functions: Vec<Place> = unreached
+        .map(|(_, function)| Place { function: function.name.clone(), ..wording.place(function.loc) })
+        .collect();
+    unreached_functions.sort();
+
+    let gaps = summaries()
+        .flat_map(|(_, summary)| &summary.gaps)
+        .map(|(reason, loc)| Gap { reason: reason.clone(), place: Some(wording.place(*loc)) });
+    let gaps: BTreeSet<Gap> =
+        gaps.chain(solution.failure.map(|reason| Gap { reason: reason.to_owned(), place: None })).collect();
+    let thread = |thread: &ThreadId| Thread {
+        name: wording.thread(*thread).to_owned(),
+        created_at: solution.environment.threads.creation(*thread).map(|creation| wording.place(creation.loc)),
+        multiple: solution.environment.is_multiple(*thread),
+    };
+    Outcome {
+        findings,
+        checks: count(&is_proved),
+        threads: solution.summaries.keys().map(thread).collect(),
+        scheduler: solution.environment.scheduler,
+        defined_functions: defined().count(),
+        unreached_functions,
+        assumptions: assumptions(&wording, solution),
+        gaps: gaps.into_iter().collect(),
+        rounds: solution.rounds,
+    }
+}
+
+fn count(is_proved: &BTreeMap<(Rule, Loc), bool>) -> Vec<Checks> {
+    let mut checks = Rule::ALL.map(|rule| Checks { rule, proved: 0, total: 0 });
+    for ((rule, _), is_proved) in is_proved {
+        checks[*rule as usize].total += 1;
+        checks[*rule as usize].proved += usize::from(*is_proved);
+    }
+    checks.into_iter().filter(|checks| checks.total > 0).collect()
+}
+
+fn assumptions(wording: &Wording, solution: &Solution) -> Vec<Assumption> {
+    let mut first_uses: BTreeMap<(AssumptionKind, String), Option<Place>> = BTreeMap::new();
+    for (assumption, loc) in solution.summaries.values().flat_map(|summary| &summary.assumptions) {
+        let place = Some(wording.place(*loc));
+        let first = first_uses.entry(assumption.clone()).or_insert(place.clone());
+        *first = place.min(first.take());
+    }
+    first_uses.extend(
+        wording.prepared.program.hidden_checks.iter().map(|check| ((AssumptionKind::HiddenCheck, check.clone()), None)),
+    );
+    first_uses.into_iter().map(|((kind, subject), place)| Assumption { kind, subject, place }).collect()
+}
+
+fn initializer_overflow(place: Place) -> Finding {
+    let (label, related, traces, notes) = Default::default();
+    let message = "this initializer overflows a signed integer".to_owned();
+    Finding { rule: Rule::IntegerOverflow, severity: Severity::Error, message, place, label, related, traces, notes }
+}
+
+/// Finds the writes that a read may have seen.
+struct Origins<'a> {
+    by_object: &'a BTreeMap<ObjectId, Vec<Touch<'a>>>,
+    reads: FxHashMap<Loc, Vec<Touch<'a>>>,
+}
+
+impl<'a> Origins<'a> {
+    fn new(by_object: &'a BTreeMap<ObjectId, Vec<Touch<'a>>>) -> Self {
+        let mut reads: FxHashMap<Loc, Vec<Touch>> = FxHashMap::default();
+        for touch in by_object.values().flatten().filter(|touch| !touch.access.kind.writes()) {
+            reads.entry(touch.access.loc).or_default().push(*touch);
+        }
+        Self { by_object, reads }
+    }
+
+    fn of(&self, wording: &Wording, solution: &Solution, read: Loc) -> Vec<Related> {
+        let mut writes: BTreeMap<Loc, Related> = BTreeMap::new();
+        for read in self.reads.get(&read).into_iter().flatten() {
+            let is_seen = |write: &&Touch| {
+                write.access.kind.writes()
+                    && solution.environment.threads.overlap(
+                        (read.thread, &read.access.config.running),
+                        (write.thread, &write.access.config.running),
+                    )
+            };
+            for write in self.by_object[&read.access.object].iter().filter(is_seen) {
+                let Some(span) = write.accessed.spans.iter().find(|span| read.accessed.spans.overlaps(span)) else {
+                    continue;
+                };
+                if writes.len() < MOST_ORIGINS {
+                    let (what, thread) =
+                        (wording.location(write.access.object, span, write.accessed), wording.thread(write.thread));
+                    let label =
+                        format!("thread `{thread}` writes {what} here, {}", wording.holds(&write.access.config));
+                    writes.entry(write.access.loc).or_insert(Related { place: wording.place(write.access.loc), label });
+                }
+            }
+        }
+        writes.into_values().collect()
+    }
+}
+
+fn run_time_error(
+    wording: &Wording,
+    solution: &Solution,
+    origins: &Origins,
+    (loc, rule): (Loc, Rule),
+    check: &Judged,
+) -> Option<Finding> {
+    let (thread, complaint, path) = check.failures.first()?;
+    let related = match complaint.origin {
+        Origin::ReadAt(read) => origins.of(wording, solution, Loc::from_u32(read)),
+        Origin::Own | Origin::Foreign => Vec::new(),
+    };
+    let others: Vec<ThreadId> = check.failures[1..].iter().map(|(thread, ..)| *thread).collect();
+    Some(Finding {
+        rule,
+        severity: if check.may_pass { Severity::Warning } else { Severity::Error },
+        message: if check.may_pass { &complaint.may } else { &complaint.does }.clone(),
+        place: wording.place(loc),
+        label: complaint.label.clone(),
+        related,
+        traces: vec![wording.trace(*thread, path, loc)],
+        notes: (!others.is_empty()).then(|| format!("also in {}", wording.threads(&others))).into_iter().collect(),
+    })
+}

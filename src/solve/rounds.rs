@@ -1,0 +1,247 @@
+//! Rounds over all threads, until what each assumes of the others covers what they do.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::domain::{Hints, Merge, ObjectId};
+use crate::finding::Scheduler;
+use crate::interpret::{self, Controls, Prepared, ThreadSummary};
+use crate::sync::{Environment, ThreadId, ThreadSet};
+
+/// A thread's first or last memory, or a birth, is widened once it has grown this often.
+const JOINS_BEFORE_WIDENING: u32 = 2;
+/// Thresholds are given up once this many rounds have widened something.
+const ROUNDS_WITH_THRESHOLDS: usize = 24;
+const MOST_ROUNDS: usize = 20_000;
+/// The rounds that narrowed interferences get to prove stable.
+const NARROWING_ROUNDS: usize = 3;
+
+pub(super) struct Solution {
+    pub environment: Environment,
+    /// Of the threads that can start, each from its run against the final environment.
+    pub summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
+    pub rounds: usize,
+    /// Why it is no fixpoint.
+    pub failure: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Part {
+    Start(ThreadId),
+    Exit(ThreadId),
+    Birth(ObjectId),
+}
+
+/// What grew in one round.
+#[derive(Default)]
+struct News {
+    everything: bool,
+    /// Each with the threads that write it.
+    objects: FxHashMap<ObjectId, ThreadSet>,
+    starts: ThreadSet,
+    /// Threads whose end, or whose writes, have grown.
+    ends: ThreadSet,
+}
+
+struct Solver<'a> {
+    prepared: &'a Prepared<'a>,
+    controls: Controls<'a>,
+    environment: Environment,
+    summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
+    stale: BTreeSet<ThreadId>,
+    hints: Hints,
+    growths: FxHashMap<Part, u32>,
+    rounds: usize,
+    widening_rounds: usize,
+}
+
+pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Controls) -> Solution {
+    let mut solver = Solver::new(prepared, controls, Environment { scheduler, ..Environment::default() });
+    let mut failure =
+        (!solver.stabilize(MOST_ROUNDS)).then_some("the interferences between threads do not become stable");
+    if failure.is_none() && solver.widening_rounds > 0 {
+        solver.narrow();
+    }
+    if failure.is_none() && controls.self_check && !solver.is_inductive() {
+        failure = Some("self-check: the final interferences are not inductive");
+    }
+    if controls.stop.load(Ordering::Relaxed) {
+        failure = Some("the analysis was stopped before its end");
+    }
+    Solution { summaries: solver.live_summaries(), environment: solver.environment, rounds: solver.rounds, failure }
+}
+
+impl<'a> Solver<'a> {
+    fn new(prepared: &'a Prepared<'a>, controls: Controls<'a>, environment: Environment) -> Self {
+        let (summaries, hints, growths) = Default::default();
+        Self {
+            prepared,
+            controls,
+            environment,
+            summaries,
+            stale: [ThreadId::MAIN].into(),
+            hints,
+            growths,
+            rounds: 0,
+            widening_rounds: 0,
+        }
+    }
+
+    /// Whether it became stable within so many rounds.
+    fn stabilize(&mut self, rounds: usize) -> bool {
+        for _ in 0..rounds {
+            if self.stale.is_empty() || self.controls.stop.load(Ordering::Relaxed) {
+                break;
+            }
+            self.run_round();
+        }
+        self.stale.is_empty()
+    }
+
+    /// Every thread of a round sees the same environment, so the result does not depend on how many run at once.
+    fn run_round(&mut self) {
+        self.rounds += 1;
+        let due: Vec<ThreadId> = std::mem::take(&mut self.stale).into_iter().collect();
+        let analyse = |thread: &ThreadId| interpret::thread(self.prepared, &self.environment, *thread, self.controls);
+        let results: Vec<ThreadSummary> = due.par_iter().with_max_len(1).map(analyse).collect();
+        let effort: u64 = results.iter().map(|summary| summary.effort).sum();
+        tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");
+        if self.controls.stop.load(Ordering::Relaxed) {
+            // What a thread found before it was cut short is worth showing only if there is nothing better.
+            due.into_iter()
+                .zip(results)
+                .for_each(|(thread, summary)| drop(self.summaries.entry(thread).or_insert(Arc::new(summary))));
+            return;
+        }
+        let known_threads = self.environment.threads.len();
+        let mut fresh = Vec::new();
+        for (thread, summary) in due.into_iter().zip(results) {
+            if !summary.created.is_empty() && self.environment.threads.len() > known_threads {
+                // Another thread of this round took the numbers that it gave its new threads.
+                self.stale.insert(thread);
+                continue;
+            }
+            summary.created.iter().for_each(|creation| self.environment.threads.add(*creation));
+            self.hints.extend(&summary.hints);
+            fresh.push((thread, Arc::new(summary)));
+        }
+        let (mut news, mut has_widened) = (News::default(), false);
+        for (thread, summary) in fresh {
+            has_widened |= self.absorb(thread, &summary, &mut news);
+            self.summaries.insert(thread, summary);
+        }
+        self.widening_rounds += usize::from(has_widened);
+        self.mark_stale(&news);
+    }
+
+    /// Whether it widened anything.
+    fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, news: &mut News) -> bool {
+        let no_hints = Hints::default();
+        let hints = if self.widening_rounds < ROUNDS_WITH_THRESHOLDS { &self.hints } else { &no_hints };
+        let (environment, growths) = (&mut self.environment, &mut self.growths);
+        let mut has_widened = false;
+        environment.interferences.accumulate(&summary.interferences, hints, |object, widened| {
+            news.objects.entry(object).or_default().insert(thread);
+            news.ends.insert(thread);
+            news.everything |= [ObjectId::ANYWHERE, ObjectId::ARGUMENT_VECTOR].contains(&object);
+            has_widened |= widened;
+        });
+        let mut grow = |part: Part| {
+            let count = growths.entry(part).or_insert(0);
+            *count += 1;
+            has_widened |= *count > JOINS_BEFORE_WIDENING;
+            if *count > JOINS_BEFORE_WIDENING { Merge::Widen(hints) } else { Merge::Join }
+        };
+        for (child, start) in &summary.starts {
+            let (known, was_multiple) = (environment.starts.get(child), environment.is_multiple(*child));
+            if known.is_none_or(|known| !start.leq(known)) {
+                let grown = known.map_or_else(|| start.clone(), |known| known.merge(start, grow(Part::Start(*child))));
+                if known.is_some_and(|known| known.config != grown.config) {
+                    news.ends.insert(*child);
+                }
+                environment.starts.insert(*child, grown);
+                news.starts.insert(*child);
+                news.everything |= environment.is_multiple(*child) != was_multiple;
+            }
+        }
+        let known = environment.exits.get(&thread);
+        if let Some(exit) = summary.exit.as_ref().filter(|exit| known.is_none_or(|known| !exit.leq(known))) {
+            let grown = known.map_or_else(|| exit.clone(), |known| known.merge(exit, grow(Part::Exit(thread))));
+            environment.exits.insert(thread, grown);
+            news.ends.insert(thread);
+        }
+        for (object, birth) in summary.births.iter() {
+            if !environment.births.covers(object, birth) {
+                environment.births.add(object, birth, grow(Part::Birth(object)));
+                news.everything = true;
+            }
+        }
+        news.everything |= environment.facts.absorb(&summary.facts);
+        has_widened
+    }
+
+    /// A thread runs again only if something that it has looked at has grown.
+    fn mark_stale(&mut self, news: &News) {
+        self.stale.extend(news.starts.iter());
+        for (thread, summary) in &self.summaries {
+            let sees_itself = self.environment.is_multiple(*thread) || !summary.joined.is_empty();
+            let sees = |(object, writers): (&ObjectId, &ThreadSet)| {
+                summary.consulted.contains(object) && (sees_itself || writers.iter().any(|writer| writer != *thread))
+            };
+            if news.everything || summary.joined.intersects(&news.ends) || news.objects.iter().any(sees) {
+                self.stale.insert(*thread);
+            }
+        }
+    }
+
+    /// An early round may have started a thread that the last one does not.
+    fn live_summaries(&self) -> BTreeMap<ThreadId, Arc<ThreadSummary>> {
+        let (mut waiting, mut seen) = (vec![ThreadId::MAIN], FxHashSet::default());
+        let mut live = BTreeMap::new();
+        while let Some(thread) = waiting.pop() {
+            if let Some(summary) = self.summaries.get(&thread).filter(|_| seen.insert(thread)) {
+                waiting.extend(summary.starts.keys());
+                live.insert(thread, summary.clone());
+            }
+        }
+        live
+    }
+
+    /// Starts again from what the threads did under the widened interferences, and keeps that if it proves stable.
+    fn narrow(&mut self) {
+        let Environment { scheduler, threads, facts, .. } = &self.environment;
+        let environment = Environment {
+            scheduler: *scheduler,
+            threads: threads.clone(),
+            facts: facts.clone(),
+            ..Environment::default()
+        };
+        let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };
+        for (thread, summary) in self.live_summaries() {
+            narrower.absorb(thread, &summary, &mut News::default());
+            narrower.growths.clear();
+            narrower.stale.insert(thread);
+        }
+        let is_stable = narrower.stabilize(NARROWING_ROUNDS) && !self.controls.stop.load(Ordering::Relaxed);
+        self.rounds += narrower.rounds;
+        if is_stable {
+            *self = Self { rounds: self.rounds, ..narrower };
+        }
+    }
+
+    /// Runs every thread once more, whatever the bookkeeping says, and sees that nothing grows.
+    fn is_inductive(&self) -> bool {
+        let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
+        let mut news = News::default();
+        for thread in self.live_summaries().into_keys() {
+            let summary = interpret::thread(self.prepared, &self.environment, thread, self.controls);
+            news.everything |= !summary.created.is_empty();
+            checker.absorb(thread, &summary, &mut news);
+        }
+        !news.everything && news.starts.is_empty() && news.ends.is_empty()
+    }
+}
