@@ -1,6 +1,83 @@
 //! Arguments, progress and exit codes.
 
+mod arguments;
+mod check;
+mod output;
+mod supervisor;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use tracing::Level;
+
+use self::arguments::{Arguments, Command};
+use crate::{frontend, report};
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Success = 0,
+    Findings = 1,
+    BadInput = 2,
+    Incomplete = 3,
+}
+
 /// Runs the `threadproof` command with the process's arguments.
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+pub fn run() -> ExitCode {
+    let Arguments { command, verbose } = Arguments::parse();
+    start_logging(verbose);
+    let exit = dispatch(command).unwrap_or_else(|error| {
+        tell(&describe(&error));
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command) -> Result<Exit> {
+    match command {
+        Command::Check(arguments) => return check::run(*arguments),
+        Command::Cflags => {
+            let flags: Vec<_> = frontend::cflags()?.iter().map(|flag| quoted(&flag.to_string_lossy())).collect();
+            output::print(&(flags.join(" ") + "\n"))?;
+        }
+        Command::Explain { rule: Some(rule) } => output::print(&report::explain(rule))?,
+        Command::Explain { rule: None } => output::print(&report::list_rules())?,
+        Command::Screen { input, bitcode } => frontend::screen_here(&input, &bitcode)?,
+    }
+    Ok(Exit::Success)
+}
+
+/// Quotes serve `make` and `eval`, but `$(...)` passes them on, so only a flag that would fall apart gets them.
+fn quoted(flag: &str) -> String {
+    let is_one_word = shlex::split(flag).is_some_and(|words| words == [flag]);
+    match shlex::try_quote(flag) {
+        Ok(quoted) if !is_one_word => quoted.into_owned(),
+        _ => flag.into(),
+    }
+}
+
+fn start_logging(verbosity: u8) {
+    let level = [Level::WARN, Level::INFO, Level::DEBUG].get(usize::from(verbosity)).copied().unwrap_or(Level::TRACE);
+    let logger = tracing_subscriber::fmt()
+        .with_max_level(level)
+        .with_writer(io::stderr)
+        .with_ansi(output::wants_colour(&io::stderr()))
+        .with_target(false)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .log_internal_errors(false);
+    // It fails only where a program that embeds this library has a logger of its own.
+    let _ = logger.try_init();
+}
+
+fn describe(error: &anyhow::Error) -> String {
+    let causes: String = error.chain().skip(1).map(|cause| format!("\n  cause: {cause}")).collect();
+    format!("error: {error}{causes}")
+}
+
+/// Writes to standard error. If that is closed, nobody is left to tell.
+fn tell(message: &str) {
+    for line in message.lines() {
+        let _ = writeln!(io::stderr(), "{}", report::harmless(line));
+    }
 }

@@ -1,0 +1,142 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
+
+use crate::finding::{Rule, Scheduler};
+use crate::frontend::SCREEN_COMMAND;
+
+const EXIT_CODES: &str = "Exit codes:
+  0  Complete, no findings
+  1  Complete, with findings
+  2  Bad usage or input
+  3  Incomplete: the report is written, and claims no proof";
+
+#[derive(Parser)]
+#[command(version, about, after_help = EXIT_CODES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Log progress to standard error; repeat for more detail
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 100)]
+    pub verbose: u8,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Prove a program free of run-time errors and data races, or show where they can happen
+    #[command(after_help = EXIT_CODES)]
+    Check(Box<Check>),
+    /// Print the clang flags that make IR best for analysis
+    Cflags,
+    /// Describe a rule, or list all rules
+    Explain {
+        #[arg(value_parser = rule(), hide_possible_values = true)]
+        rule: Option<Rule>,
+    },
+    #[command(name = SCREEN_COMMAND, hide = true)]
+    Screen { input: PathBuf, bitcode: PathBuf },
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The .c, .i, .bc and .ll files of one program
+    #[arg(value_name = "INPUT", required = true)]
+    pub inputs: Vec<PathBuf>,
+    /// Flags for compiling the C inputs, such as -I, -D and --target
+    #[arg(value_name = "CLANG ARGS", last = true)]
+    pub clang_arguments: Vec<OsString>,
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+    /// Write the report to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How threads share the processors [default: chosen by the program's runtime]
+    #[arg(long, value_parser = scheduler())]
+    pub scheduler: Option<Scheduler>,
+    /// The function at which the program starts
+    #[arg(long, value_name = "FUNCTION", default_value = "main")]
+    pub entry: String,
+    /// Load one more runtime model, such as sv-comp
+    #[arg(long = "model", value_name = "NAME|FILE")]
+    pub models: Vec<String>,
+    /// Report a rule that is off by default; `threadproof explain` lists the rules
+    #[arg(long, value_name = "RULE", value_parser = rule(), value_delimiter = ',', hide_possible_values = true)]
+    pub enable: Vec<Rule>,
+    /// Leave a rule's findings and checks out of the report
+    #[arg(long, value_name = "RULE", value_parser = rule(), value_delimiter = ',', hide_possible_values = true)]
+    pub disable: Vec<Rule>,
+    /// Use this many threads [default: one for each processor]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Stop with an incomplete report after this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop with an incomplete report beyond this much memory, such as 512M or 4G
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    pub max_memory: Option<u64>,
+    /// Check that the final invariants are inductive
+    #[arg(long, hide = true)]
+    pub self_check: bool,
+    /// Print the lowered program in place of analysing it
+    #[arg(long, hide = true)]
+    pub dump_ir: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Sarif,
+}
+
+fn rule() -> impl TypedValueParser<Value = Rule> {
+    PossibleValuesParser::new(Rule::ALL.map(Rule::id)).try_map(|id| Rule::from_id(&id).ok_or("no such rule"))
+}
+
+fn scheduler() -> impl TypedValueParser<Value = Scheduler> {
+    PossibleValuesParser::new(["parallel", "priority"].map(PossibleValue::new))
+        .map(|name| if name == "priority" { Scheduler::Priority } else { Scheduler::Parallel })
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("give a positive number of seconds, such as 60 or 0.5")
+}
+
+/// `4G`, `4GB` and `4GiB` are all 4 × 2³⁰ bytes.
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    const ADVICE: &str = "give a positive size with the unit K, M, G or T, such as 512M or 4G";
+    let number = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let shift = match text[number.len()..].to_ascii_lowercase().as_str() {
+        "" | "b" => 0,
+        "k" | "kb" | "kib" => 10,
+        "m" | "mb" | "mib" => 20,
+        "g" | "gb" | "gib" => 30,
+        "t" | "tb" | "tib" => 40,
+        _ => return Err(ADVICE),
+    };
+    let bytes = number.trim().parse::<f64>().map_err(|_| ADVICE)? * (1u64 << shift) as f64;
+    if bytes >= 1.0 { Ok(bytes as u64) } else { Err(ADVICE) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_binary_in_any_spelling() {
+        for text in ["1536M", "1536 mb", "1.5G", "1.5GiB", "1572864k", "1610612736"] {
+            assert_eq!(bytes(text), Ok(1536 << 20), "{text}");
+        }
+        for text in ["", "G", "0", "-1G", "4X", "inf", "nan", "1,5G"] {
+            assert!(bytes(text).is_err(), "{text}");
+        }
+    }
+}

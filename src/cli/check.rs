@@ -1,0 +1,105 @@
+//! `threadproof check`.
+
+use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Result, bail};
+
+use super::arguments::{Check, Format};
+use super::output::Destination;
+use super::supervisor::{self, Limits, Supervised};
+use super::{Exit, tell};
+use crate::finding::{Gap, Outcome, Rule};
+use crate::report::Report;
+use crate::{frontend, solve};
+
+const SELF_CHECK_VARIABLE: &str = "THREADPROOF_SELF_CHECK";
+
+/// Each job reserves a large stack, and more than these would not help.
+const MOST_JOBS: usize = 256;
+
+pub fn run(arguments: Check) -> Result<Exit> {
+    let rules = reported_rules(&arguments)?;
+    let destination = Destination::new(arguments.output.as_deref(), &arguments.inputs)?;
+    let Check { inputs, clang_arguments, entry, models, scheduler, format, .. } = arguments;
+    let request = frontend::Request { inputs, clang_arguments, entry, models };
+    let jobs = arguments.jobs.or_else(|| std::thread::available_parallelism().ok());
+    let limits = Limits {
+        jobs: jobs.map_or(1, NonZeroUsize::get).min(MOST_JOBS),
+        time: arguments.timeout,
+        memory: arguments.max_memory,
+    };
+    let stop = Arc::new(AtomicBool::new(false));
+    if arguments.dump_ir {
+        return dump_ir(request, &limits, stop, &destination);
+    }
+    stop_on_interrupt(stop.clone());
+    let self_check = arguments.self_check || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
+    let options = solve::Options { scheduler, jobs: limits.jobs, stop: stop.clone(), self_check };
+
+    let Supervised { result, failure, still_running } = supervisor::supervise(&limits, &stop, move || {
+        let program = frontend::load(&request, &options.stop)?;
+        anyhow::Ok(solve::analyze(&program, &options))
+    });
+    let mut outcome = match result {
+        Some(Ok(outcome)) => outcome,
+        Some(Err(error)) if failure.is_none() => return Err(error),
+        _ => Outcome { scheduler: scheduler.unwrap_or_default(), ..Outcome::default() },
+    };
+    outcome.gaps.splice(0..0, failure.map(|reason| Gap { reason, place: None }));
+    let exit = publish(Report::new(outcome, rules), format, &destination)?;
+    if still_running {
+        frontend::exit_at_once(exit as u8);
+    }
+    Ok(exit)
+}
+
+fn reported_rules(Check { enable, disable, .. }: &Check) -> Result<Vec<Rule>> {
+    if let Some(rule) = enable.iter().find(|rule| disable.contains(rule)) {
+        bail!("`{}` is given to both --enable and --disable; leave one out", rule.id());
+    }
+    let is_reported = |rule: &Rule| (rule.info().on_by_default || enable.contains(rule)) && !disable.contains(rule);
+    Ok(Rule::ALL.into_iter().filter(is_reported).collect())
+}
+
+fn stop_on_interrupt(stop: Arc<AtomicBool>) {
+    if let Err(error) = ctrlc::set_handler(move || stop.store(true, Ordering::Relaxed)) {
+        tracing::warn!("Ctrl-C will end the run without a report: {error}");
+    }
+}
+
+fn dump_ir(request: frontend::Request, limits: &Limits, stop: Arc<AtomicBool>, to: &Destination) -> Result<Exit> {
+    let flag = stop.clone();
+    let job = move || frontend::load(&request, &flag).map(|program| format!("{program:#?}\n"));
+    match supervisor::supervise(limits, &stop, job) {
+        Supervised { result: Some(text), failure: None, .. } => to.write(&text?).map(|()| Exit::Success),
+        Supervised { failure, .. } => {
+            tell(&format!("incomplete: {}", failure.unwrap_or_default()));
+            frontend::exit_at_once(Exit::Incomplete as u8)
+        }
+    }
+}
+
+fn publish(mut report: Report, format: Format, destination: &Destination) -> Result<Exit> {
+    let render = |report: &Report| match format {
+        Format::Text => report.text(destination.wants_colour()),
+        Format::Json => report.json(),
+        Format::Sarif => report.sarif(),
+    };
+    let text = panic::catch_unwind(AssertUnwindSafe(|| render(&report))).unwrap_or_else(|payload| {
+        let gaps = vec![Gap { reason: supervisor::describe_panic(&*payload), place: None }];
+        report = Report::new(Outcome { gaps, ..Outcome::default() }, Rule::ALL.into());
+        render(&report)
+    });
+    destination.write(&text)?;
+    if !matches!((format, destination), (Format::Text, Destination::Stdout)) {
+        tell(&report.summary());
+    }
+    Ok(match report.outcome() {
+        outcome if !outcome.gaps.is_empty() => Exit::Incomplete,
+        outcome if !outcome.findings.is_empty() => Exit::Findings,
+        _ => Exit::Success,
+    })
+}

@@ -1,0 +1,86 @@
+//! Compiles one C file to bitcode.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::AtomicBool;
+
+use anyhow::{Result, ensure};
+
+use super::child;
+use super::clang::{self, Clang};
+
+/// `-Wno-everything` also accepts the old C that newer clangs reject by default.
+const DIAGNOSTIC_FLAGS: [&str; 10] = [
+    "-Wno-everything",
+    "-Wno-error",
+    "-Winteger-overflow",
+    "-Wshift-overflow",
+    "-fdiagnostics-format=clang",
+    "-fdiagnostics-show-option",
+    "-fshow-column",
+    "-fno-color-diagnostics",
+    "-fmessage-length=0",
+    "-ferror-limit=5",
+];
+
+/// Where clang saw a constant expression overflow.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Overflow {
+    pub file: PathBuf,
+    pub line: u32,
+    pub column: u32,
+}
+
+pub struct Compiler<'a> {
+    pub clang: Clang,
+    pub headers: PathBuf,
+    pub arguments: &'a [OsString],
+}
+
+impl Compiler<'_> {
+    pub fn compile(&self, source: &Path, bitcode: &Path, stop: &AtomicBool) -> Result<Vec<Overflow>> {
+        let mut command = Command::new(&self.clang.path);
+        // Ours come last, so that flags pasted from a build, such as `-O2`, hide no check. Nothing undoes `-w`.
+        command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
+        command.args(self.clang.analysis_flags()).args(clang::include_flags(&self.headers)).args(DIAGNOSTIC_FLAGS);
+        command.args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode).arg(as_operand(source));
+        let child::Finished { status, stderr } = child::run(&mut command, stop)?;
+        ensure!(
+            status.success(),
+            "clang cannot compile `{}` ({status}); mend the source, or give the flags that it needs (-I, -D, \
+             --target) after `--`\n{}",
+            source.display(),
+            String::from_utf8_lossy(&stderr).trim_end()
+        );
+        ensure!(
+            super::input::kind(bitcode).is_ok(),
+            "clang wrote no bitcode for `{}`; after `--`, leave out flags that choose its output, such as -E and -S",
+            source.display()
+        );
+        Ok(stderr.split(|&byte| byte == b'\n').filter_map(overflow).collect())
+    }
+}
+
+/// clang would take `-a.c` for a flag, and `@a.c` for a file of flags.
+fn as_operand(source: &Path) -> PathBuf {
+    match source.as_os_str().as_bytes().first() {
+        Some(b'-' | b'@') => Path::new(".").join(source),
+        _ => source.into(),
+    }
+}
+
+/// Reads `FILE:LINE:COLUMN: warning: ... [-Winteger-overflow]`.
+fn overflow(diagnostic: &[u8]) -> Option<Overflow> {
+    const MARK: &[u8] = b": warning: ";
+    if !diagnostic.ends_with(b"[-Winteger-overflow]") && !diagnostic.ends_with(b"[-Wshift-overflow]") {
+        return None;
+    }
+    let end = diagnostic.windows(MARK.len()).rposition(|window| window == MARK)?;
+    let mut fields = diagnostic[..end].rsplitn(3, |&byte| byte == b':');
+    let mut number = || str::from_utf8(fields.next()?).ok()?.parse().ok();
+    let (column, line) = (number()?, number()?);
+    let file = std::path::absolute(OsStr::from_bytes(fields.next()?)).ok()?;
+    Some(Overflow { file, line, column })
+}

@@ -1,0 +1,87 @@
+//! The whole outcome as JSON, for scripts. `docs/usage.md` describes each field.
+
+use serde_json::{Value, json};
+
+use super::{Report, wording};
+use crate::finding::{Finding, Place};
+
+/// Rises when a field goes or changes its meaning, and not when one is added.
+const FORMAT_VERSION: u32 = 1;
+
+pub fn array<T>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> Value) -> Value {
+    items.into_iter().map(convert).collect()
+}
+
+impl Report {
+    pub fn json(&self) -> String {
+        let outcome = &self.outcome;
+        let optional = |place: &Option<Place>| place.as_ref().map(|place| self.json_place(place));
+        let report = json!({
+            "format_version": FORMAT_VERSION,
+            "tool": { "name": "threadproof", "version": env!("CARGO_PKG_VERSION") },
+            "complete": self.is_complete(),
+            "findings": array(&outcome.findings, |finding| self.json_finding(finding)),
+            "gaps": array(&outcome.gaps, |gap| json!({ "reason": gap.reason, "place": optional(&gap.place) })),
+            "assumptions": array(&outcome.assumptions, |assumption| json!({
+                "kind": wording::assumption_kind(assumption.kind),
+                "subject": assumption.subject,
+                "message": wording::assumption(assumption),
+                "place": optional(&assumption.place),
+            })),
+            "verdict": self.json_verdict(),
+        });
+        format!("{report:#}\n")
+    }
+
+    pub(super) fn json_verdict(&self) -> Value {
+        let outcome = &self.outcome;
+        let (proved, total) = self.check_counts();
+        json!({
+            "checks": {
+                "proved": proved,
+                "total": total,
+                "by_rule": array(&outcome.checks, |checks| {
+                    json!({ "rule": checks.rule.id(), "proved": checks.proved, "total": checks.total })
+                }),
+            },
+            "disabled_rules": self.disabled_rules(),
+            "scheduler": wording::scheduler(outcome.scheduler),
+            "threads": array(&outcome.threads, |thread| json!({
+                "name": thread.name,
+                "multiple": thread.multiple,
+                "created_at": thread.created_at.as_ref().map(|place| self.json_place(place)),
+            })),
+            "defined_functions": outcome.defined_functions,
+            "unreached_functions": array(&outcome.unreached_functions, |place| self.json_place(place)),
+            "rounds": outcome.rounds,
+        })
+    }
+
+    fn json_finding(&self, finding: &Finding) -> Value {
+        json!({
+            "rule": finding.rule.id(),
+            "severity": wording::severity(finding.severity),
+            "message": finding.message,
+            "place": self.json_place(&finding.place),
+            "label": finding.label,
+            "related": array(&finding.related, |related| {
+                json!({ "place": self.json_place(&related.place), "label": related.label })
+            }),
+            "traces": array(&finding.traces, |trace| {
+                json!({ "thread": trace.thread, "steps": array(&trace.steps, |step| self.json_place(step)) })
+            }),
+            "notes": finding.notes,
+        })
+    }
+
+    fn json_place(&self, place: &Place) -> Value {
+        let at = self.sources.locate(place);
+        json!({
+            "file": at.file.name,
+            "line": at.line,
+            "column": at.column,
+            "end_column": at.end_column,
+            "function": Some(&place.function).filter(|name| !name.is_empty()),
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! The end of the text report: what was proved, of what, and on which assumptions.
+
+use annotate_snippets::renderer::{DEFAULT_ERROR_STYLE, DEFAULT_NOTE_STYLE};
+
+use super::Report;
+use super::wording::{self, count, fill, harmless};
+use crate::finding::{Assumption, AssumptionKind, Scheduler, Severity, Thread};
+
+const MOST_NAMES: usize = 20;
+/// Of each kind.
+const MOST_ASSUMPTIONS: usize = 8;
+
+impl Report {
+    /// One line, for standard error when the report goes elsewhere.
+    pub fn summary(&self) -> String {
+        let (proved, total) = self.check_counts();
+        match self.outcome.gaps.first() {
+            Some(gap) => format!("verdict: {}: {}", self.headline(), gap.reason),
+            None => format!("verdict: {}; {proved} of {} proved", self.headline(), count(total, "check")),
+        }
+    }
+
+    fn headline(&self) -> String {
+        let findings = &self.outcome.findings;
+        let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+        let counts = [(errors, "error"), (findings.len() - errors, "warning")];
+        let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
+        match (self.is_complete(), findings.is_empty()) {
+            (true, true) if self.disabled_rules().is_empty() => "no findings".into(),
+            (true, true) => "no findings of the rules that are enabled".into(),
+            (true, false) => counts.join(" and "),
+            (false, true) => "incomplete, so nothing is proved".into(),
+            (false, false) => format!("{} so far; incomplete, so nothing is proved", counts.join(" and ")),
+        }
+    }
+
+    pub(super) fn verdict(&self, colour: bool) -> String {
+        let is_clean = self.is_complete() && self.outcome.findings.is_empty();
+        let style = if is_clean { DEFAULT_NOTE_STYLE } else { DEFAULT_ERROR_STYLE };
+        let title = if colour { format!("{style}verdict{style:#}") } else { "verdict".into() };
+        let mut text = format!("{title}: {}\n", self.headline());
+        let mut row = |name: &str, value: &str| text += &fill(&format!("  {name:13}"), &harmless(value));
+
+        let (proved, total) = self.check_counts();
+        if self.is_complete() {
+            row("checks", &format!("{proved} of {total} proved"));
+        } else {
+            row("checks", "unknown: any check may fail, and there may be more findings, threads and assumptions");
+        }
+        if let disabled @ [_, ..] = self.disabled_rules().as_slice() {
+            row("disabled", &disabled.join(", "));
+        }
+        if !self.outcome.threads.is_empty() {
+            row("threads", &shortened(self.outcome.threads.iter().map(thread_name).collect()));
+        }
+        row("scheduler", scheduler_description(self.outcome.scheduler));
+        if self.outcome.defined_functions > 0 {
+            row("functions", &self.functions_reached());
+        }
+        let assumptions = self.assumption_lines();
+        if assumptions.is_empty() && self.is_complete() {
+            row("assumptions", "none");
+        }
+        for (index, line) in assumptions.iter().enumerate() {
+            text += &fill(&format!("  {:13}- ", if index == 0 { "assumptions" } else { "" }), &harmless(line));
+        }
+        text
+    }
+
+    fn functions_reached(&self) -> String {
+        let (defined, unreached) = (self.outcome.defined_functions, &self.outcome.unreached_functions);
+        let reached = format!("{} of {defined} reached", defined.saturating_sub(unreached.len()));
+        if unreached.is_empty() {
+            return reached;
+        }
+        let names = shortened(unreached.iter().map(|place| place.function.clone()).collect());
+        format!("{reached}; {} reached: {names}", if self.is_complete() { "never" } else { "not yet" })
+    }
+
+    fn assumption_lines(&self) -> Vec<String> {
+        let mut assumptions: Vec<_> = self.outcome.assumptions.iter().collect();
+        assumptions.sort_by_key(|assumption| assumption.kind);
+        let mut lines = Vec::new();
+        for group in assumptions.chunk_by(|a, b| a.kind == b.kind) {
+            if group[0].kind == AssumptionKind::UnknownFunction && group.len() > 1 {
+                let names = shortened(group.iter().map(|assumption| assumption.subject.clone()).collect());
+                let total = group.len();
+                lines
+                    .push(format!("{total} unknown functions write and call only what their arguments reach: {names}"));
+                continue;
+            }
+            lines.extend(group.iter().take(MOST_ASSUMPTIONS).map(|assumption| self.assumption_line(assumption)));
+            if group.len() > MOST_ASSUMPTIONS {
+                lines
+                    .push(format!("{} more of this kind, which `--format json` lists", group.len() - MOST_ASSUMPTIONS));
+            }
+        }
+        lines
+    }
+
+    fn assumption_line(&self, assumption: &Assumption) -> String {
+        let clause = wording::assumption(assumption);
+        match &assumption.place {
+            Some(place) => format!("{clause} ({})", self.sources.locate(place).file_and_line()),
+            None => clause,
+        }
+    }
+}
+
+fn thread_name(thread: &Thread) -> String {
+    format!("{}{}", thread.name, if thread.multiple { " (several)" } else { "" })
+}
+
+fn scheduler_description(scheduler: Scheduler) -> &'static str {
+    match scheduler {
+        Scheduler::Parallel => "parallel: any interleaving, on any number of processors",
+        Scheduler::Priority => "priority: one processor, strict priorities",
+    }
+}
+
+fn shortened(names: Vec<String>) -> String {
+    if names.len() <= MOST_NAMES {
+        return names.join(", ");
+    }
+    format!("{} and {} more, which `--format json` lists", names[..MOST_NAMES].join(", "), names.len() - MOST_NAMES)
+}
