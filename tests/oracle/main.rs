@@ -25,6 +25,11 @@ fn sound_on_parallel_programs() {
 }
 
 #[test]
+fn sound_on_priority_programs() {
+    campaign::run("priority", 120, |seed| Ok(concurrent::priority_case(seed)));
+}
+
+#[test]
 fn sound_on_sequential_programs() {
     campaign::run("sequential", 24, sequential::case);
 }

@@ -184,6 +184,7 @@ pub enum Expr {
     },
     /// Zero if it took the mutex.
     TryLock(Place),
+    IsLocked(Place),
     Atomic(Atomic, Place, Order),
 }
 
@@ -215,6 +216,29 @@ pub const MAYBE: Expr = Expr::Any(0, 1);
 
 pub fn either(one: impl Into<Expr>, other: impl Into<Expr>) -> Expr {
     select(MAYBE, one, other)
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Api {
+    #[default]
+    Pthreads,
+    /// Pthreads under `SCHED_FIFO` or `SCHED_RR`. The C text leaves the priority of `main` open.
+    RealTime { round_robin: bool, main_priority: u8 },
+    /// Those of `threadproof.h`.
+    Primitives,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Task {
+    pub priority: u8,
+    pub interrupt: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    Plain,
+    Inheritance,
+    Ceiling(u8),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -250,6 +274,14 @@ pub enum Action {
         handle: Place,
         result: Option<Place>,
     },
+    /// Makes a task of the function.
+    Declare(String, Task),
+    /// Ends `main`, and leaves the tasks running.
+    Start,
+    SetProtocol(Place, Protocol),
+    Sleep,
+    /// Disables interrupts, or enables them.
+    Mask(bool),
     /// In weak variants only: goes no further unless the place can be accessed.
     Require(Place),
     /// In weak variants only: a load that the program may never make, and which therefore is no race.
@@ -340,6 +372,7 @@ pub struct Function {
 /// Everything stands after what it refers to, so `main` is last.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
+    pub api: Api,
     pub globals: Vec<Rc<Variable>>,
     pub functions: Vec<Function>,
 }

@@ -80,7 +80,7 @@ impl Builder {
         Expr::Function(self.close(body))
     }
 
-    pub fn finish(self) -> Program {
-        self.program
+    pub fn finish(self, api: Api) -> Program {
+        Program { api, ..self.program }
     }
 }

@@ -54,6 +54,13 @@ pub enum Op {
     Lock,
     TryLock,
     Unlock,
+    IsLocked,
+    Declare {
+        entry: u16,
+        task: Task,
+    },
+    Sleep,
+    Mask(bool),
     Create,
     Join,
     ExitThread,
@@ -65,7 +72,7 @@ impl Op {
     pub fn is_shared(self) -> bool {
         use Op::*;
         matches!(self, Load | Prefetch | Store | Atomic(_) | Free | EndFrame | InitMutex | Lock | TryLock | Unlock)
-            || matches!(self, Create | Join | ExitThread | ExitProgram)
+            || matches!(self, Create | Join | ExitThread | ExitProgram | IsLocked | Declare { .. } | Sleep | Mask(_))
     }
 }
 
@@ -83,15 +90,25 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     pub start: State,
     pub has_relaxed_atomics: bool,
+    pub api: Api,
+    /// With the address of each mutex.
+    pub protocols: Vec<(Value, Protocol)>,
+}
+
+impl Code {
+    pub fn protocol(&self, mutex: Value) -> Protocol {
+        self.protocols.iter().find(|(other, _)| *other == mutex).map_or(Protocol::Plain, |&(_, protocol)| protocol)
+    }
 }
 
 pub fn compile(program: &Program) -> Code {
-    let mut compiler = Compiler::default();
+    let mut compiler = Compiler { api: program.api, ..Compiler::default() };
     program.globals.iter().for_each(|global| compiler.global(global));
     program.functions.iter().for_each(|function| compiler.function(function));
     mark_live_registers(&mut compiler.instructions);
     let start = State { threads: vec![Thread::new(compiler.entries["main"], &[])], memory: compiler.memory };
-    Code { instructions: compiler.instructions, start, has_relaxed_atomics: compiler.has_relaxed_atomics }
+    let Compiler { instructions, has_relaxed_atomics, api, protocols, .. } = compiler;
+    Code { instructions, start, has_relaxed_atomics, api, protocols }
 }
 
 fn mark_live_registers(instructions: &mut [Instruction]) {
@@ -132,6 +149,8 @@ struct Compiler<'a> {
     epilogue: &'static [Op],
     line: u32,
     has_relaxed_atomics: bool,
+    api: Api,
+    protocols: Vec<(Value, Protocol)>,
 }
 
 impl<'a> Compiler<'a> {
@@ -235,7 +254,7 @@ impl<'a> Compiler<'a> {
                 self.expr(value);
                 self.epilogue.iter().for_each(|&op| self.emit(op));
             }
-            Action::ExitThread => self.emit(Op::ExitThread),
+            Action::Start | Action::ExitThread => self.emit(Op::ExitThread),
             Action::Fill { array, source } => {
                 for index in 0..array.ty().cells() as i32 {
                     let value = source.as_ref().map_or(Expr::Int(0), |source| Expr::Load(source.at(index)));
@@ -250,6 +269,9 @@ impl<'a> Compiler<'a> {
             Action::Wait { mutex, .. } => {
                 self.on_place(mutex, Op::Duplicate);
                 self.emit(Op::Unlock);
+                if self.api != Api::Pthreads {
+                    self.emit(Op::Sleep);
+                }
                 self.emit(Op::Lock);
             }
             Action::Broadcast(_) => {}
@@ -265,6 +287,10 @@ impl<'a> Compiler<'a> {
                     None => self.emit(Op::Pop),
                 }
             }
+            Action::Declare(name, task) => self.emit(Op::Declare { entry: self.entries[&**name], task: *task }),
+            Action::SetProtocol(mutex, it) => self.protocols.push((Value::Address(self.constant_address(mutex)), *it)),
+            Action::Sleep => self.emit(Op::Sleep),
+            Action::Mask(masked) => self.emit(Op::Mask(*masked)),
             Action::Require(place) => self.on_place(place, Op::Require),
             Action::Prefetch { register, from } => {
                 self.on_place(from, Op::Prefetch);
@@ -345,6 +371,7 @@ impl<'a> Compiler<'a> {
                 self.branch(&MAYBE, |this| this.allocate(*ty, true, fill), |this| this.emit(Op::Push(ZERO)));
             }
             Expr::TryLock(mutex) => self.on_place(mutex, Op::TryLock),
+            Expr::IsLocked(mutex) => self.on_place(mutex, Op::IsLocked),
             Expr::Atomic(operation, place, order) => {
                 self.has_relaxed_atomics |= *order == Order::Relaxed;
                 self.on_place(place, Op::Atomic(*operation));

@@ -12,7 +12,12 @@ use crate::behaviour::Behaviour;
 /// Depth first, so that a search which meets the bound has still followed some executions to their end.
 ///
 /// Only a hash of each state is kept. A collision could hide a behaviour, but never invent one.
-fn search<S: Hash>(code: &Code, start: S, bound: usize, expand: impl Fn(&mut Machine, &S, &mut Vec<S>)) -> Behaviour {
+pub fn search<S: Hash>(
+    code: &Code,
+    start: S,
+    bound: usize,
+    expand: impl Fn(&mut Machine, &S, &mut Vec<S>),
+) -> Behaviour {
     let mut machine = Machine::new(code);
     let (mut visited, mut pending, mut successors) = (FxHashSet::default(), vec![start], Vec::new());
     while let Some(state) = pending.pop() {
@@ -37,6 +42,7 @@ pub fn in_parallel(code: &Code, bound: usize) -> Behaviour {
         if let Some((id, _)) = ready().find(|(_, thread)| !machine.next(thread).op.is_shared()) {
             return machine.step(state, id, successors);
         }
+        machine.note_deadlocks(state, |_| true);
         let mut accesses = smallvec::SmallVec::<[_; 8]>::new();
         for (id, thread) in ready() {
             if let Some(access) = machine.access(&state.memory, thread) {

@@ -1,6 +1,6 @@
 //! What one step of one thread does. A step holds at most one operation that other threads can observe.
 
-use super::ast::{Atomic, Operator};
+use super::ast::{Api, Atomic, Operator};
 use super::compile::{Code, Instruction, Op};
 use super::state::{Address, Life, Memory, State, Status, Stop, Thread, Value, ZERO};
 use crate::behaviour::{Behaviour, Error, Number};
@@ -63,8 +63,19 @@ impl<'a> Machine<'a> {
     pub fn awaited(&self, state: &State, id: usize) -> Option<usize> {
         let thread = &state.threads[id];
         match (self.next(thread).op == Op::Lock).then(|| state.memory.load(thread.top()))? {
+            Ok(Value::Thread(holder)) if self.code.api == Api::Primitives && usize::from(holder) == id => None,
             Ok(Value::Thread(holder)) => Some(holder.into()),
             _ => None,
+        }
+    }
+
+    /// Notes the lock of each thread that waits for itself, through any number of others.
+    pub fn note_deadlocks(&mut self, state: &State, may_wait: impl Fn(usize) -> bool) {
+        for (id, thread) in state.threads.iter().enumerate() {
+            let holder = |&waiter: &usize| self.awaited(state, waiter).filter(|_| may_wait(waiter));
+            if std::iter::successors(holder(&id), holder).take(state.threads.len()).any(|other| other == id) {
+                self.behaviour.errors.insert((self.next(thread).line, Error::Deadlock));
+            }
         }
     }
 
@@ -181,7 +192,12 @@ impl<'a> Machine<'a> {
                 memory.end(|_, life| matches!(life, Life::Stack { thread, .. } if usize::from(thread) == id));
                 thread.end(Status::Finished, ZERO);
             }
-            Op::InitMutex | Op::Lock | Op::TryLock | Op::Unlock => use_mutex(memory, thread, id, op)?,
+            Op::InitMutex | Op::Lock | Op::TryLock | Op::Unlock | Op::IsLocked => {
+                use_mutex(memory, thread, id, op, self.code.api)?
+            }
+            Op::Declare { entry, .. } => state.threads.push(Thread::new(entry, &[ZERO])),
+            // These concern only the scheduler.
+            Op::Sleep | Op::Mask(_) => {}
             Op::Create => create(state, id)?,
             Op::Join => join(state, id)?,
             Op::Choose(..) | Op::ExitProgram => unreachable!("`step` deals with {op:?}"),
@@ -288,7 +304,7 @@ fn return_from_call(thread: &mut Thread) -> Result<(), Stop> {
     Ok(())
 }
 
-fn use_mutex(memory: &mut Memory, thread: &mut Thread, id: usize, op: Op) -> Result<(), Stop> {
+fn use_mutex(memory: &mut Memory, thread: &mut Thread, id: usize, op: Op, api: Api) -> Result<(), Stop> {
     let (mutex, held) = (thread.pop(), Value::Thread(id as u8));
     let old = memory.load(mutex).map_err(|stop| match stop {
         Stop::Fails(Error::DanglingPointer) => Stop::Fails(Error::DanglingMutex),
@@ -297,12 +313,13 @@ fn use_mutex(memory: &mut Memory, thread: &mut Thread, id: usize, op: Op) -> Res
     let new = match (op, old) {
         (Op::InitMutex, Value::Undefined | ZERO) => ZERO,
         (Op::Lock | Op::TryLock, ZERO) => held,
-        (Op::TryLock, Value::Thread(_)) => old,
+        (Op::TryLock, Value::Thread(_)) | (Op::IsLocked, _) => old,
         (Op::Unlock, _) if old == held => ZERO,
+        (Op::Lock | Op::Unlock, _) if api == Api::Primitives => old,
         (Op::Unlock, ZERO | Value::Thread(_)) => return Err(Stop::Fails(Error::LockMisuse)),
         _ => return Err(Stop::Unknown),
     };
-    if op == Op::TryLock {
+    if matches!(op, Op::TryLock | Op::IsLocked) {
         thread.stack.push(Value::Int((old != ZERO).into()));
     }
     memory.store(mutex, new)

@@ -1,7 +1,7 @@
 //! Random concurrent programs, explored at the grain of single loads and stores.
 //!
 //! `generate` makes an `ast::Program`. `print` writes it as C for the analyzer; `compile` turns it, and its `weak`
-//! variants, into code for the `machine`, whose states `explore` visits.
+//! variants, into code for the `machine`, whose states `explore` visits, in parallel or by `priority`.
 
 mod ast;
 mod builder;
@@ -10,6 +10,7 @@ mod explore;
 mod generate;
 mod machine;
 mod print;
+mod priority;
 mod state;
 mod tests;
 mod weak;
@@ -26,6 +27,13 @@ pub fn parallel_case(seed: u64) -> Case {
     let source = print::print(&mut program);
     let behaviour = with_weak_variants(&program, seed, explore::in_parallel);
     Case::new(&source, &behaviour, &["--scheduler", "parallel"])
+}
+
+pub fn priority_case(seed: u64) -> Case {
+    let mut program = dice::nearly_right(seed, generate::prioritized);
+    let source = print::print(&mut program);
+    let behaviour = with_weak_variants(&program, seed, priority::by_priority);
+    Case::new(&source, &behaviour, &["--scheduler", "priority"])
 }
 
 fn with_weak_variants(

@@ -8,12 +8,20 @@ use crate::source::Source;
 /// Also gives each statement its line.
 pub fn print(program: &mut Program) -> Source {
     let mut out = Source::new(&["pthread.h", "stdatomic.h", "stdlib.h", "string.h"]);
+    let api = program.api;
+    if let Api::RealTime { round_robin, .. } = api {
+        out.write(format!("#define POLICY {}", if round_robin { "SCHED_RR" } else { "SCHED_FIFO" }));
+        out.write(include_str!("real_time.h"));
+    }
     let fields = Field::ALL.map(|field| declaration(field.ty(), field_name(field)));
     out.write(format!("struct node {{ {}; }};", fields.join("; ")));
     for global in &program.globals {
         let Storage::Global(initial) = &global.storage else { unreachable!("{} is not global", global.name) };
-        let initializer = initializer(global.ty, &mut initial.iter());
-        out.write(format!("{} = {initializer};", declaration(global.ty, &global.name)));
+        let declared = declaration(global.ty, &global.name);
+        out.write(match (api, global.ty) {
+            (Api::RealTime { .. } | Api::Primitives, Type::Mutex) => format!("{declared};"),
+            _ => format!("{declared} = {};", initializer(global.ty, &mut initial.iter())),
+        });
     }
     for function in &mut program.functions {
         let parameters: Vec<_> = function.parameters.iter().map(|it| declaration(it.ty, &it.name)).collect();
@@ -22,49 +30,52 @@ pub fn print(program: &mut Program) -> Source {
         for local in &function.locals {
             out.write(format!("{};", declaration(local.ty, &local.name)));
         }
-        print_block(&mut out, &mut function.body);
+        print_block(&mut out, &mut function.body, api);
         out.write(if function.returns == Type::Void { "}" } else { "return 0;\n}" });
     }
     out
 }
 
-fn print_block(out: &mut Source, block: &mut Block) {
+fn print_block(out: &mut Source, block: &mut Block, api: Api) {
     for statement in block {
         statement.line = out.next_line();
         match &mut statement.action {
             Action::Probe(value) => out.probe("int", value.to_string()),
             Action::If(condition, then, otherwise) => {
                 out.write(format!("if ({condition}) {{"));
-                print_block(out, then);
+                print_block(out, then, api);
                 if !otherwise.is_empty() {
                     out.write("} else {");
-                    print_block(out, otherwise);
+                    print_block(out, otherwise, api);
                 }
                 out.write("}");
             }
             Action::While(condition, body) => {
                 out.write(format!("while ({condition}) {{"));
-                print_block(out, body);
+                print_block(out, body, api);
                 out.write("}");
             }
-            simple => out.write(format!("{};", simple_statement(simple))),
+            simple => out.write(format!("{};", simple_statement(simple, api))),
         }
     }
 }
 
-fn simple_statement(action: &Action) -> String {
+fn simple_statement(action: &Action, api: Api) -> String {
+    let primitive = api == Api::Primitives;
+    let mutex_prefix = if primitive { "tp" } else { "pthread_mutex" };
     match action {
         Action::Assign(place, value) => format!("{} = {value}", plain(place)),
         Action::Evaluate(value) => value.to_string(),
         Action::Assert(condition) => format!("assert({condition})"),
         Action::Return(value) => format!("return {value}"),
-        Action::ExitThread => "pthread_exit(0)".into(),
+        Action::Start if primitive => "tp_start()".into(),
+        Action::Start | Action::ExitThread => "pthread_exit(0)".into(),
         Action::Fill { array, source: Some(source) } => format!("memcpy({array}, {source}, sizeof {array})"),
         Action::Fill { array, source: None } => format!("memset({array}, 0, sizeof {array})"),
         Action::Free(pointer) => format!("free({pointer})"),
         Action::InitMutex(mutex) => format!("pthread_mutex_init({}, 0)", mutex.address()),
-        Action::Lock(mutex) => format!("pthread_mutex_lock({})", mutex.address()),
-        Action::Unlock(mutex) => format!("pthread_mutex_unlock({})", mutex.address()),
+        Action::Lock(mutex) => format!("{mutex_prefix}_lock({})", mutex.address()),
+        Action::Unlock(mutex) => format!("{mutex_prefix}_unlock({})", mutex.address()),
         Action::Wait { condition, mutex } => format!("pthread_cond_wait(&{condition}, {})", mutex.address()),
         Action::Broadcast(condition) => format!("pthread_cond_broadcast(&{condition})"),
         Action::Create { handle, routine, argument } => {
@@ -72,6 +83,21 @@ fn simple_statement(action: &Action) -> String {
         }
         Action::Join { handle, result: None } => format!("pthread_join({handle}, 0)"),
         Action::Join { handle, result: Some(result) } => format!("pthread_join({handle}, &{result})"),
+        Action::Declare(name, Task { priority, interrupt: true }) => {
+            format!("tp_declare_interrupt({name}, {priority})")
+        }
+        Action::Declare(name, Task { priority, .. }) if primitive => {
+            format!("tp_declare_thread({name}, 0, {priority})")
+        }
+        Action::Declare(name, Task { priority, .. }) => format!("spawn({name}, {priority})"),
+        Action::SetProtocol(mutex, protocol) => match protocol {
+            Protocol::Plain => format!("pthread_mutex_init(&{mutex}, 0)"),
+            Protocol::Inheritance => format!("init_mutex(&{mutex}, PTHREAD_PRIO_INHERIT, 0)"),
+            Protocol::Ceiling(ceiling) => format!("init_mutex(&{mutex}, PTHREAD_PRIO_PROTECT, {ceiling})"),
+        },
+        Action::Sleep => if primitive { "tp_yield()" } else { "usleep(1000)" }.into(),
+        Action::Mask(true) => "tp_disable_interrupts()".into(),
+        Action::Mask(false) => "tp_enable_interrupts()".into(),
         Action::Probe(_) | Action::If(..) | Action::While(..) | Action::Require(_) | Action::Prefetch { .. } => {
             unreachable!("{action:?} is not one line of C")
         }
@@ -160,6 +186,7 @@ impl Display for Expr {
                 write!(f, "{}sizeof({}))", if *zeroed { "calloc(1, " } else { "malloc(" }, declaration(*ty, "").trim())
             }
             Expr::TryLock(mutex) => write!(f, "pthread_mutex_trylock({})", mutex.address()),
+            Expr::IsLocked(mutex) => write!(f, "tp_is_locked({})", mutex.address()),
             Expr::Atomic(operation, place, order) => match operation {
                 Atomic::Load => write!(f, "atomic_load_explicit(&{place}, {order})"),
                 Atomic::Store(value) => write!(f, "atomic_store_explicit(&{place}, {value}, {order})"),

@@ -232,7 +232,7 @@ impl Footprint {
                 self.writes.push(place.clone());
                 self.address(place)
             }
-            Expr::Atomic(..) | Expr::Call(..) | Expr::Allocate { .. } | Expr::TryLock(_) => None,
+            Expr::Atomic(..) | Expr::Call(..) | Expr::Allocate { .. } | Expr::TryLock(_) | Expr::IsLocked(_) => None,
         }
     }
 }

@@ -16,7 +16,7 @@ pub enum Hazard {
 }
 
 impl Hazard {
-    fn harmful_value(self) -> i32 {
+    pub fn harmful_value(self) -> i32 {
         match self {
             Hazard::Division => 0,
             Hazard::Overflow => 20,
@@ -89,7 +89,7 @@ impl Generator {
         block![cell.set(self.hazard.harmful_value()), cell.set(self.value())]
     }
 
-    fn comparison(&self, left: &Place) -> Expr {
+    pub(super) fn comparison(&self, left: &Place) -> Expr {
         binary(left, self.dice.pick(&[Equal, NotEqual, Less, AtLeast]), self.value())
     }
 

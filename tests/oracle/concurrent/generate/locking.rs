@@ -15,12 +15,14 @@ impl Generator {
 
     /// A mistake mostly leaves `second` unprotected.
     pub(super) fn critical(&mut self, mutex: &Place, first: Block, second: Block) -> Block {
+        let first = block![first, self.sometimes_sleep(25)];
         if self.dice.slip() { self.lock_wrongly(mutex, first, second) } else { self.lock_rightly(mutex, first, second) }
     }
 
     fn lock_rightly(&mut self, mutex: &Place, first: Block, second: Block) -> Block {
         let outer = self.outer_mutex.clone();
         match self.dice.below(22) {
+            3..=5 | 10..=12 if self.api == Api::Primitives => locked(mutex, block![first, second]),
             0 => {
                 let pointer = self.program.register(MUTEX_POINTER);
                 block![pointer.set(mutex.address()), locked(&pointer.target(), block![first, second])]
@@ -61,7 +63,8 @@ impl Generator {
         let (flag, pointer) = (self.program.register(Type::Int), self.program.register(MUTEX_POINTER));
         let either_mutex = pointer.set(either(mutex.address(), outer.address()));
         let attempt = Expr::TryLock(mutex.clone());
-        match self.dice.below(13) {
+        match self.dice.below(14) {
+            7..=9 if self.api == Api::Primitives => block![first, second],
             0 => block![first, second],
             1 => locked(&outer, block![first, second]),
             2 => block![locked(mutex, first), second],
@@ -88,6 +91,7 @@ impl Generator {
             9 => block![when(is_zero(attempt), block![first, second]), unlock(mutex)],
             10 => block![flag.set(MAYBE), when(&flag, lock(mutex)), first, second, when(&flag, unlock(mutex))],
             11 => block![lock(mutex), first, count_to(&flag, 2, block![second, when(is_zero(&flag), unlock(mutex))])],
+            12 => locked(mutex, block![first, when(MAYBE, locked(mutex, Block::new())), second]),
             _ => block![lock(mutex), first, self.in_helper(unlock, mutex), second],
         }
     }

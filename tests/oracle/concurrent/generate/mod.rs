@@ -1,11 +1,13 @@
 //! Makes programs out of the idioms of concurrent C, with mistakes where the dice call for them.
 //!
-//! A program has a few `resource`s, each some data and the protocol that makes its use safe, and `threads` that use
-//! them. The generator only aims at a correct program: the explorer says what it really does.
+//! A program has a few `resource`s, each some data and the protocol that makes its use safe, and `threads` or
+//! prioritized `tasks` that use them. The generator only aims at a correct program: the explorer says what it really
+//! does.
 
 mod access;
 mod locking;
 mod resource;
+mod tasks;
 mod threads;
 
 use std::rc::Rc;
@@ -15,6 +17,7 @@ use super::builder::Builder;
 use crate::dice::Dice;
 use access::Hazard;
 use resource::Resource;
+pub use tasks::prioritized;
 
 struct Generator {
     dice: Rc<Dice>,
@@ -28,10 +31,15 @@ struct Generator {
     endless: bool,
     /// How many uses a piece of work may have beyond those asked for. More cover more; fewer keep ranges sharp.
     extra_uses: usize,
+    api: Api,
+    /// Under priorities: all tasks, the one being made, and the protocol of each mutex.
+    tasks: Vec<Task>,
+    task: Task,
+    protocols: Vec<(Place, Protocol)>,
 }
 
 pub fn parallel(dice: Rc<Dice>) -> Program {
-    let mut generator = Generator::new(dice);
+    let mut generator = Generator::new(dice, Api::Pthreads);
     for _ in 0..generator.dice.pick(&[1, 1, 2]) {
         let resource = generator.resource();
         generator.resources.push(resource);
@@ -39,17 +47,32 @@ pub fn parallel(dice: Rc<Dice>) -> Program {
     generator.program.open("main", Type::Int);
     let body = generator.main_thread();
     generator.program.close(body);
-    generator.program.finish()
+    generator.program.finish(Api::Pthreads)
 }
 
 impl Generator {
-    fn new(dice: Rc<Dice>) -> Generator {
+    fn new(dice: Rc<Dice>, api: Api) -> Generator {
         let mut program = Builder::default();
         let (outer_mutex, condition) =
             (program.zeroed("outer", Type::Mutex), program.zeroed("changed", Type::Condition));
         let extra_uses = dice.pick(&[0, 1, 1, 2]);
         let hazard = dice.pick(&[Hazard::Division, Hazard::Overflow, Hazard::Index, Hazard::Assertion]);
-        Generator { dice, program, resources: Vec::new(), outer_mutex, condition, hazard, endless: false, extra_uses }
+        let mut generator = Generator {
+            dice,
+            program,
+            resources: Vec::new(),
+            outer_mutex,
+            condition,
+            hazard,
+            endless: false,
+            extra_uses,
+            api,
+            tasks: Vec::new(),
+            task: Task::default(),
+            protocols: Vec::new(),
+        };
+        generator.choose_protocol(&generator.outer_mutex.clone());
+        generator
     }
 
     /// A value to store. They are spread out, so that each store has a chance to be a probe's extreme.

@@ -41,6 +41,7 @@ impl Generator {
             (5, Self::spin_lock),
             (7, Self::published_by_flag),
             (7, Self::unprotected),
+            (8, Self::lock_order),
         ];
         self.dice.weighted(kinds)(self)
     }
@@ -65,10 +66,12 @@ impl Generator {
     }
 
     pub(super) fn mutex(&mut self) -> Place {
-        self.program.zeroed("mutex", Type::Mutex)
+        let mutex = self.program.zeroed("mutex", Type::Mutex);
+        self.choose_protocol(&mutex);
+        mutex
     }
 
-    fn under_one_mutex(&mut self) -> Resource {
+    pub(super) fn under_one_mutex(&mut self) -> Resource {
         let mutex = self.mutex();
         Resource::new(&self.data(), move |this, data| this.guarded_access(&mutex, data))
     }
@@ -90,7 +93,31 @@ impl Generator {
         })
     }
 
-    fn mutex_for_each_element(&mut self) -> Resource {
+    /// Each use takes two neighbours in a ring of mutexes, which is safe in ascending order, under a gate, or if the
+    /// second is only tried.
+    pub(super) fn lock_order(&mut self) -> Resource {
+        let ring: Vec<_> = (0..self.dice.pick(&[2, 2, 3])).map(|_| self.mutex()).collect();
+        let (style, uses) = (self.dice.below(3), std::cell::Cell::new(0));
+        Resource::new(&[], move |this, _| {
+            let first = uses.replace(uses.get() + 1) % ring.len();
+            let second = (first + 1) % ring.len();
+            let pause = this.sometimes_sleep(50);
+            let both = |first: usize, second: usize| {
+                locked(&ring[first], block![pause.clone(), locked(&ring[second], Block::new())])
+            };
+            match style {
+                _ if this.dice.slip() => both(first, second),
+                0 if this.dice.slip() => block![locked(&this.outer_mutex, Block::new()), both(first, second)],
+                0 => locked(&this.outer_mutex, both(first, second)),
+                1 if second < first && this.api != Api::Primitives => {
+                    locked(&ring[first], when(is_zero(Expr::TryLock(ring[second].clone())), unlock(&ring[second])))
+                }
+                _ => both(first.min(second), first.max(second)),
+            }
+        })
+    }
+
+    pub(super) fn mutex_for_each_element(&mut self) -> Resource {
         let table = self.program.global("table", Type::Array(&Type::Int, 2), self.values(2));
         let mutexes = self.program.zeroed("mutexes", Type::Array(&Type::Mutex, 2));
         Resource::new(&[table], move |this, data| {
@@ -141,7 +168,7 @@ impl Generator {
     }
 
     /// One mutex guards a pointer and whatever it points to.
-    fn shared_pointer(&mut self) -> Resource {
+    pub(super) fn shared_pointer(&mut self) -> Resource {
         let (mutex, data) = (self.mutex(), self.data());
         let pointer = self.program.global("pointer", INT_POINTER, vec![self.cell(&data).address()]);
         Resource::new(&data, move |this, data| match this.dice.below(7) {

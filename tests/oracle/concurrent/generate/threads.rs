@@ -61,7 +61,7 @@ impl Generator {
         if self.dice.percent(20) { Action::ExitThread.into() } else { Block::new() }
     }
 
-    fn while_alone(&mut self) -> Block {
+    pub(super) fn while_alone(&mut self) -> Block {
         let data = self.dice.pick(&self.resources).data;
         match self.dice.below(4) {
             _ if data.is_empty() => Block::new(),

@@ -1,5 +1,7 @@
 //! Tests of the explorer, on programs whose answers are known and against real executions.
 
+mod priority;
+
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
@@ -12,25 +14,25 @@ use crate::dice::{self, Dice};
 use crate::native;
 use crate::source::Source;
 
-pub const BOUND: usize = 5000;
+const BOUND: usize = 5000;
 
 /// A behaviour, with the text of each line in place of its number.
-pub struct Answer {
+struct Answer {
     lines: Vec<String>,
     behaviour: Behaviour,
 }
 
 impl Answer {
-    pub fn new(source: &Source, behaviour: Behaviour) -> Answer {
+    fn new(source: &Source, behaviour: Behaviour) -> Answer {
         Answer { lines: source.finish(|_, _, _| {}).lines().map(|line| line.trim().to_owned()).collect(), behaviour }
     }
 
-    pub fn errors(&self) -> Vec<(Error, &str)> {
+    fn errors(&self) -> Vec<(Error, &str)> {
         self.behaviour.errors.iter().map(|&(line, error)| (error, &*self.lines[line as usize - 1])).collect()
     }
 
     /// For each probe that was reached, from the top of the program.
-    pub fn values(&self) -> Vec<Vec<i128>> {
+    fn values(&self) -> Vec<Vec<i128>> {
         let integer = |value: &Number| if let Number::Integer(value) = value { *value } else { panic!("{value:?}") };
         self.behaviour.values.values().map(|values| values.iter().map(integer).collect()).collect()
     }
@@ -53,7 +55,7 @@ fn fork_and_join<const N: usize>(mut program: Builder, bodies: [Block; N], then:
         main.push(create(handle, &program.close_routine(body), 0));
     }
     program.close(block![main, Block::from(handles.each_ref().map(join)), then]);
-    program.finish()
+    program.finish(Api::Pthreads)
 }
 
 fn answer(mut program: Program) -> Answer {
@@ -147,6 +149,23 @@ fn joining_an_overwritten_handle_ends_only_the_last_thread() {
 }
 
 #[test]
+fn a_ring_of_locks_deadlocks_unless_a_gate_guards_it() {
+    for gated in [0, 1] {
+        let (mut program, _, gate) = start();
+        let ring = program.zeroed("ring", Type::Array(&Type::Mutex, 3));
+        let bodies = [0, 1, 2].map(|index| {
+            let both = locked(&ring.at(index), locked(&ring.at((index + 1) % 3), Block::new()));
+            block![when(gated, lock(&gate)), both, when(gated, unlock(&gate))]
+        });
+        let found = answer(fork_and_join(program, bodies, Block::new()));
+        let inner_locks = [1, 2, 0].map(|index| format!("pthread_mutex_lock(&ring3[{index}]);"));
+        let expected: Vec<_> =
+            inner_locks.iter().filter(|_| gated == 0).map(|text| (Error::Deadlock, &**text)).collect();
+        assert_eq!(found.errors(), expected);
+    }
+}
+
+#[test]
 fn dekkers_exclusion_holds_only_without_weak_memory() {
     let (mut program, x, _) = start();
     let flags = [program.zeroed("flag", Type::Int), program.zeroed("flag", Type::Int)];
@@ -214,7 +233,7 @@ fn the_generator_reaches_every_kind_of_error() {
     let found: BTreeSet<_> =
         (0..600).into_par_iter().flat_map_iter(|seed| generated(seed).2.errors).map(|(_, error)| error).collect();
     let kinds = [Assertion, DanglingPointer, DataRace, DivisionByZero, IntegerOverflow, InvalidFree, LockMisuse];
-    for error in kinds.into_iter().chain([NullDereference, OutOfBounds, UninitializedRead]) {
+    for error in kinds.into_iter().chain([Deadlock, NullDereference, OutOfBounds, UninitializedRead]) {
         assert!(found.contains(&error), "no program has {error:?}");
     }
 }
@@ -223,9 +242,10 @@ fn the_generator_reaches_every_kind_of_error() {
 fn generated_programs_are_valid_c() {
     let folder = tempfile::tempdir().unwrap();
     let mut clang = native::clang();
-    for seed in 0..30 {
+    for seed in 0..40 {
+        let generate = if seed % 2 == 0 { generate::parallel } else { generate::prioritized };
         let file = folder.path().join(format!("{seed}.c"));
-        std::fs::write(&file, print(&mut dice::nearly_right(seed, generate::parallel)).finish(|_, _, _| {})).unwrap();
+        std::fs::write(&file, print(&mut dice::nearly_right(seed, generate)).finish(|_, _, _| {})).unwrap();
         clang.arg(file);
     }
     native::output_of(clang.arg("-fsyntax-only")).unwrap();
