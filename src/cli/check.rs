@@ -72,7 +72,7 @@ fn stop_on_interrupt(stop: Arc<AtomicBool>) {
 
 fn dump_ir(request: frontend::Request, limits: &Limits, stop: Arc<AtomicBool>, to: &Destination) -> Result<Exit> {
     let flag = stop.clone();
-    let job = move || frontend::load(&request, &flag).map(|program| format!("{program:#?}\n"));
+    let job = move || frontend::load(&request, &flag).map(|program| program.to_string());
     match supervisor::supervise(limits, &stop, job) {
         Supervised { result: Some(text), failure: None, .. } => to.write(&text?).map(|()| Exit::Success),
         Supervised { failure, .. } => {

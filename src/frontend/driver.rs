@@ -14,12 +14,10 @@ use super::clang::{self, CHECKED_ATTRIBUTE, Clang};
 use super::compile::{Compiler, Overflow};
 use super::input::{self, Kind};
 use super::link::{self, Unit};
+use super::lower::SOURCE_ATTRIBUTE;
 use super::reader::Reader;
 use super::{headers, lower, model, overflow, screen};
 use crate::ir::Program;
-
-/// Names the source file of a function without debug information, which linking would lose.
-const SOURCE_ATTRIBUTE: &str = "threadproof-source";
 
 pub struct Request {
     pub inputs: Vec<PathBuf>,

@@ -9,6 +9,7 @@ mod driver;
 mod headers;
 mod input;
 mod link;
+mod llvm;
 mod lower;
 mod overflow;
 mod reader;

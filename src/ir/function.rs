@@ -43,7 +43,7 @@ pub struct Body {
     pub in_model: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ValueInfo {
     pub ty: Type,
     /// The C variable that was first assigned this value.

@@ -6,6 +6,7 @@ pub mod fixture;
 mod flow;
 mod function;
 mod instruction;
+mod listing;
 mod names;
 mod operands;
 mod program;

@@ -112,9 +112,9 @@ impl<'a> Solver<'a> {
         tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");
         if self.controls.stop.load(Ordering::Relaxed) {
             // What a thread found before it was cut short is worth showing only if there is nothing better.
-            due.into_iter()
-                .zip(results)
-                .for_each(|(thread, summary)| drop(self.summaries.entry(thread).or_insert(Arc::new(summary))));
+            for (thread, summary) in due.into_iter().zip(results) {
+                self.summaries.entry(thread).or_insert(Arc::new(summary));
+            }
             return;
         }
         let known_threads = self.environment.threads.len();

@@ -76,7 +76,9 @@ impl Interpreter<'_> {
     fn revive(&mut self, state: &mut State, object: ObjectId, fresh: &mut Block) {
         let Some(earlier) = self.block(state, object).cloned() else { return };
         let stale = Rename { from: object, to: vec![object], may_dangle: true };
-        earlier.holders.iter().for_each(|holder| drop(self.rewrite_pointers(state, *holder, &stale)));
+        for holder in earlier.holders.iter() {
+            self.rewrite_pointers(state, *holder, &stale);
+        }
         (fresh.holders, fresh.exposed) = (earlier.holders.clone(), earlier.exposed);
         if earlier.shared.yes {
             // Another thread may hand back a pointer to the earlier one, which has the same name.

@@ -1,0 +1,219 @@
+//! Debug information.
+
+use std::iter::successors;
+
+use inkwell::llvm_sys::LLVMDbgRecordKind;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::debuginfo::*;
+use inkwell::llvm_sys::prelude::{LLVMContextRef, LLVMDbgRecordRef, LLVMMetadataRef};
+
+use super::{Value, ValueKind, bytes};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Node<'m> {
+    raw: LLVMMetadataRef,
+    /// Any value of the module, for its context.
+    owner: Value<'m>,
+}
+
+/// Says that a value is a C variable, or its address.
+pub struct VariableRecord<'m> {
+    pub value: Value<'m>,
+    pub variable: Node<'m>,
+    pub location: Option<Node<'m>>,
+    pub is_address: bool,
+}
+
+// SAFETY, for each block in this file: the handles are live, and of the kind that the method names.
+impl<'m> Value<'m> {
+    fn context(self) -> LLVMContextRef {
+        unsafe { LLVMGetTypeContext(self.ty().0) }
+    }
+
+    fn node(self, raw: LLVMMetadataRef) -> Option<Node<'m>> {
+        (!raw.is_null()).then_some(Node { raw, owner: self })
+    }
+
+    /// `None` also for a value that is no instruction.
+    pub fn location(self) -> Option<Node<'m>> {
+        self.node(self.is_instruction().then(|| unsafe { LLVMInstructionGetDebugLoc(self.0) })?)
+    }
+
+    pub fn has_same_location(self, other: Self) -> bool {
+        self.location().map(Node::id) == other.location().map(Node::id)
+    }
+
+    pub fn subprogram(self) -> Option<Node<'m>> {
+        self.node(unsafe { LLVMGetSubprogram(self.0) })
+    }
+
+    /// A sanitizer added this instruction.
+    pub fn is_instrumentation(self) -> bool {
+        const NAME: &str = "nosanitize";
+        self.is_instruction()
+            && unsafe {
+                let kind = LLVMGetMDKindIDInContext(self.context(), NAME.as_ptr().cast(), NAME.len() as u32);
+                !LLVMGetMetadata(self.0, kind).is_null()
+            }
+    }
+
+    /// The C variable of a global.
+    pub fn global_variable(self) -> Option<Node<'m>> {
+        let mut count = 0;
+        unsafe {
+            let entries = LLVMGlobalCopyAllMetadata(self.0, &mut count);
+            let expression =
+                (0..count as u32).map(|index| LLVMValueMetadataEntriesGetMetadata(entries, index)).find(|&node| {
+                    LLVMGetMetadataKind(node) as u32
+                        == LLVMMetadataKind::LLVMDIGlobalVariableExpressionMetadataKind as u32
+                });
+            LLVMDisposeValueMetadataEntries(entries);
+            self.node(LLVMDIGlobalVariableExpressionGetVariable(expression?))
+        }
+    }
+
+    /// Those before this instruction whose expression `is_plain` accepts.
+    pub fn variable_records(
+        self,
+        mut is_plain: impl FnMut(Node<'m>) -> bool,
+    ) -> impl Iterator<Item = VariableRecord<'m>> {
+        let present = |record: LLVMDbgRecordRef| (!record.is_null()).then_some(record);
+        let first = present(unsafe { LLVMGetFirstDbgRecord(self.0) });
+        successors(first, move |record| present(unsafe { LLVMGetNextDbgRecord(*record) })).filter_map(
+            move |record| unsafe {
+                let is_address = match LLVMDbgRecordGetKind(record) {
+                    LLVMDbgRecordKind::LLVMDbgRecordDeclare => true,
+                    LLVMDbgRecordKind::LLVMDbgRecordValue => false,
+                    _ => return None,
+                };
+                self.node(LLVMDbgVariableRecordGetExpression(record)).filter(|expression| is_plain(*expression))?;
+                Some(VariableRecord {
+                    value: Value::new(LLVMDbgVariableRecordGetValue(record, 0))?,
+                    variable: self.node(LLVMDbgVariableRecordGetVariable(record))?,
+                    location: self.node(LLVMDbgRecordGetDebugLoc(record)),
+                    is_address,
+                })
+            },
+        )
+    }
+}
+
+impl<'m> Node<'m> {
+    /// The same for equal nodes.
+    pub fn id(self) -> usize {
+        self.raw as usize
+    }
+
+    fn as_value(self) -> Value<'m> {
+        Value::present(unsafe { LLVMMetadataAsValue(self.owner.context(), self.raw) })
+    }
+
+    pub fn printed(self) -> String {
+        self.as_value().printed()
+    }
+
+    fn raw_operands(self) -> Vec<Option<Value<'m>>> {
+        let node = self.as_value().0;
+        if unsafe { LLVMIsAMDNode(node) }.is_null() {
+            return Vec::new();
+        }
+        let mut operands = vec![std::ptr::null_mut(); unsafe { LLVMGetMDNodeNumOperands(node) } as usize];
+        unsafe { LLVMGetMDNodeOperands(node, operands.as_mut_ptr()) };
+        operands.into_iter().map(Value::new).collect()
+    }
+
+    fn as_node(self, operand: Option<Value<'m>>) -> Option<Self> {
+        let operand = operand.filter(|operand| operand.kind() == ValueKind::LLVMMetadataAsValueValueKind)?;
+        self.owner.node(unsafe { LLVMValueAsMetadata(operand.0) })
+    }
+
+    fn operand(self, index: usize) -> Option<Self> {
+        self.as_node(*self.raw_operands().get(index)?)
+    }
+
+    fn is(self, kind: LLVMMetadataKind) -> bool {
+        unsafe { LLVMGetMetadataKind(self.raw) as u32 == kind as u32 }
+    }
+
+    /// The line, column and file of a location.
+    pub fn position(self) -> (u32, u32, Option<Self>) {
+        unsafe {
+            let file = self.owner.node(LLVMDILocationGetScope(self.raw)).and_then(Self::scope_file);
+            (LLVMDILocationGetLine(self.raw), LLVMDILocationGetColumn(self.raw), file)
+        }
+    }
+
+    pub fn scope_file(self) -> Option<Self> {
+        self.owner.node(unsafe { LLVMDIScopeGetFile(self.raw) })
+    }
+
+    pub fn subprogram_line(self) -> u32 {
+        unsafe { LLVMDISubprogramGetLine(self.raw) }
+    }
+
+    pub fn folder_and_file_name(self) -> (&'m [u8], &'m [u8]) {
+        let (mut folder, mut name) = (0, 0);
+        unsafe {
+            (
+                bytes(LLVMDIFileGetDirectory(self.raw, &mut folder), folder as usize),
+                bytes(LLVMDIFileGetFilename(self.raw, &mut name), name as usize),
+            )
+        }
+    }
+
+    pub fn variable_name(self) -> &'m [u8] {
+        let (Some(Some(name)), mut length) = (self.raw_operands().get(1).copied(), 0) else { return &[] };
+        unsafe { bytes(LLVMGetMDString(name.0, &mut length), length as usize) }
+    }
+
+    pub fn variable_type(self) -> Option<Self> {
+        self.operand(3).filter(|node| node.is_type())
+    }
+
+    pub fn variable_position(self) -> (u32, Option<Self>) {
+        unsafe { (LLVMDIVariableGetLine(self.raw), self.owner.node(LLVMDIVariableGetFile(self.raw))) }
+    }
+
+    fn is_type(self) -> bool {
+        self.is(LLVMMetadataKind::LLVMDIBasicTypeMetadataKind)
+            || self.is(LLVMMetadataKind::LLVMDIDerivedTypeMetadataKind)
+            || self.is(LLVMMetadataKind::LLVMDICompositeTypeMetadataKind)
+    }
+
+    /// The DWARF tag of a type.
+    pub fn tag(self) -> u16 {
+        unsafe { LLVMGetDINodeTag(self.raw) }
+    }
+
+    pub fn type_name(self) -> &'m [u8] {
+        let mut length = 0;
+        unsafe { bytes(LLVMDITypeGetName(self.raw, &mut length), length) }
+    }
+
+    pub fn type_bits(self) -> u64 {
+        unsafe { LLVMDITypeGetSizeInBits(self.raw) }
+    }
+
+    pub fn member_bit_offset(self) -> u64 {
+        unsafe { LLVMDITypeGetOffsetInBits(self.raw) }
+    }
+
+    pub fn base_type(self) -> Option<Self> {
+        self.operand(5).filter(|node| node.is_type())
+    }
+
+    fn elements(self) -> impl Iterator<Item = Self> {
+        let elements = self.operand(6).map(Self::raw_operands).unwrap_or_default();
+        elements.into_iter().filter_map(move |element| self.as_node(element))
+    }
+
+    pub fn members(self) -> impl Iterator<Item = Self> {
+        self.elements().filter(|element| element.is_type())
+    }
+
+    /// Of an array type, outermost first. `None` for one that is not constant.
+    pub fn dimensions(self) -> Vec<Option<u64>> {
+        let length = |range: Self| (*range.raw_operands().first()?)?.signed_integer()?.try_into().ok();
+        self.elements().map(length).collect()
+    }
+}

@@ -1,0 +1,70 @@
+//! Calls and inline assembly.
+
+use super::Builder;
+use super::memory::PLAIN;
+use crate::frontend::llvm::{Value, ValueKind};
+use crate::ir::{Argument, Call, Op, Operand, Ordering, Terminator, Type};
+
+impl<'m> Builder<'_, 'm> {
+    pub(super) fn lower_call(&mut self, call: Value<'m>) -> Option<Operand> {
+        let callee = call.callee();
+        if let Some(name) = call.intrinsic() {
+            return self.lower_intrinsic(call, name);
+        }
+        self.is_instrumentation = false;
+        if callee.kind() == ValueKind::LLVMInlineAsmValueKind {
+            return self.lower_assembly(call);
+        }
+        if call.has_attribute(None, "returns_twice")
+            || callee.is_function() && callee.has_attribute(None, "returns_twice")
+        {
+            let name = String::from_utf8_lossy(callee.name());
+            return Some(self.unsupported(&format!("`{}`, which returns twice,", name.trim_start_matches('_')), call));
+        }
+        let layout = self.lowering.layout;
+        let describe = |(index, argument): (u32, Value<'m>)| Argument {
+            value: self.operand(argument),
+            ty: self.type_of(argument),
+            must_be_initialized: call.has_attribute(Some(index), "noundef"),
+            by_value: call.type_attribute(index, "byval").map(|ty| {
+                (layout.size(ty), call.number_attribute(Some(index), "align").unwrap_or(layout.alignment(ty)))
+            }),
+        };
+        let arguments = (0..).zip(call.arguments()).map(describe).collect();
+        let result = Some(self.type_of(call)).filter(|ty| *ty != Type::Void).map(|ty| self.new_value(ty));
+        let (callee, next) = (self.operand(callee), self.new_block());
+        self.end_block(Terminator::Call(Box::new(Call { callee, arguments, result, next })));
+        self.current = next;
+        result.map(Operand::Value)
+    }
+
+    fn lower_assembly(&mut self, call: Value<'m>) -> Option<Operand> {
+        let (template, constraints) = call.callee().assembly();
+        let constraints: Vec<&[u8]> = constraints.split(|byte| *byte == b',').collect();
+        let is_output = |constraint: &[u8]| constraint.starts_with(b"=");
+        // With no instruction and no output, it only keeps the compiler from moving code.
+        if template.trim_ascii().is_empty() && !constraints.iter().any(|constraint| is_output(constraint)) {
+            self.effect(Op::Fence(Ordering::Relaxed));
+            return None;
+        }
+        let takes_argument = |constraint: &&&[u8]| match constraint.first() {
+            None | Some(b'~' | b'!') => false,
+            Some(b'=') => constraint.contains(&b'*'),
+            Some(_) => true,
+        };
+        let mut described = constraints.iter().filter(takes_argument);
+        let (mut operands, mut outputs) = (Vec::new(), Vec::new());
+        for (index, argument) in (0..).zip(call.arguments()) {
+            let (operand, writes) = (self.operand(argument), described.next().is_none_or(|one| is_output(one)));
+            match call.type_attribute(index, "elementtype").filter(|ty| self.lowering.layout.stored_size(*ty) > 0) {
+                Some(ty) if writes => outputs.push((operand, self.lowering.layout.stored_size(ty))),
+                Some(ty) => {
+                    operands.push(self.emit(Op::Load { address: operand, access: PLAIN }, self.lowering.ty(ty)))
+                }
+                None => operands.push(operand),
+            }
+        }
+        let clobbers_memory = constraints.contains(&&b"~{memory}"[..]);
+        Some(self.emit(Op::Assembly { operands, outputs, clobbers_memory }, self.type_of(call)))
+    }
+}

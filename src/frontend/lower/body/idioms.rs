@@ -1,0 +1,101 @@
+//! What an instruction was in C, told from the shape that clang gives it.
+
+use crate::frontend::llvm::{IntPredicate, Layout, Opcode, Ty, Value, ValueKind};
+
+/// The pointer that an address was computed from.
+fn root(address: Value) -> Value {
+    if address.is(Opcode::LLVMGetElementPtr) || address.is(Opcode::LLVMBitCast) {
+        root(address.operand(0))
+    } else {
+        address
+    }
+}
+
+/// Returning a scalar uses it. A small structure comes back in a register too, loaded from its alloca with its padding.
+pub fn is_scalar_result(returned: Value) -> bool {
+    let is_structure = || {
+        let source = root(returned.operand(0));
+        source.is(Opcode::LLVMAlloca) && source.allocated_type() != returned.ty()
+    };
+    !returned.ty().is_aggregate()
+        && returned.ty().vector().is_none()
+        && !(returned.is(Opcode::LLVMLoad) && is_structure())
+}
+
+/// A bit-field's storage unit is loaded, and masked or shifted by constants, all at one source position.
+pub fn is_bit_field_step(step: Value) -> bool {
+    let (unit, constant) = (step.operand(0), step.operand(1).integer());
+    let is_unit = || match unit.opcode() {
+        Some(Opcode::LLVMLoad) => {
+            let address = unit.operand(0);
+            !address.is(Opcode::LLVMAlloca) || address.allocated_type().is_aggregate()
+        }
+        Some(Opcode::LLVMShl | Opcode::LLVMLShr) => is_bit_field_step(unit),
+        _ => false,
+    };
+    let width = step.ty().integer_bits().map(u128::from);
+    unit.is_instruction()
+        && unit.has_same_location(step)
+        && match step.opcode() {
+            Some(Opcode::LLVMAnd) => constant.is_some() && is_unit(),
+            Some(Opcode::LLVMShl | Opcode::LLVMLShr | Opcode::LLVMAShr) => {
+                constant.zip(width).is_some_and(|(count, width)| count < width) && is_unit()
+            }
+            Some(Opcode::LLVMOr) => unit.is(Opcode::LLVMAnd) && is_bit_field_step(unit),
+            _ => false,
+        }
+}
+
+/// `p - q` converts both right before it subtracts, and at its own position. Casts that the user wrote do not.
+pub fn is_pointer_difference(difference: Value) -> bool {
+    let (left, right) = (difference.operand(0), difference.operand(1));
+    if !left.is(Opcode::LLVMPtrToInt) || !right.is(Opcode::LLVMPtrToInt) {
+        return false;
+    }
+    if !difference.is_instruction() {
+        // The distance between two symbols of a linker script is meant as a number.
+        let is_defined = |side: Value| {
+            let object = root(side.operand(0));
+            object.kind() == ValueKind::LLVMGlobalVariableValueKind && !object.is_declaration()
+        };
+        return is_defined(left) && is_defined(right);
+    }
+    let before = std::iter::successors(difference.previous(), |instruction| instruction.previous());
+    let casts = [right, left].into_iter().filter(|cast| cast.is_instruction());
+    casts.zip(before).all(|(cast, earlier)| cast == earlier && cast.has_same_location(difference))
+}
+
+/// The `x` of `x < 0 ? -x : x`, as clang writes `abs` under a sanitizer.
+pub fn absolute_value_of(select: Value) -> Option<Value> {
+    let (test, negated, value) = (select.operand(0), select.operand(1), select.operand(2));
+    let negation = if negated.is(Opcode::LLVMExtractValue) { negated.operand(0) } else { negated };
+    let is_negation = (negation.is(Opcode::LLVMSub) || negation.calls("ssub.with.overflow"))
+        && negation.operand(0).integer() == Some(0)
+        && negation.operand(1) == value;
+    let is_sign_test = test.is(Opcode::LLVMICmp)
+        && test.int_predicate() == IntPredicate::LLVMIntSLT
+        && test.operand(0) == value
+        && test.operand(1).integer() == Some(0);
+    (is_negation && is_sign_test).then_some(value)
+}
+
+/// What C requires of an access. Where a pointer into a declared object is cast to a wider type, as in
+/// `*(int *)(bytes + i)`, clang gives the alignment that it can show, and no longer the one that the type needs.
+pub fn required_alignment(layout: Layout, access: Value, address: Value, accessed: Ty) -> u64 {
+    let element = |mut ty: Ty| {
+        while let Some((element, _)) = ty.array() {
+            ty = element;
+        }
+        (ty.field_count().is_none()).then(|| layout.size(ty))
+    };
+    let (address, object) = (address.uncast(), root(address));
+    let stepped = match address.kind() {
+        _ if address.is(Opcode::LLVMGetElementPtr) => element(address.indexed_type()),
+        ValueKind::LLVMGlobalVariableValueKind => element(address.global_type()),
+        _ => None,
+    };
+    let is_declared = object.is(Opcode::LLVMAlloca) || object.kind() == ValueKind::LLVMGlobalVariableValueKind;
+    let is_scalar = !accessed.is_aggregate() && accessed.vector().is_none();
+    let is_cast = is_declared && is_scalar && stepped.is_some_and(|bytes| bytes < layout.size(accessed));
+    if is_cast { access.alignment().max(layout.alignment(accessed)) } else { access.alignment() }
+}

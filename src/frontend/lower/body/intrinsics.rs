@@ -1,0 +1,141 @@
+//! The dispatch over intrinsics, and those that are not arithmetic.
+
+use super::Builder;
+use super::locals::marks_lifetime;
+use super::numeric::is_numeric;
+use super::traps::{fault_of, is_checked_arithmetic};
+use crate::frontend::llvm::{TypeKind, Value};
+use crate::ir::{BinaryMode, BinaryOp, Constant, Fault, Op, Operand, Type};
+
+/// Hints to the compiler and the processor.
+const WITHOUT_EFFECT: [&str; 15] = [
+    "clear_cache",
+    "codeview",
+    "dbg",
+    "debugtrap",
+    "donothing",
+    "experimental.noalias",
+    "fake.use",
+    "instrprof",
+    "invariant",
+    "prefetch",
+    "pseudoprobe",
+    "sideeffect",
+    "va_end",
+    "var.annotation",
+    "x86.sse2.pause",
+];
+/// They yield their first argument.
+const TRANSPARENT: [&str; 8] = [
+    "annotation",
+    "arithmetic.fence",
+    "canonicalize",
+    "expect",
+    "launder",
+    "ptr.annotation",
+    "strip",
+    "threadlocal.address",
+];
+/// They read the processor's state.
+const ARBITRARY: [&str; 9] = [
+    "addressofreturnaddress",
+    "frameaddress",
+    "get.rounding",
+    "is.constant",
+    "read_register",
+    "readcyclecounter",
+    "returnaddress",
+    "stacksave",
+    "thread.pointer",
+];
+const UNSUPPORTED: [&str; 7] = ["coro", "eh", "experimental", "masked", "matrix", "set.rounding", "vp"];
+
+impl<'m> Builder<'_, 'm> {
+    pub(super) fn lower_intrinsic(&mut self, call: Value<'m>, name: &str) -> Option<Operand> {
+        let is_any_of = |names: &[&str]| names.iter().any(|name| call.calls(name));
+        if is_any_of(&WITHOUT_EFFECT) {
+            return None;
+        }
+        let ty = self.type_of(call);
+        if marks_lifetime(call) {
+            self.lower_lifetime_marker(call);
+        } else if call.calls("stackrestore") {
+            self.lower_stack_restore(call);
+        } else if is_any_of(&TRANSPARENT) {
+            return Some(self.operand(call.operand(0)));
+        } else if is_any_of(&ARBITRARY) {
+            return Some(self.any(ty));
+        } else if name.contains(".with.overflow.") {
+            return Some(self.lower_with_overflow(call, name));
+        } else if let Some(operation) = name.strip_prefix("vector.reduce.") {
+            return Some(self.reduce(call, operation.split('.').next().unwrap_or_default()));
+        } else if is_numeric(name) {
+            return Some(self.lane_by_lane(call, call.arguments().collect(), Self::compute_intrinsic));
+        } else if is_any_of(&UNSUPPORTED) {
+            return Some(self.unsupported(&format!("the intrinsic `llvm.{name}`"), call));
+        } else {
+            return self.lower_effect(call, name, ty);
+        }
+        None
+    }
+
+    fn lower_effect(&mut self, call: Value<'m>, name: &str, ty: Type) -> Option<Operand> {
+        let values = call.arguments().filter(|argument| argument.ty().kind() != TypeKind::LLVMMetadataTypeKind);
+        let operands: Vec<_> = values.map(|argument| self.operand(argument)).collect();
+        let is_set = |this: &Self, flag: &Operand| this.known_integer(*flag) == Some(1);
+        self.is_instrumentation = false;
+        match (name.split('.').next()?, &operands[..]) {
+            ("memcpy" | "memmove", &[to, from, bytes, volatile]) => {
+                self.effect(Op::Copy { to, from, bytes, volatile: is_set(self, &volatile) });
+            }
+            ("memset", &[to, byte, bytes, volatile]) => {
+                self.effect(Op::Fill { to, byte, bytes, volatile: is_set(self, &volatile) });
+            }
+            ("va_start", &[list]) => self.effect(Op::VaStart(list)),
+            ("va_copy", &[to, from]) => {
+                let Some(bytes) = self.lowering.program.target.va_list.as_ref().map(|list| list.bytes) else {
+                    return Some(self.unsupported("`va_copy` on this target", call));
+                };
+                let bytes = self.integer(Type::Pointer, bytes.into());
+                self.effect(Op::Copy { to, from, bytes, volatile: false });
+            }
+            // The optimizer's own assumptions are facts about its IR. The user's are promises that may be broken.
+            ("assume", &[condition]) if self.is_optimized => self.effect(Op::Assume(condition)),
+            ("assume", &[condition]) => self.require(condition, Fault::Unreachable),
+            ("trap", _) => self.fail(Fault::Assertion),
+            ("ubsantrap", _) => self.fail(fault_of(call)),
+            ("objectsize", [_, wants_minimum, ..]) => {
+                return Some(self.integer(ty, i128::from(is_set(self, wants_minimum)) - 1));
+            }
+            _ if call.callee().number_attribute(None, "memory") == Some(0) => {
+                return Some(self.emit(Op::Any(operands), ty));
+            }
+            _ => return Some(self.emit(Op::Assembly { operands, outputs: Vec::new(), clobbers_memory: false }, ty)),
+        }
+        None
+    }
+
+    fn lower_with_overflow(&mut self, call: Value<'m>, name: &str) -> Operand {
+        let (ty, whole) = (self.type_of(call.operand(0)), self.type_of(call));
+        let (left, right) = (self.operand(call.operand(0)), self.operand(call.operand(1)));
+        let op = match name.get(1..4) {
+            _ if !matches!(ty, Type::Int(_)) => {
+                return self.unsupported("checked arithmetic on more than 128 bits", call);
+            }
+            Some("add") => BinaryOp::Add,
+            Some("sub") => BinaryOp::Sub,
+            _ => BinaryOp::Mul,
+        };
+        let pair = if is_checked_arithmetic(call) {
+            self.is_instrumentation = false;
+            [self.emit(Op::Binary { op, left, right, mode: BinaryMode::Signed }, ty), self.integer(Type::Int(1), 0)]
+        } else {
+            let flag = self.emit(Op::Overflows { op, signed: name.starts_with('s'), left, right }, Type::Int(1));
+            [self.wrapping(op, left, right, ty), flag]
+        };
+        self.pairs.insert(call, pair);
+        (0..).zip(pair).fold(self.constant(Constant::Undefined(whole)), |aggregate, (index, value)| {
+            self.emit(Op::Insert { aggregate, offset: self.lowering.member(call.ty(), index).1, value }, whole)
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! Loads, stores and atomic operations.
+
+use super::Builder;
+use super::idioms::{is_scalar_result, required_alignment};
+use super::vectors::has_packed_lanes;
+use crate::frontend::llvm::{AtomicOp, AtomicOrdering, Opcode, Value};
+use crate::ir::{Access, BinaryOp, Check, Op, Operand, Ordering, Type, UpdateOp};
+
+pub const PLAIN: Access = Access { alignment: 1, volatile: false, atomic: None };
+
+fn ordering_of(instruction: Value) -> Option<Ordering> {
+    use AtomicOrdering::*;
+    Some(match instruction.ordering() {
+        LLVMAtomicOrderingNotAtomic => return None,
+        LLVMAtomicOrderingUnordered | LLVMAtomicOrderingMonotonic => Ordering::Relaxed,
+        LLVMAtomicOrderingAcquire => Ordering::Acquire,
+        LLVMAtomicOrderingRelease => Ordering::Release,
+        LLVMAtomicOrderingAcquireRelease | LLVMAtomicOrderingSequentiallyConsistent => Ordering::AcquireRelease,
+    })
+}
+
+fn update_op(op: AtomicOp) -> UpdateOp {
+    UpdateOp::Binary(match op {
+        AtomicOp::LLVMAtomicRMWBinOpXchg => return UpdateOp::Exchange,
+        AtomicOp::LLVMAtomicRMWBinOpAdd => BinaryOp::Add,
+        AtomicOp::LLVMAtomicRMWBinOpSub => BinaryOp::Sub,
+        AtomicOp::LLVMAtomicRMWBinOpAnd => BinaryOp::And,
+        AtomicOp::LLVMAtomicRMWBinOpOr => BinaryOp::Or,
+        AtomicOp::LLVMAtomicRMWBinOpXor => BinaryOp::Xor,
+        _ => return UpdateOp::Other,
+    })
+}
+
+impl<'m> Builder<'_, 'm> {
+    pub(super) fn lower_access(&mut self, instruction: Value<'m>) -> Option<Operand> {
+        let opcode = instruction.opcode()?;
+        let (place, moved) = match opcode {
+            Opcode::LLVMFence => {
+                self.effect(Op::Fence(ordering_of(instruction)?));
+                return None;
+            }
+            Opcode::LLVMVAArg => return Some(self.next_argument(instruction)),
+            Opcode::LLVMLoad => (instruction.operand(0), instruction),
+            Opcode::LLVMStore => (instruction.operand(1), instruction.operand(0)),
+            _ => (instruction.operand(0), instruction.operand(1)),
+        };
+        if let Some(&variable) = self.promoted.get(&place) {
+            if opcode == Opcode::LLVMLoad {
+                return Some(self.draft.read(self.current, variable));
+            }
+            let value = self.operand(moved);
+            if Some(place) == self.result_slot && is_scalar_result(moved) && matches!(value, Operand::Value(_)) {
+                self.effect(Op::Check(Check::Initialized(value)));
+            }
+            self.assign(variable, value);
+            return None;
+        }
+        if has_packed_lanes(moved.ty()) || !moved.ty().is_sized() {
+            return Some(self.unsupported("a vector of bits, or a scalable one, in memory", instruction));
+        }
+        let alignment = match self.is_optimized {
+            true => instruction.alignment(),
+            false => required_alignment(self.lowering.layout, instruction, place, moved.ty()),
+        };
+        let access = Access { alignment, volatile: instruction.is_volatile(), atomic: ordering_of(instruction) };
+        let address = self.operand(place);
+        let op = match opcode {
+            Opcode::LLVMLoad => Op::Load { address, access },
+            Opcode::LLVMStore => {
+                let value = self.operand(moved);
+                self.effect(Op::Store { address, value, access });
+                return None;
+            }
+            Opcode::LLVMAtomicRMW => {
+                Op::Update { op: update_op(instruction.atomic_op()), address, value: self.operand(moved), access }
+            }
+            _ => {
+                let (expected, replacement) = (self.operand(moved), self.operand(instruction.operand(2)));
+                Op::CompareExchange { address, expected, replacement, weak: instruction.is_weak_exchange(), access }
+            }
+        };
+        self.is_instrumentation = false;
+        Some(self.emit(op, self.type_of(instruction)))
+    }
+
+    /// `va_arg`, on the targets for which clang does not spell it out.
+    fn next_argument(&mut self, instruction: Value<'m>) -> Operand {
+        let (layout, target) = (self.lowering.layout, &self.lowering.program.target);
+        let (bytes, big_endian) = (layout.stored_size(instruction.ty()), target.big_endian);
+        let Some(list) = target.va_list.clone().filter(|list| list.bytes == u64::from(target.pointer_bytes)) else {
+            return self.unsupported("`va_arg` on this target", instruction);
+        };
+        let moved = |this: &mut Self, base, offset: u64| {
+            this.emit(Op::Address { base, offset: offset as i64, indices: Vec::new(), in_bounds: false }, Type::Pointer)
+        };
+        let address = self.operand(instruction.operand(0));
+        let mut start = self.emit(Op::Load { address, access: PLAIN }, Type::Pointer);
+        let alignment = bytes.next_power_of_two().min(list.max_alignment);
+        if alignment > list.slot_bytes {
+            let (beyond, mask) =
+                (moved(self, start, alignment - 1), self.integer(Type::Pointer, -i128::from(alignment)));
+            start = self.wrapping(BinaryOp::And, beyond, mask, Type::Pointer);
+        }
+        let value = moved(self, start, bytes.next_multiple_of(list.slot_bytes));
+        self.effect(Op::Store { address, value, access: PLAIN });
+        let address = moved(self, start, if big_endian { list.slot_bytes.saturating_sub(bytes) } else { 0 });
+        self.emit(Op::Load { address, access: PLAIN }, self.type_of(instruction))
+    }
+}

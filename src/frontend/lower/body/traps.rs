@@ -1,0 +1,118 @@
+//! The checks that `-fsanitize-trap` adds. Each is a branch to a trap, and is folded into a checked operation.
+
+use super::Builder;
+use crate::frontend::llvm::{Block, IntPredicate, Opcode, Value};
+use crate::ir::{Check, Fault, Op, Type};
+
+/// By the argument of `llvm.ubsantrap`, which `tests/cases/core/sanitizer_codes.c` pins.
+pub fn fault_of(trap: Value) -> Fault {
+    match trap.operand(0).integer() {
+        Some(0 | 12 | 13 | 21) => Fault::Overflow,
+        Some(3) => Fault::DivisionByZero,
+        Some(5) => Fault::Conversion,
+        Some(18) => Fault::Bounds,
+        Some(20) => Fault::Shift,
+        _ => Fault::Assertion,
+    }
+}
+
+/// The fault, if the terminator traps where its condition is false.
+fn checked_by(terminator: Value) -> Option<Fault> {
+    terminator.condition()?;
+    terminator.successor(1).instructions().next().filter(|first| first.calls("ubsantrap")).map(fault_of)
+}
+
+/// The signed `*.with.overflow` whose flag the condition negates.
+fn overflow_behind(condition: Value) -> Option<Value> {
+    let flag = condition.is(Opcode::LLVMXor).then(|| condition.operand(0))?;
+    let call = flag.is(Opcode::LLVMExtractValue).then(|| flag.operand(0))?;
+    let is_signed = ["sadd", "ssub", "smul"].iter().any(|name| call.calls(name));
+    (is_signed && condition.operand(1).integer() == Some(1) && flag.member_indices() == [1]).then_some(call)
+}
+
+/// Whether the `*.with.overflow` is signed C arithmetic.
+pub fn is_checked_arithmetic(call: Value) -> bool {
+    let branch = call.block().terminator();
+    checked_by(branch) == Some(Fault::Overflow) && branch.condition().and_then(overflow_behind) == Some(call)
+}
+
+/// The tests of the count and of the result, for a signed left shift.
+fn shift_tests(condition: Value) -> Option<(Value, Value)> {
+    let merged = condition.is(Opcode::LLVMAnd).then(|| condition.operand(1)).filter(|base| base.is(Opcode::LLVMPHI))?;
+    Some((condition.operand(0), merged.incoming().last()?.1))
+}
+
+impl<'m> Builder<'_, 'm> {
+    /// Yields the block to go on with, if the branch is a part of a check.
+    pub(super) fn fold_check(&mut self, branch: Value<'m>) -> Option<Block<'m>> {
+        let (condition, next) = (branch.condition()?, branch.successor(0));
+        let Some(fault) = checked_by(branch) else {
+            // The detour that tests the result of a signed shift.
+            let merge = branch.successor(1);
+            let is_detour = self.is_instrumentation
+                && !self.is_optimized
+                && checked_by(merge.terminator()) == Some(Fault::Shift)
+                && merge.terminator().condition().and_then(shift_tests).is_some_and(|(count, _)| count == condition);
+            return is_detour.then_some(merge);
+        };
+        let operation = next.instructions().next().filter(|first| !first.is_instrumentation() && !self.is_optimized);
+        let comes = |opcodes: &[Opcode]| operation.is_some_and(|first| opcodes.iter().any(|opcode| first.is(*opcode)));
+        use Opcode::*;
+        match fault {
+            Fault::Overflow if overflow_behind(condition).is_some_and(|call| call.block() == branch.block()) => {}
+            Fault::DivisionByZero if self.divides_next(condition, operation) => {}
+            Fault::Conversion if comes(&[LLVMFPToSI, LLVMFPToUI]) && condition.is_instruction() => {}
+            Fault::Shift if !self.is_optimized => {
+                self.fold_shift_check(condition, operation.filter(|_| comes(&[LLVMShl, LLVMLShr, LLVMAShr])));
+            }
+            Fault::Bounds if is_bounded_above(condition) => {
+                let (index, length) = (self.operand(condition.operand(0)), self.operand(condition.operand(1)));
+                let allows_end = condition.int_predicate() == IntPredicate::LLVMIntULE;
+                self.effect(Op::Check(Check::Index { index, length, allows_end }));
+            }
+            _ => self.require_truth(condition, fault),
+        }
+        Some(next)
+    }
+
+    /// A check on constants may be followed by another division, since its own is folded away.
+    fn divides_next(&self, condition: Value, operation: Option<Value>) -> bool {
+        use Opcode::*;
+        operation.is_some_and(|division| {
+            [LLVMSDiv, LLVMUDiv, LLVMSRem, LLVMURem].iter().any(|opcode| division.is(*opcode))
+                && (condition.is_instruction() || division.operand(1).integer() == Some(0))
+        })
+    }
+
+    fn require_truth(&mut self, condition: Value<'m>, fault: Fault) {
+        if condition.integer() != Some(1) {
+            let condition = self.operand(condition);
+            self.require(condition, fault);
+        }
+    }
+
+    fn fold_shift_check(&mut self, condition: Value<'m>, shift: Option<Value<'m>>) {
+        let (count_test, result_test) =
+            shift_tests(condition).map_or((condition, None), |(count, result)| (count, Some(result)));
+        let limit = is_bounded_above(count_test).then(|| count_test.operand(1).integer()).flatten();
+        match limit {
+            _ if limit.is_some() && shift.is_some_and(|shift| shift.operand(1) == count_test.operand(0)) => {}
+            Some(limit @ ..128) if matches!(self.type_of(count_test.operand(0)), Type::Int(_)) => {
+                let count = self.operand(count_test.operand(0));
+                self.effect(Op::Check(Check::ShiftCount { count, bits: limit as u32 + 1 }));
+            }
+            _ => self.require_truth(count_test, Fault::Shift),
+        }
+        match result_test {
+            Some(test) if test.is_instruction() => self.signed_shifts.extend(shift),
+            Some(test) if test.integer() == Some(0) => self.fail(Fault::Overflow),
+            _ => {}
+        }
+    }
+}
+
+fn is_bounded_above(condition: Value) -> bool {
+    condition.is(Opcode::LLVMICmp)
+        && matches!(condition.int_predicate(), IntPredicate::LLVMIntULT | IntPredicate::LLVMIntULE)
+        && condition.operand(0).ty().integer_bits().is_some_and(|bits| bits <= 128)
+}

@@ -1,0 +1,138 @@
+//! Source positions, names and C types, from debug information.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::{Lowering, SOURCE_ATTRIBUTE};
+use crate::frontend::llvm::{Node, Value};
+use crate::ir::{CType, CTypeId, FileId, FunctionId, Loc, Member, Position, Variable};
+
+const ARRAY: u16 = 0x01;
+const ENUMERATION: u16 = 0x04;
+const MEMBER: u16 = 0x0d;
+const POINTER: u16 = 0x0f;
+const STRUCTURE: u16 = 0x13;
+const UNION: u16 = 0x17;
+const BASIC: u16 = 0x24;
+/// `typedef`, `const`, `volatile`, `restrict` and `_Atomic`.
+const TRANSPARENT: [u16; 5] = [0x16, 0x26, 0x35, 0x37, 0x47];
+/// Only corrupt debug information has a longer chain of them.
+const MOST_TRANSPARENT: usize = 1_000;
+
+/// What has been translated, by node.
+#[derive(Default)]
+pub struct DebugInfo {
+    files: FxHashMap<usize, FileId>,
+    paths: FxHashMap<PathBuf, FileId>,
+    types: FxHashMap<usize, CTypeId>,
+    plain_expressions: FxHashMap<usize, bool>,
+}
+
+pub fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+fn path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+/// `None` for `void`.
+fn underlying(ty: Node) -> Option<Node> {
+    let mut chain = std::iter::successors(Some(ty), |ty| ty.base_type()).take(MOST_TRANSPARENT);
+    chain.find(|ty| !TRANSPARENT.contains(&ty.tag()))
+}
+
+impl DebugInfo {
+    /// The variable is the value itself, and not something computed from it.
+    pub fn is_plain(&mut self, expression: Node) -> bool {
+        *self.plain_expressions.entry(expression.id()).or_insert_with(|| expression.printed().ends_with("()"))
+    }
+}
+
+impl<'m> Lowering<'m> {
+    fn file_at(&mut self, path: PathBuf) -> FileId {
+        *self.debug.paths.entry(path).or_insert_with_key(|path| self.program.sources.files.push(path.clone()))
+    }
+
+    pub(super) fn file(&mut self, file: Node) -> FileId {
+        if let Some(known) = self.debug.files.get(&file.id()) {
+            return *known;
+        }
+        let (folder, name) = file.folder_and_file_name();
+        let id = self.file_at(path(folder).join(path(name)).components().collect());
+        self.debug.files.insert(file.id(), id);
+        id
+    }
+
+    pub(super) fn function_position(&mut self, id: FunctionId, function: Value<'m>) -> Loc {
+        let subprogram = function.subprogram();
+        let file = match subprogram.and_then(Node::scope_file) {
+            Some(file) => self.file(file),
+            None => self.file_at(path(function.function_string_attribute(SOURCE_ATTRIBUTE).unwrap_or_default()).into()),
+        };
+        let line = subprogram.map_or(0, Node::subprogram_line);
+        self.program.sources.positions.push(Position { file, line, column: 0, function: Some(id) })
+    }
+
+    pub(super) fn global_position(&mut self, variable: Node) -> Option<Loc> {
+        let (line, file) = variable.variable_position();
+        let position = Position { file: self.file(file?), line, column: 0, function: None };
+        Some(self.program.sources.positions.push(position))
+    }
+
+    pub(super) fn variable(&mut self, variable: Node) -> Variable {
+        Variable {
+            name: text(variable.variable_name()),
+            c_type: variable.variable_type().and_then(|ty| self.c_type(ty)),
+        }
+    }
+
+    fn c_type(&mut self, ty: Node) -> Option<CTypeId> {
+        let ty = underlying(ty)?;
+        if let Some(known) = self.debug.types.get(&ty.id()) {
+            return Some(*known);
+        }
+        // The id comes first, since a type may refer to itself.
+        let id = self.program.c_types.push(CType::Other);
+        self.debug.types.insert(ty.id(), id);
+        self.program.c_types[id] = self.describe_type(ty).unwrap_or(CType::Other);
+        Some(id)
+    }
+
+    fn describe_type(&mut self, ty: Node) -> Option<CType> {
+        Some(match ty.tag() {
+            BASIC => match ty.printed().rsplit_once("DW_ATE_")?.1 {
+                encoding if encoding.starts_with("signed") => CType::Integer { signed: true },
+                encoding if encoding.contains("float") => CType::Other,
+                _ => CType::Integer { signed: false },
+            },
+            ENUMERATION => self.describe_type(underlying(ty.base_type()?).filter(|base| base.tag() == BASIC)?)?,
+            POINTER => CType::Pointer(ty.base_type().and_then(|base| self.c_type(base))),
+            ARRAY => {
+                let base = underlying(ty.base_type()?)?;
+                let mut array = (self.c_type(base)?, base.type_bits() / 8);
+                for length in ty.dimensions().into_iter().skip(1).rev() {
+                    let inner = self.program.c_types.push(CType::Array { element: array.0, element_bytes: array.1 });
+                    array = (inner, array.1.checked_mul(length?)?);
+                }
+                CType::Array { element: array.0, element_bytes: array.1 }
+            }
+            STRUCTURE | UNION => {
+                let describe = |member: Node| {
+                    Some(Member {
+                        name: text(member.type_name()),
+                        bit_offset: member.member_bit_offset(),
+                        bits: member.type_bits(),
+                        c_type: self.c_type(member.base_type()?)?,
+                    })
+                };
+                let members = ty.members().filter(|member| member.tag() == MEMBER).filter_map(describe).collect();
+                CType::Record { bytes: ty.type_bits() / 8, members }
+            }
+            _ => return None,
+        })
+    }
+}

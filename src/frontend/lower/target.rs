@@ -1,0 +1,56 @@
+//! What the C ABI of a target says beyond the module's data layout.
+
+use anyhow::{Result, ensure};
+
+use crate::frontend::llvm::Layout;
+use crate::ir::{Target, VaList};
+
+pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
+    let pointer_bytes = layout.pointer_bytes();
+    ensure!(
+        matches!(pointer_bytes, 2 | 4 | 8),
+        "the target `{triple}` has pointers of {pointer_bytes} bytes; build for one with 2, 4 or 8"
+    );
+    let processor = triple.split('-').next().unwrap_or_default();
+    let is_windows = triple.contains("windows");
+    Ok(Target {
+        big_endian: layout.is_big_endian(),
+        pointer_bytes,
+        int_bytes: pointer_bytes.min(4),
+        long_bytes: if is_windows { 4 } else { pointer_bytes.max(4) },
+        heap_alignment: if matches!(processor, "i386" | "i486" | "i586" | "i686") {
+            16
+        } else {
+            2 * u64::from(pointer_bytes)
+        },
+        va_list: va_list(processor, is_windows || triple.contains("apple"), is_windows, pointer_bytes.into()),
+    })
+}
+
+fn va_list(processor: &str, is_vendor_abi: bool, is_windows: bool, word: u64) -> Option<VaList> {
+    let pointer = |slot_bytes, max_alignment| VaList {
+        bytes: word,
+        area_offset: 0,
+        counters: Vec::new(),
+        slot_bytes,
+        max_alignment,
+    };
+    let is = |prefixes: &[&str]| prefixes.iter().any(|prefix| processor.starts_with(prefix));
+    Some(match processor {
+        "x86_64" if is_windows => pointer(8, 8),
+        "x86_64" => {
+            VaList { bytes: 8 + 2 * word, area_offset: 8, counters: vec![(0, 4, 48), (4, 4, 176)], ..pointer(8, 16) }
+        }
+        "i386" | "i486" | "i586" | "i686" => pointer(4, 4),
+        _ if is(&["aarch64", "arm64"]) => VaList { bytes: if is_vendor_abi { word } else { 32 }, ..pointer(8, 16) },
+        _ if is(&["arm", "thumb", "riscv", "mips"]) => pointer(word, 2 * word),
+        _ if is(&["powerpc64", "ppc64"]) => pointer(8, 16),
+        _ if is(&["powerpc", "ppc"]) => {
+            VaList { bytes: 12, area_offset: 4, counters: vec![(0, 1, 8), (1, 1, 8)], ..pointer(4, 8) }
+        }
+        "sparc" | "sparcel" => pointer(4, 4),
+        "msp430" => pointer(2, 2),
+        "avr" => pointer(1, 1),
+        _ => return None,
+    })
+}
