@@ -36,7 +36,7 @@ pub fn program(pointer_bytes: u32) -> Program {
 
 fn add_site(program: &mut Program, name: &str, kind: SiteKind, bytes: Option<u64>) -> SiteId {
     let name = name.into();
-    program.sites.push(Site { name, kind, bytes, alignment: 1, c_type: None, declared_at: None, address_taken: false })
+    program.sites.push(Site { name, kind, bytes, alignment: 1, c_type: None, address_taken: false })
 }
 
 /// A function of so many pointers that returns a 32-bit integer.
@@ -59,8 +59,7 @@ pub fn define(program: &mut Program, name: &str) -> FunctionId {
 }
 
 pub fn declare_variable(program: &mut Program, name: &str, bytes: u64) -> SiteId {
-    let global =
-        Global { initializer: None, constant: false, thread_local: false, maybe_absent: false, in_model: false };
+    let global = Global { initializer: None, constant: false, thread_local: false, maybe_absent: false };
     add_site(program, name, SiteKind::Global(global), Some(bytes))
 }
 

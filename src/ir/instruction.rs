@@ -122,7 +122,6 @@ pub enum Op {
         weak: bool,
         access: Access,
     },
-    Fence(Ordering),
     Copy {
         to: Operand,
         from: Operand,

@@ -63,7 +63,7 @@ macro_rules! visit_op {
                     $visit(output);
                 }
             }
-            Op::Alloca { count: None, .. } | Op::ReleaseStack(_) | Op::Fence(_) | Op::Unsupported(_) => {}
+            Op::Alloca { count: None, .. } | Op::ReleaseStack(_) | Op::Unsupported(_) => {}
         }
     };
 }

@@ -78,7 +78,6 @@ pub struct Site {
     pub bytes: Option<u64>,
     pub alignment: u64,
     pub c_type: Option<CTypeId>,
-    pub declared_at: Option<Loc>,
     /// Its address is used other than to load from, store to, or call it directly.
     pub address_taken: bool,
 }
@@ -101,8 +100,6 @@ pub struct Global {
     pub thread_local: bool,
     /// Declared weak and not defined, so its address may be null.
     pub maybe_absent: bool,
-    /// It belongs to a runtime model, and the program does not name it.
-    pub in_model: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

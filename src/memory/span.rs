@@ -44,6 +44,7 @@ impl Span {
         self.last.saturating_add(self.bytes)
     }
 
+    #[cfg(test)]
     pub fn positions(&self) -> u64 {
         (self.last - self.first).checked_div(self.stride).unwrap_or(0) + 1
     }

@@ -20,7 +20,6 @@ pub struct Node<'m> {
 pub struct VariableRecord<'m> {
     pub value: Value<'m>,
     pub variable: Node<'m>,
-    pub location: Option<Node<'m>>,
     pub is_address: bool,
 }
 
@@ -90,7 +89,6 @@ impl<'m> Value<'m> {
                 Some(VariableRecord {
                     value: Value::new(LLVMDbgVariableRecordGetValue(record, 0))?,
                     variable: self.node(LLVMDbgVariableRecordGetVariable(record))?,
-                    location: self.node(LLVMDbgRecordGetDebugLoc(record)),
                     is_address,
                 })
             },
@@ -168,10 +166,6 @@ impl<'m> Node<'m> {
 
     pub fn variable_type(self) -> Option<Self> {
         self.operand(3).filter(|node| node.is_type())
-    }
-
-    pub fn variable_position(self) -> (u32, Option<Self>) {
-        unsafe { (LLVMDIVariableGetLine(self.raw), self.owner.node(LLVMDIVariableGetFile(self.raw))) }
     }
 
     fn is_type(self) -> bool {

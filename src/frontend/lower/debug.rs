@@ -77,12 +77,6 @@ impl<'m> Lowering<'m> {
         self.program.sources.positions.push(Position { file, line, column: 0, function: Some(id) })
     }
 
-    pub(super) fn global_position(&mut self, variable: Node) -> Option<Loc> {
-        let (line, file) = variable.variable_position();
-        let position = Position { file: self.file(file?), line, column: 0, function: None };
-        Some(self.program.sources.positions.push(position))
-    }
-
     pub(super) fn variable(&mut self, variable: Node) -> Variable {
         Variable {
             name: text(variable.variable_name()),

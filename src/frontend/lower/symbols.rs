@@ -45,7 +45,6 @@ impl<'m> Lowering<'m> {
             bytes: None,
             alignment: 1,
             c_type: None,
-            declared_at: Some(loc),
             address_taken: is_address_taken(function),
         });
         self.sites.insert(function, site);
@@ -73,12 +72,10 @@ impl<'m> Lowering<'m> {
                 constant: global.is_constant_global(),
                 thread_local: global.is_thread_local(),
                 maybe_absent: global.is_weak_declaration(),
-                in_model: false,
             }),
             bytes: (bytes > 0 || !global.is_declaration()).then_some(bytes),
             alignment: Some(global.alignment()).filter(|alignment| *alignment > 0).unwrap_or(self.layout.alignment(ty)),
             c_type,
-            declared_at: described.and_then(|variable| self.global_position(variable)),
             address_taken: is_address_taken(global),
         };
         self.sites.insert(global, self.program.sites.push(site));

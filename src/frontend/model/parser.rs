@@ -12,13 +12,15 @@ use crate::ir::{BinaryOp, Fault, Predicate};
 /// Keeps the recursion of the parser, and of all that walks its result, within the stack.
 const DEEPEST_NESTING: u32 = 100;
 
-const FAULTS: [(&str, Fault); 8] = [
+const FAULTS: [(&str, Fault); 10] = [
     ("assertion", Fault::Assertion),
+    ("deadlock", Fault::Deadlock),
     ("division-by-zero", Fault::DivisionByZero),
     ("integer-overflow", Fault::Overflow),
     ("invalid-conversion", Fault::Conversion),
     ("invalid-float", Fault::Float),
     ("invalid-shift", Fault::Shift),
+    ("lock-misuse", Fault::LockMisuse),
     ("out-of-bounds", Fault::Bounds),
     ("unreachable", Fault::Unreachable),
 ];

@@ -72,8 +72,6 @@ impl<'a> Interpreter<'a> {
                 let truth = self.scalar(*condition).as_int().meet(&Int::constant(1, 1));
                 return self.refine(code, state, *condition, truth.into());
             }
-            // Relaxed atomics and fences order nothing here, which is the weaker claim.
-            Op::Fence(_) => return Some(()),
             Op::Unsupported(construct) => {
                 if self.recording {
                     self.give_up(&format!("{construct} is not supported"));

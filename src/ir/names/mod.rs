@@ -19,8 +19,6 @@ pub struct Names<'a> {
     program: &'a Program,
     body: &'a Body,
     origins: SecondaryMap<ValueId, Option<Origin<'a>>>,
-    /// An address that the value is stored to.
-    homes: SecondaryMap<ValueId, Option<Operand>>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,14 +45,11 @@ impl<'a> Names<'a> {
         let Definition::Body(body) = &program.functions[function].definition else {
             unreachable!("only a function with a body has values to name")
         };
-        let mut names = Self { program, body, origins: SecondaryMap::new(), homes: SecondaryMap::new() };
+        let mut names = Self { program, body, origins: SecondaryMap::new() };
         for block in body.blocks.values() {
             for instruction in &block.instructions {
                 if let Some(result) = instruction.result {
                     names.origins[result] = Some(Origin::Op(&instruction.op));
-                }
-                if let Op::Store { address, value: Operand::Value(value), .. } = instruction.op {
-                    names.homes[value].get_or_insert(address);
                 }
             }
             if let Terminator::Call(call) = &block.terminator
@@ -89,16 +84,6 @@ impl<'a> Names<'a> {
     /// Whether C reads what `operand` names as a signed integer.
     pub fn is_signed(&self, operand: Operand) -> Option<bool> {
         self.signedness(operand, Depth::TOP)
-    }
-
-    /// The type of the outermost object at the address. A pointer with no type of its own, such as the result of
-    /// `malloc`, takes that of the place that it is stored to.
-    pub fn pointee_type(&self, address: Operand) -> Option<CTypeId> {
-        let exact_type = |address, bytes| self.place(address, bytes, Depth::TOP).filter(|p| p.path.exact)?.path.c_type;
-        exact_type(address, None).or_else(|| {
-            let Operand::Value(value) = address else { return None };
-            self.pointed_to(exact_type(self.homes[value]?, Some(self.program.target.pointer_bytes.into()))?)
-        })
     }
 
     fn text(&self, operand: Operand, depth: Depth) -> Option<Text> {

@@ -90,7 +90,6 @@ fn accesses_are_named_through_pointers_and_indices() {
     let half = sample.load(Type::Int(16), count);
     let neighbour = sample.address(p, 40 + 32, &[(i, 40)]);
     let global = sample.constant(Constant::Address { site: sample.list, offset: 16 });
-    let node = sample.node;
     let names = sample.names();
     assert_eq!(names.operand(loaded).unwrap(), "p->next->table[i].count");
     assert_eq!(names.operand(link).unwrap(), "&p->next");
@@ -100,7 +99,6 @@ fn accesses_are_named_through_pointers_and_indices() {
     assert_eq!(names.pointee(neighbour, 8).unwrap(), "p[i + 1].next");
     assert_eq!(names.pointee(global, 4).unwrap(), "list.table[2].id");
     assert_eq!((names.is_signed(loaded), names.is_signed(next)), (Some(true), None));
-    assert_eq!(names.pointee_type(next), Some(node));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::Builder;
 use super::memory::PLAIN;
 use crate::frontend::llvm::{Value, ValueKind};
-use crate::ir::{Argument, Call, Op, Operand, Ordering, Terminator, Type};
+use crate::ir::{Argument, Call, Op, Operand, Terminator, Type};
 
 impl<'m> Builder<'_, 'm> {
     pub(super) fn lower_call(&mut self, call: Value<'m>) -> Option<Operand> {
@@ -44,7 +44,6 @@ impl<'m> Builder<'_, 'm> {
         let is_output = |constraint: &[u8]| constraint.starts_with(b"=");
         // With no instruction and no output, it only keeps the compiler from moving code.
         if template.trim_ascii().is_empty() && !constraints.iter().any(|constraint| is_output(constraint)) {
-            self.effect(Op::Fence(Ordering::Relaxed));
             return None;
         }
         let takes_argument = |constraint: &&&[u8]| match constraint.first() {

@@ -60,17 +60,8 @@ impl<'m> Builder<'_, 'm> {
     fn new_site(&mut self, address: Option<Value<'m>>, bytes: u64, alignment: u64) -> SiteId {
         let variable = address.and_then(|address| self.declared_variable(address));
         let (name, c_type) = variable.map(|variable| (variable.name, variable.c_type)).unwrap_or_default();
-        let declared_at = address.and_then(|address| self.position(self.records.get(&address)?.location?));
         let (kind, bytes) = (SiteKind::Local, Some(bytes));
-        self.lowering.program.sites.push(Site {
-            name,
-            kind,
-            bytes,
-            alignment,
-            c_type,
-            declared_at,
-            address_taken: true,
-        })
+        self.lowering.program.sites.push(Site { name, kind, bytes, alignment, c_type, address_taken: true })
     }
 
     pub(super) fn receive_parameters(&mut self) {

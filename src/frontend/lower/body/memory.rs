@@ -35,10 +35,8 @@ impl<'m> Builder<'_, 'm> {
     pub(super) fn lower_access(&mut self, instruction: Value<'m>) -> Option<Operand> {
         let opcode = instruction.opcode()?;
         let (place, moved) = match opcode {
-            Opcode::LLVMFence => {
-                self.effect(Op::Fence(ordering_of(instruction)?));
-                return None;
-            }
+            // The analysis takes no order from a fence, which is the weaker claim.
+            Opcode::LLVMFence => return None,
             Opcode::LLVMVAArg => return Some(self.next_argument(instruction)),
             Opcode::LLVMLoad => (instruction.operand(0), instruction),
             Opcode::LLVMStore => (instruction.operand(1), instruction.operand(0)),

@@ -71,8 +71,7 @@ impl<'a> Compiler<'a> {
             }
             None => {
                 let thread_local = storage.thread_local;
-                let global =
-                    Global { initializer: None, constant: false, thread_local, maybe_absent: false, in_model: true };
+                let global = Global { initializer: None, constant: false, thread_local, maybe_absent: false };
                 (self.new_site(name, SiteKind::Global(global), Some(layout)), false)
             }
         };
@@ -111,7 +110,6 @@ impl<'a> Compiler<'a> {
             bytes: layout.map(|layout| layout.bytes),
             alignment: program.target.heap_alignment,
             c_type: layout.and_then(|layout| layout.c_type),
-            declared_at: None,
             address_taken: true,
         });
         site

@@ -102,7 +102,7 @@ fn only_storage_in_use_joins_the_program() {
     attach_text(&mut program, source).unwrap();
     assert!(site_named(&program, "dead").is_none() && site_named(&program, "idle").is_none());
     let next = &site_named(&program, "next").unwrap().kind;
-    assert!(matches!(next, SiteKind::Global(Global { thread_local: true, in_model: true, .. })));
+    assert!(matches!(next, SiteKind::Global(Global { thread_local: true, .. })));
     let Some(&Constant::Address { site, offset: 8 }) = initial_value(&program, "next") else { panic!("no address") };
     assert!(matches!(program.sites[site].kind, SiteKind::Opaque));
 }

@@ -1,0 +1,153 @@
+//! Runs each program in `tests/cases` and `llvm-tests`, and compares the report with its comments.
+//!
+//! | Comment | Meaning |
+//! |---|---|
+//! | `alarm: RULE, ...` | This line can really fail so, and must be reported |
+//! | `may: RULE, ...` | A report on this line is tolerated |
+//! | `allow: RULE, ...` | The rule is not judged in this file |
+//! | `options: ...` | Options for `threadproof check`. Each such line is a run of its own |
+//! | `incomplete: TEXT` | The run is incomplete, for a reason with this text |
+//! | `assumes: TEXT` | An assumption has this text |
+//! | `message: TEXT` | The text report has this |
+//!
+//! Any other finding is a false alarm. IR has no source lines, so there a comment speaks of its whole function.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use libtest_mimic::{Arguments, Failed, Trial};
+use serde_json::Value;
+
+fn main() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut sources = Vec::new();
+    ["tests/cases", "llvm-tests"].iter().for_each(|folder| collect(&root.join(folder), &mut sources));
+    sources.sort();
+    let trial = |source: PathBuf| {
+        Trial::test(source.strip_prefix(root).unwrap().display().to_string(), move || Case::read(source).judge())
+    };
+    libtest_mimic::run(&Arguments::from_args(), sources.into_iter().map(trial).collect()).exit();
+}
+
+fn collect(folder: &Path, sources: &mut Vec<PathBuf>) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            collect(&path, sources);
+        } else if path.extension().is_some_and(|extension| extension == "c" || extension == "ll") {
+            sources.push(path);
+        }
+    }
+}
+
+struct Case {
+    source: PathBuf,
+    text: String,
+    is_ir: bool,
+}
+
+fn items(array: &Value) -> impl Iterator<Item = &Value> {
+    array.as_array().into_iter().flatten()
+}
+
+impl Case {
+    fn read(source: PathBuf) -> Self {
+        Self { text: fs::read_to_string(&source).unwrap(), is_ir: source.extension().unwrap() == "ll", source }
+    }
+
+    /// Each comment with this tag, and the line or function that it stands in.
+    fn tagged(&self, tag: &str) -> Vec<(String, &str)> {
+        let (start, mut function) = (format!("{} {tag}:", if self.is_ir { ";" } else { "//" }), "");
+        let mut found = Vec::new();
+        for (number, line) in (1..).zip(self.text.lines()) {
+            if line.starts_with("define ") {
+                function = line.split(['@', '(']).nth(1).unwrap();
+            }
+            if let Some((_, rest)) = line.split_once(&start) {
+                let place = if self.is_ir { format!("@{function}") } else { format!("line {number}") };
+                found.push((place, rest.split(" // ").next().unwrap().trim()));
+            }
+        }
+        found
+    }
+
+    fn rules(&self, tag: &str) -> BTreeSet<(String, &str)> {
+        let tagged = self.tagged(tag);
+        tagged.iter().flat_map(|(place, rules)| rules.split(", ").map(|rule| (place.clone(), rule))).collect()
+    }
+
+    fn run(&self, format: &str, options: &str) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_threadproof"))
+            .current_dir(self.source.parent().unwrap())
+            .args(["check", "--self-check", "--jobs", "1", "--timeout", "60", "--format", format])
+            .arg(self.source.file_name().unwrap())
+            .args(shlex::split(options).unwrap())
+            .output()
+            .unwrap()
+    }
+
+    /// A race or a deadlock counts at every place that it names.
+    fn reported<'a>(&self, report: &'a Value) -> BTreeSet<(String, &'a str)> {
+        let mut reported = BTreeSet::new();
+        for finding in items(&report["findings"]) {
+            let rule = finding["rule"].as_str().unwrap();
+            let related = items(&finding["related"]).filter(|_| matches!(rule, "data-race" | "deadlock"));
+            for place in related.chain([finding]).map(|named| &named["place"]) {
+                let file = place["file"].as_str().unwrap();
+                let place = match self.source.ends_with(file) {
+                    _ if self.is_ir => format!("@{}", place["function"].as_str().unwrap_or_default()),
+                    true => format!("line {}", place["line"]),
+                    false => format!("{file}:{}", place["line"]),
+                };
+                reported.insert((place, rule));
+            }
+        }
+        reported
+    }
+
+    fn judge(&self) -> Result<(), Failed> {
+        let mut runs: Vec<&str> = self.tagged("options").into_iter().map(|(_, options)| options).collect();
+        runs.resize(runs.len().max(1), "");
+        for options in runs {
+            let faults = self.faults(options);
+            if !faults.is_empty() {
+                let shown = self.run("text", options);
+                let shown = String::from_utf8_lossy(&shown.stdout) + String::from_utf8_lossy(&shown.stderr);
+                return Err(format!("{options}\n{}\n\n{shown}", faults.join("\n")).into());
+            }
+        }
+        Ok(())
+    }
+
+    fn faults(&self, options: &str) -> Vec<String> {
+        let output = self.run("json", options);
+        let Ok(report) = serde_json::from_slice::<Value>(&output.stdout) else { return vec!["no report".into()] };
+        let (reported, alarms, tolerated) = (self.reported(&report), self.rules("alarm"), self.rules("may"));
+        let is_allowed = |rule: &str| self.rules("allow").iter().any(|(_, allowed)| *allowed == rule);
+        let missed = alarms.difference(&reported).map(|(place, rule)| format!("MISSED {rule} at {place}"));
+        let spurious = reported.difference(&alarms).filter(|one| !tolerated.contains(one) && !is_allowed(one.1));
+        let mut faults: Vec<_> =
+            missed.chain(spurious.map(|(place, rule)| format!("false {rule} at {place}"))).collect();
+
+        let expected = if self.tagged("incomplete").is_empty() { i32::from(!reported.is_empty()) } else { 3 };
+        if output.status.code() != Some(expected) {
+            faults.push(format!("{} and not {expected}", output.status));
+        }
+        for (tag, list, field) in [("incomplete", "gaps", "reason"), ("assumes", "assumptions", "message")] {
+            for (_, text) in self.tagged(tag) {
+                if !items(&report[list]).any(|item| item[field].as_str().unwrap().contains(text)) {
+                    faults.push(format!("none of the {list} says: {text}"));
+                }
+            }
+        }
+        if let messages @ [_, ..] = &self.tagged("message")[..] {
+            let shown = String::from_utf8(self.run("text", options).stdout).unwrap();
+            // The excerpts show the comments themselves.
+            let shown: Vec<_> = shown.lines().map(|line| line.split("// message:").next().unwrap()).collect();
+            let absent = messages.iter().filter(|(_, text)| !shown.iter().any(|line| line.contains(text)));
+            faults.extend(absent.map(|(_, text)| format!("the report does not say: {text}")));
+        }
+        faults
+    }
+}
