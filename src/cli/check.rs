@@ -11,7 +11,7 @@ use super::arguments::{Check, Format};
 use super::output::Destination;
 use super::supervisor::{self, Limits, Supervised};
 use super::{Exit, tell};
-use crate::finding::{Gap, Outcome, Rule};
+use crate::finding::{Gap, Outcome, Rule, Scheduler};
 use crate::report::Report;
 use crate::{frontend, solve};
 
@@ -39,21 +39,28 @@ pub fn run(arguments: Check) -> Result<Exit> {
     let self_check = arguments.self_check || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
     let options = solve::Options { scheduler, jobs: limits.jobs, stop: stop.clone(), self_check };
 
-    let Supervised { result, failure, still_running } = supervisor::supervise(&limits, &stop, move || {
+    let run = supervisor::supervise(&limits, &stop, move || {
         let program = frontend::load(&request, &options.stop)?;
         anyhow::Ok(solve::analyze(&program, &options))
     });
-    let mut outcome = match result {
-        Some(Ok(outcome)) => outcome,
-        Some(Err(error)) if failure.is_none() => return Err(error),
-        _ => Outcome { scheduler: scheduler.unwrap_or_default(), ..Outcome::default() },
-    };
-    outcome.gaps.splice(0..0, failure.map(|reason| Gap { reason, place: None }));
+    let still_running = run.still_running;
+    let outcome = outcome_of(run, scheduler)?;
     let exit = publish(Report::new(outcome, rules), format, &destination)?;
     if still_running {
         frontend::exit_at_once(exit as u8);
     }
     Ok(exit)
+}
+
+/// Whatever ended the run early is its first gap.
+fn outcome_of(run: Supervised<Result<Outcome>>, scheduler: Option<Scheduler>) -> Result<Outcome> {
+    let mut outcome = match run.result {
+        Some(Ok(outcome)) => outcome,
+        Some(Err(error)) if run.failure.is_none() => return Err(error),
+        _ => Outcome { scheduler: scheduler.unwrap_or_default(), ..Outcome::default() },
+    };
+    outcome.gaps.splice(0..0, run.failure.map(|reason| Gap { reason, place: None }));
+    Ok(outcome)
 }
 
 fn reported_rules(Check { enable, disable, .. }: &Check) -> Result<Vec<Rule>> {
@@ -102,4 +109,22 @@ fn publish(mut report: Report, format: Format, destination: &Destination) -> Res
         outcome if !outcome.findings.is_empty() => Exit::Findings,
         _ => Exit::Success,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_in_the_analysis_gives_an_incomplete_report() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("report.txt");
+        let limits = Limits { jobs: 1, time: None, memory: None };
+        let run = supervisor::supervise(&limits, &AtomicBool::new(false), || panic!("broken invariant"));
+        let report = Report::new(outcome_of(run, None).unwrap(), Rule::ALL.into());
+        let exit = publish(report, Format::Text, &Destination::File(path.clone())).unwrap();
+        assert!(matches!(exit, Exit::Incomplete));
+        let text = std::fs::read_to_string(path).unwrap();
+        assert!(text.contains("failed internally (broken invariant)") && text.contains("nothing is proved"), "{text}");
+    }
 }

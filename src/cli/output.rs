@@ -78,7 +78,10 @@ fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
     let draft =
         tempfile::Builder::new().prefix(".threadproof").permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
     // Keeps the cause, without the draft's random name.
-    draft.map_err(|error| error.kind().into())
+    draft.map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => io::Error::other(format!("there is no folder `{}`", folder.display())),
+        kind => kind.into(),
+    })
 }
 
 fn replace(path: &Path, text: &str) -> io::Result<()> {

@@ -16,6 +16,9 @@ use inkwell::llvm_sys::linker::LLVMLinkModules2;
 use inkwell::llvm_sys::prelude::LLVMDiagnosticInfoRef;
 use inkwell::module::Module;
 
+/// What LLVM's messages call the input. Without a name they leave out the line too.
+pub const NAME: &CStr = c"<stdin>";
+
 thread_local! {
     /// A context stays on the thread that made it, and so do its errors.
     static ERRORS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
@@ -39,7 +42,7 @@ impl Reader {
         // SAFETY: LLVM copies the bytes and reads the module in full, so the buffer can go. On success we own the
         // module, and on failure the message.
         unsafe {
-            let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(bytes.as_ptr().cast(), bytes.len(), c"".as_ptr());
+            let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(bytes.as_ptr().cast(), bytes.len(), NAME.as_ptr());
             let failed = LLVMParseIRInContext2(self.context.raw(), buffer, &mut module, &mut message) != 0;
             LLVMDisposeMemoryBuffer(buffer);
             if failed {

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use inkwell::module::Module;
 use inkwell::values::BasicMetadataValueEnum;
 
-use super::reader::Reader;
+use super::reader::{self, Reader};
 use super::{LLVM_VERSION, child, clang};
 
 /// The hidden subcommand that calls `screen_here`.
@@ -42,7 +42,8 @@ pub fn screen_here(input: &Path, bitcode: &Path) -> Result<()> {
             let cause = error.to_string();
             let named_in_text = || clang::version_in_banner(&String::from_utf8_lossy(&bytes));
             refuse_newer(input, clang::number_after(&cause, "Producer: 'LLVM").or_else(named_in_text))?;
-            return Err(invalid(input, cause.trim_start_matches([':', ' ']).replacen("error: ", "", 1).as_str()));
+            let cause = cause.replacen(&*reader::NAME.to_string_lossy(), &input.to_string_lossy(), 1);
+            return Err(invalid(input, &cause.replacen("error: ", "", 1)));
         }
     };
     refuse_newer(input, producer_version(&module))?;

@@ -139,7 +139,8 @@ impl Log<'_> {
             Err(_) => json!({ "uri": format!("file://{}", escaped(&at.file.path)) }),
         };
         let mut location = json!({ "physicalLocation": { "artifactLocation": artifact } });
-        let line = at.line.map(|line| line as usize);
+        // GitHub shows no result that lacks a line.
+        let line = Some(at.line.unwrap_or(1) as usize);
         for (key, number) in [("startLine", line), ("startColumn", at.column), ("endColumn", at.end_column)] {
             if let Some(number) = number {
                 location["physicalLocation"]["region"][key] = number.into();
@@ -171,7 +172,7 @@ fn rule(rule: Rule) -> Value {
     let info = rule.info();
     json!({
         "id": info.id,
-        "name": format!("{rule:?}"),
+        "name": pascal_case(info.summary),
         "shortDescription": { "text": info.summary },
         "fullDescription": { "text": info.description },
         "help": { "text": info.help, "markdown": format!("{}\n\n{}", info.description, info.help) },
@@ -181,6 +182,12 @@ fn rule(rule: Rule) -> Value {
             "security-severity": format!("{:.1}", info.security_severity),
         },
     })
+}
+
+/// SARIF wants a name that reads as an identifier, and differs from the id.
+fn pascal_case(phrase: &str) -> String {
+    let words = phrase.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
+    words.map(|word| word[..1].to_ascii_uppercase() + &word[1..]).collect()
 }
 
 fn escaped(path: &Path) -> String {

@@ -34,7 +34,17 @@ impl Report {
             let more = count(self.outcome.gaps.len() - MOST_GAPS, "more reason");
             text += &format!("incomplete: {more}, which `--format json` lists\n\n");
         }
-        text + &self.verdict(colour)
+        text + &self.advice() + &self.verdict(colour)
+    }
+
+    fn advice(&self) -> String {
+        let findings = &self.outcome.findings;
+        let Some(first) = findings.first() else { return String::new() };
+        let mut advice = format!("To learn what a rule means, try `threadproof explain {}`.\n", first.rule.id());
+        if findings.iter().any(|finding| finding.place.line == 0) {
+            advice += "To see lines and names, build the IR with `clang -c -emit-llvm $(threadproof cflags)`.\n";
+        }
+        advice + "\n"
     }
 
     fn mark(&self, place: &Place, label: &str, kind: AnnotationKind) -> Mark {
@@ -49,7 +59,9 @@ impl Report {
         let related = finding.related.iter().map(|one| self.mark(&one.place, &one.label, AnnotationKind::Context));
         let primary = self.mark(&finding.place, &finding.label, AnnotationKind::Primary);
         let mut notes: Vec<_> = finding.notes.iter().map(|note| harmless(note)).collect();
-        notes.extend(finding.traces.iter().take(MOST_TRACES).map(|trace| self.trace_note(trace)));
+        let tells_more = |trace: &&Trace| trace.steps.len() > 1 || self.outcome.threads.len() > 1;
+        notes.extend(finding.traces.iter().take(MOST_TRACES).filter(tells_more).map(|trace| self.trace_note(trace)));
+        notes.dedup();
         if finding.traces.len() > MOST_TRACES {
             notes.push(format!("`--format json` has {}", count(finding.traces.len() - MOST_TRACES, "more trace")));
         }
@@ -65,8 +77,10 @@ impl Report {
 
     /// "in thread `logger`: logger (main.c:40) -> flush (log.c:12)", or one call a line if there are more.
     fn trace_note(&self, Trace { thread, steps }: &Trace) -> String {
-        let describe =
-            |step: &Place| harmless(&format!("{} ({})", step.function, self.sources.locate(step).file_and_line()));
+        let describe = |step: &Place| match step.line {
+            0 => harmless(&step.function),
+            _ => harmless(&format!("{} ({})", step.function, self.sources.locate(step).file_and_line())),
+        };
         let calls: Vec<_> = if steps.len() > MOST_STEPS {
             let (head, tail) = (&steps[..MOST_STEPS / 2], &steps[steps.len() - MOST_STEPS / 2..]);
             let skipped = format!("... {}", count(steps.len() - MOST_STEPS, "more call"));

@@ -52,8 +52,8 @@ impl Report {
         }
         if !self.outcome.threads.is_empty() {
             row("threads", &shortened(self.outcome.threads.iter().map(thread_name).collect()));
+            row("scheduler", scheduler_description(self.outcome.scheduler));
         }
-        row("scheduler", scheduler_description(self.outcome.scheduler));
         if self.outcome.defined_functions > 0 {
             row("functions", &self.functions_reached());
         }
@@ -101,8 +101,9 @@ impl Report {
     fn assumption_line(&self, assumption: &Assumption) -> String {
         let clause = wording::assumption(assumption);
         match &assumption.place {
-            Some(place) => format!("{clause} ({})", self.sources.locate(place).file_and_line()),
-            None => clause,
+            Some(place) if place.line > 0 => format!("{clause} ({})", self.sources.locate(place).file_and_line()),
+            Some(place) if !place.function.is_empty() => format!("{clause} (in `{}`)", place.function),
+            _ => clause,
         }
     }
 }
