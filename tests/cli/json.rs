@@ -1,0 +1,66 @@
+//! The fields of the JSON report, which scripts depend on.
+
+use serde_json::{Value, json};
+
+use crate::programs::RACE;
+use crate::project::{Project, items};
+
+fn keys(object: &Value) -> String {
+    object.as_object().unwrap().keys().cloned().collect::<Vec<_>>().join(" ")
+}
+
+fn place(line: u32, column: u32, end_column: u32, function: &str) -> Value {
+    json!({ "file": "main.c", "line": line, "column": column, "end_column": end_column, "function": function })
+}
+
+#[test]
+fn the_report_has_a_version_and_a_verdict() {
+    let project = Project::with("main.c", format!("{RACE}void spare(void) {{}}\n"));
+    let report = project.check("main.c --format json").exits(1).json();
+    assert_eq!(keys(&report), "format_version tool complete findings gaps assumptions verdict");
+    assert_eq!(report["format_version"], 1);
+    assert_eq!(report["tool"], json!({ "name": "threadproof", "version": env!("CARGO_PKG_VERSION") }));
+    assert_eq!((&report["complete"], &report["gaps"]), (&json!(true), &json!([])));
+
+    let verdict = &report["verdict"];
+    assert_eq!(keys(verdict), "checks disabled_rules scheduler threads defined_functions unreached_functions rounds");
+    assert_eq!(verdict["scheduler"], "parallel");
+    assert_eq!(verdict["threads"][0], json!({ "name": "main", "multiple": false, "created_at": null }));
+    assert_eq!(verdict["threads"][1]["created_at"], place(10, 9, 46, "main"));
+    assert_eq!(verdict["defined_functions"], 3);
+    assert_eq!(verdict["unreached_functions"][0]["function"], "spare");
+    let sum = |field: &str| -> u64 {
+        items(&verdict["checks"]["by_rule"]).iter().map(|checks| checks[field].as_u64().unwrap()).sum()
+    };
+    assert_eq!(
+        (&verdict["checks"]["proved"], &verdict["checks"]["total"]),
+        (&sum("proved").into(), &sum("total").into())
+    );
+    assert_eq!(sum("total") - sum("proved"), 2);
+}
+
+#[test]
+fn a_finding_has_its_places_and_traces() {
+    let report = Project::with("main.c", RACE).check("main.c --format json").json();
+    let (write, read) = (place(5, 5, 14, "worker"), place(11, 12, 17, "main"));
+    let expected = json!([{
+        "rule": "data-race",
+        "severity": "warning",
+        "message": "threads may race on `total`",
+        "place": write,
+        "label": "write by thread `worker`, holding no lock",
+        "related": [{ "place": read, "label": "read by thread `main`, holding no lock" }],
+        "traces": [{ "thread": "worker", "steps": [write] }, { "thread": "main", "steps": [read] }],
+        "notes": [],
+    }]);
+    assert_eq!(report["findings"], expected);
+}
+
+#[test]
+fn an_unknown_function_is_an_assumption() {
+    let project = Project::with("main.c", "void calibrate(void);\nint main(void) {\n    calibrate();\n}\n");
+    let report = project.check("main.c --format json").exits(0).json();
+    let assumption = items(&report["assumptions"]).iter().find(|one| one["kind"] == "unknown-function").unwrap();
+    assert_eq!(keys(assumption), "kind subject message place");
+    assert_eq!((&assumption["subject"], &assumption["place"]), (&json!("calibrate"), &place(3, 5, 16, "main")));
+}

@@ -1,0 +1,13 @@
+//! The `threadproof` command, as a user runs it. Ignored tests need `npm ci` in `tools`; `ci/test` runs them too.
+
+mod bad_input;
+mod example;
+mod inputs;
+mod json;
+mod limits;
+mod output;
+mod programs;
+mod project;
+mod sarif;
+mod sources;
+mod text;
