@@ -53,6 +53,8 @@ impl Clang {
         let mut flags = vec![
             "-g",
             "-O0",
+            // A model in C learns the vendor's types from these, also where no variable has them.
+            "-fno-eliminate-unused-debug-types",
             "-ffp-contract=off",
             "-Xclang",
             "-fsanitize-address-use-after-scope",

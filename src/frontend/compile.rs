@@ -64,7 +64,7 @@ impl Compiler<'_> {
 }
 
 /// clang would take `-a.c` for a flag, and `@a.c` for a file of flags.
-fn as_operand(source: &Path) -> PathBuf {
+pub fn as_operand(source: &Path) -> PathBuf {
     match source.as_os_str().as_bytes().first() {
         Some(b'-' | b'@') => Path::new(".").join(source),
         _ => source.into(),

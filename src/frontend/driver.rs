@@ -16,7 +16,7 @@ use super::input::{self, Kind};
 use super::link::{self, Unit};
 use super::lower::SOURCE_ATTRIBUTE;
 use super::reader::Reader;
-use super::{headers, lower, model, overflow, screen};
+use super::{cmodel, headers, lower, model, overflow, screen};
 use crate::ir::Program;
 
 pub struct Request {
@@ -48,7 +48,8 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let module = link::link(&reader, units)?;
     check_entry(&module, request)?;
     tracing::info!("linked {} inputs", request.inputs.len());
-    let mut program = lower::lower(&module, &request.entry)?;
+    let has_priorities = cmodel::link(&reader, &module, &request.models, &request.clang_arguments, stop)?;
+    let mut program = Program { has_priorities, ..lower::lower(&module, &request.entry)? };
     overflow::record(unchecked_overflows, &mut program);
     model::attach(&mut program, &request.models)?;
     tracing::info!("lowered {} functions", program.functions.len());
@@ -71,7 +72,7 @@ pub fn cflags() -> Result<Vec<OsString>> {
 
 fn prepare<'a>(request: &'a Request, stop: &AtomicBool) -> Result<Vec<Prepared<'a>>> {
     let kinds = request.inputs.iter().map(|path| input::kind(path)).collect::<Result<Vec<_>>>()?;
-    let scratch = tempfile::tempdir().context("cannot create a temporary folder; set TMPDIR to a writable one")?;
+    let scratch = headers::scratch_folder()?;
     let compiler = match kinds.iter().position(|&kind| kind == Kind::C) {
         Some(first) => {
             let clang =

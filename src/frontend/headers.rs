@@ -1,4 +1,4 @@
-//! The headers of `runtime-model/`, which clang needs as files.
+//! The headers of `runtime-model/`, which clang needs as files, and the folders that hold such files.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
@@ -6,35 +6,47 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
-const HEADERS: &[(&str, &str)] = &[("threadproof.h", include_str!("../../runtime-model/threadproof.h"))];
+pub const HEADERS: &[(&str, &str)] = &[
+    ("apex.h", include_str!("../../runtime-model/apex.h")),
+    ("threadproof.h", include_str!("../../runtime-model/threadproof.h")),
+    ("threadproof_model.h", include_str!("../../runtime-model/threadproof_model.h")),
+];
 
-/// Each header appears whole, since a parallel build may run `threadproof cflags` many times at once.
+pub fn scratch_folder() -> Result<TempDir> {
+    tempfile::tempdir().context("cannot create a temporary folder; set TMPDIR to a writable one")
+}
+
+pub fn cache_folder() -> Option<PathBuf> {
+    let absolute = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    Some(absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("threadproof"))
+}
+
+/// The file appears whole, since a parallel build may run threadproof many times at once.
+pub fn write_whole(path: &Path, text: &str) -> Result<()> {
+    if fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes()) {
+        return Ok(());
+    }
+    let folder = path.parent().context("the path has no folder")?;
+    fs::create_dir_all(folder)?;
+    let mut file = NamedTempFile::new_in(folder)?;
+    file.write_all(text.as_bytes())?;
+    file.persist(path)?;
+    Ok(())
+}
+
 pub fn write_to(folder: &Path) -> Result<()> {
-    let write = |name: &str, text: &str| -> Result<()> {
-        let path = folder.join(name);
-        if fs::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()) {
-            return Ok(());
-        }
-        fs::create_dir_all(folder)?;
-        let mut file = NamedTempFile::new_in(folder)?;
-        file.write_all(text.as_bytes())?;
-        file.persist(path)?;
-        Ok(())
-    };
     HEADERS.iter().try_for_each(|(name, text)| {
-        write(name, text).with_context(|| format!("cannot write {name} to `{}`", folder.display()))
+        write_whole(&folder.join(name), text).with_context(|| format!("cannot write {name} to `{}`", folder.display()))
     })
 }
 
 /// A lasting folder with the headers, named by their contents so that two versions of the product can share a cache.
 pub fn cached() -> Result<PathBuf> {
-    let absolute = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-    let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
     let mut hasher = DefaultHasher::new();
     HEADERS.hash(&mut hasher);
-    let folder = cache.context("there is no cache folder")?.join(format!("threadproof/include-{:x}", hasher.finish()));
+    let folder = cache_folder().context("there is no cache folder")?.join(format!("include-{:x}", hasher.finish()));
     write_to(&folder)?;
     Ok(folder)
 }

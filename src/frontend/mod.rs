@@ -4,6 +4,7 @@ pub mod model;
 
 mod child;
 mod clang;
+mod cmodel;
 mod compile;
 mod driver;
 mod headers;

@@ -119,6 +119,12 @@ primitives! {
     Peek "peek" 2,
     /// `poke(p, n, value)`: as `store`, and never races.
     Poke "poke" 3,
+    /// `vacate(p, n)`: the bytes hold no value at all, so that a model's store of messages yields only what is posted.
+    Vacate "vacate" 2,
+    /// `post(to, from, n)`: as `copy`, into a model's own memory. The write never races, and releases.
+    Post "post" 3,
+    /// `fetch(to, from, n)`: as `copy`, out of a model's own memory. The read never races, and acquires.
+    Fetch "fetch" 3,
     /// `shuffle(p, count, size)`: permutes the elements of an array.
     Shuffle "shuffle" 3,
     /// `length(s)`, `length(s, limit)`: reads a string, or at most `limit` bytes of it, and yields its length.
@@ -167,6 +173,8 @@ primitives! {
     Join "join" 1,
     /// `cancel(handle)`: the thread may end at any point from now on.
     Cancel "cancel" 1,
+    /// `restart(handle)`: once that thread has ended or been cancelled, it may start again.
+    Restart "restart" 1,
     /// `exit_thread(result)`.
     ExitThread "exit_thread" 1,
     /// `current_thread()`: the caller's handle.

@@ -27,6 +27,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         constructors: Vec::new(),
         destructors: Vec::new(),
         startup: Vec::new(),
+        has_priorities: false,
         hidden_checks: Vec::new(),
         initializer_overflows: Vec::new(),
     };

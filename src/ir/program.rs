@@ -20,6 +20,8 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
     /// The models' `startup` blocks, which run before the constructors.
     pub startup: Vec<Contract>,
+    /// A model says that it runs on one processor, under strict priorities.
+    pub has_priorities: bool,
     /// Checks that this IR cannot show, each a clause for the list of assumptions.
     pub hidden_checks: Vec<String>,
     /// Signed overflows that clang folded away in static initializers.

@@ -39,7 +39,8 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     pool.install(|| {
         let prepared = Prepared::new(program);
         let controls = Controls { stop: &options.stop, self_check: options.self_check };
-        let solution = rounds::solve(&prepared, options.scheduler.unwrap_or_default(), controls);
+        let default = if program.has_priorities { Scheduler::Priority } else { Scheduler::Parallel };
+        let solution = rounds::solve(&prepared, options.scheduler.unwrap_or(default), controls);
         outcome::assemble(&prepared, &solution)
     })
 }

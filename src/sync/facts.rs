@@ -27,6 +27,8 @@ pub struct Facts {
     pub unordered: FxHashSet<ObjectId>,
     /// Threads that may end at any point; `None` stands for all.
     pub cancelled: FxHashSet<Option<ThreadId>>,
+    /// Threads that may start again after their end; `None` stands for all.
+    pub restarted: FxHashSet<Option<ThreadId>>,
     /// Threads whose priority another may set, or that another may suspend; `None` stands for all.
     pub steered: FxHashSet<(Option<ThreadId>, Priority)>,
     pub exit_handlers: FxHashSet<FunctionId>,
@@ -49,6 +51,7 @@ impl Facts {
         grow(&mut self.crowded, &more.crowded)
             | grow(&mut self.unordered, &more.unordered)
             | grow(&mut self.cancelled, &more.cancelled)
+            | grow(&mut self.restarted, &more.restarted)
             | grow(&mut self.steered, &more.steered)
             | grow(&mut self.exit_handlers, &more.exit_handlers)
             | grow(&mut self.contenders, &more.contenders)

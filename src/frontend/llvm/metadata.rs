@@ -6,8 +6,16 @@ use inkwell::llvm_sys::LLVMDbgRecordKind;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::debuginfo::*;
 use inkwell::llvm_sys::prelude::{LLVMContextRef, LLVMDbgRecordRef, LLVMMetadataRef};
+use inkwell::module::Module;
+use inkwell::values::AsValueRef;
+use rustc_hash::FxHashSet;
 
-use super::{Value, ValueKind, bytes};
+use super::{Value, ValueKind, bytes, functions};
+
+/// The tags of `typedef`, `const`, `volatile`, `restrict` and `_Atomic`.
+const TRANSPARENT: [u16; 5] = [0x16, 0x26, 0x35, 0x37, 0x47];
+/// Only corrupt debug information has a longer chain of them.
+const MOST_TRANSPARENT: usize = 1_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node<'m> {
@@ -21,6 +29,25 @@ pub struct VariableRecord<'m> {
     pub value: Value<'m>,
     pub variable: Node<'m>,
     pub is_address: bool,
+}
+
+/// Every type in the module's debug information.
+pub fn debug_types<'m>(module: &'m Module) -> Vec<Node<'m>> {
+    let Some(owner) = functions(module).next() else { return Vec::new() };
+    let units = module.get_global_metadata("llvm.dbg.cu");
+    // SAFETY: each is a metadata node, wrapped as a value.
+    let units = units.iter().filter_map(|unit| owner.node(unsafe { LLVMValueAsMetadata(unit.as_value_ref()) }));
+    let instructions = functions(module).flat_map(Value::blocks).flat_map(|block| block.instructions());
+    let variables = instructions.flat_map(|instruction| instruction.variable_records(|_| true));
+    let mut waiting: Vec<Node> = units.chain(variables.map(|record| record.variable)).collect();
+    let (mut seen, mut types) = (FxHashSet::default(), Vec::new());
+    while let Some(node) = waiting.pop() {
+        if seen.insert(node.id()) {
+            types.extend(node.is_type().then_some(node));
+            waiting.extend(node.raw_operands().into_iter().filter_map(|operand| node.as_node(operand)));
+        }
+    }
+    types
 }
 
 // SAFETY, for each block in this file: the handles are live, and of the kind that the method names.
@@ -159,9 +186,13 @@ impl<'m> Node<'m> {
         }
     }
 
+    fn text_operand(self, index: usize) -> &'m [u8] {
+        let (Some(Some(text)), mut length) = (self.raw_operands().get(index).copied(), 0) else { return &[] };
+        unsafe { bytes(LLVMGetMDString(text.0, &mut length), length as usize) }
+    }
+
     pub fn variable_name(self) -> &'m [u8] {
-        let (Some(Some(name)), mut length) = (self.raw_operands().get(1).copied(), 0) else { return &[] };
-        unsafe { bytes(LLVMGetMDString(name.0, &mut length), length as usize) }
+        self.text_operand(1)
     }
 
     pub fn variable_type(self) -> Option<Self> {
@@ -194,6 +225,20 @@ impl<'m> Node<'m> {
 
     pub fn base_type(self) -> Option<Self> {
         self.operand(5).filter(|node| node.is_type())
+    }
+
+    /// The type without its typedefs and qualifiers. `None` for `void`.
+    pub fn underlying(self) -> Option<Self> {
+        successors(Some(self), |ty| ty.base_type()).take(MOST_TRANSPARENT).find(|ty| !TRANSPARENT.contains(&ty.tag()))
+    }
+
+    /// The names and values of those that are wanted. The C API has no other way to a value than to print it.
+    pub fn enumerators(self, is_wanted: impl Fn(&[u8]) -> bool) -> impl Iterator<Item = (&'m [u8], i128)> {
+        let enumerators = self.elements().filter(|element| element.is(LLVMMetadataKind::LLVMDIEnumeratorMetadataKind));
+        enumerators.filter(move |enumerator| is_wanted(enumerator.text_operand(0))).filter_map(|enumerator| {
+            let value = enumerator.printed().rsplit_once("value: ")?.1.split([',', ')']).next()?.parse().ok()?;
+            Some((enumerator.text_operand(0), value))
+        })
     }
 
     fn elements(self) -> impl Iterator<Item = Self> {

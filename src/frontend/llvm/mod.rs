@@ -17,8 +17,9 @@ pub use inkwell::llvm_sys::{
     LLVMOpcode as Opcode, LLVMTypeKind as TypeKind, LLVMValueKind as ValueKind,
 };
 use inkwell::module::Module;
+use inkwell::values::AsValueRef;
 
-pub use self::metadata::{Node, VariableRecord};
+pub use self::metadata::{Node, VariableRecord, debug_types};
 pub use self::types::{Layout, Ty};
 pub use self::value::{Block, Value};
 
@@ -61,6 +62,10 @@ fn chain<'m>(
 pub fn functions<'m>(module: &'m Module) -> impl Iterator<Item = Value<'m>> {
     // SAFETY: the module is live.
     chain(unsafe { LLVMGetFirstFunction(module.as_mut_ptr()) }, LLVMGetNextFunction)
+}
+
+pub fn function_named<'m>(module: &'m Module, name: &str) -> Option<Value<'m>> {
+    Value::new(module.get_function(name)?.as_value_ref())
 }
 
 pub fn globals<'m>(module: &'m Module) -> impl Iterator<Item = Value<'m>> {

@@ -17,10 +17,6 @@ const POINTER: u16 = 0x0f;
 const STRUCTURE: u16 = 0x13;
 const UNION: u16 = 0x17;
 const BASIC: u16 = 0x24;
-/// `typedef`, `const`, `volatile`, `restrict` and `_Atomic`.
-const TRANSPARENT: [u16; 5] = [0x16, 0x26, 0x35, 0x37, 0x47];
-/// Only corrupt debug information has a longer chain of them.
-const MOST_TRANSPARENT: usize = 1_000;
 
 /// What has been translated, by node.
 #[derive(Default)]
@@ -37,12 +33,6 @@ pub fn text(bytes: &[u8]) -> String {
 
 fn path(bytes: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(bytes))
-}
-
-/// `None` for `void`.
-fn underlying(ty: Node) -> Option<Node> {
-    let mut chain = std::iter::successors(Some(ty), |ty| ty.base_type()).take(MOST_TRANSPARENT);
-    chain.find(|ty| !TRANSPARENT.contains(&ty.tag()))
 }
 
 impl DebugInfo {
@@ -85,7 +75,7 @@ impl<'m> Lowering<'m> {
     }
 
     fn c_type(&mut self, ty: Node) -> Option<CTypeId> {
-        let ty = underlying(ty)?;
+        let ty = ty.underlying()?;
         if let Some(known) = self.debug.types.get(&ty.id()) {
             return Some(*known);
         }
@@ -103,10 +93,10 @@ impl<'m> Lowering<'m> {
                 encoding if encoding.contains("float") => CType::Other,
                 _ => CType::Integer { signed: false },
             },
-            ENUMERATION => self.describe_type(underlying(ty.base_type()?).filter(|base| base.tag() == BASIC)?)?,
+            ENUMERATION => self.describe_type(ty.base_type()?.underlying().filter(|base| base.tag() == BASIC)?)?,
             POINTER => CType::Pointer(ty.base_type().and_then(|base| self.c_type(base))),
             ARRAY => {
-                let base = underlying(ty.base_type()?)?;
+                let base = ty.base_type()?.underlying()?;
                 let mut array = (self.c_type(base)?, base.type_bits() / 8);
                 for length in ty.dimensions().into_iter().skip(1).rev() {
                     let inner = self.program.c_types.push(CType::Array { element: array.0, element_bytes: array.1 });

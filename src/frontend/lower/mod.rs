@@ -21,6 +21,8 @@ use crate::ir::{Constant, ConstantId, Definition, FunctionId, Program, SiteId};
 
 /// Names the source file of a function without debug information, which linking would lose.
 pub const SOURCE_ATTRIBUTE: &str = "threadproof-source";
+/// Marks a function of a model written in C.
+pub const MODEL_ATTRIBUTE: &str = "threadproof-model";
 
 const HIDDEN_BY_PLAIN_IR: &str = "IR made without `threadproof cflags` hides errors in constant expressions, signed \
      left shifts that overflow, indices that leave an array but not its object, and uses of a variable after its block";
@@ -54,6 +56,7 @@ pub fn lower(module: &Module, entry: &str) -> Result<Program> {
             constructors: Vec::new(),
             destructors: Vec::new(),
             startup: Vec::new(),
+            has_priorities: false,
             hidden_checks: hidden_checks(module),
             initializer_overflows: Vec::new(),
         },
@@ -69,7 +72,8 @@ pub fn lower(module: &Module, entry: &str) -> Result<Program> {
     let drafts: Vec<_> = defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
     let bodies: Vec<_> = drafts.into_par_iter().map(tidy::finish).collect();
     let mut program = lowering.program;
-    for ((id, _), body) in defined.into_iter().zip(bodies) {
+    for ((id, function), mut body) in defined.into_iter().zip(bodies) {
+        body.in_model = function.function_string_attribute(MODEL_ATTRIBUTE).is_some();
         program.functions[id].definition = Definition::Body(Box::new(body));
     }
     Ok(program)

@@ -3,6 +3,7 @@
 mod compile;
 mod lexer;
 mod library;
+mod messages;
 mod parser;
 mod platform;
 mod syntax;
@@ -17,10 +18,11 @@ use include_dir::{Dir, File, include_dir};
 use self::compile::{Compiler, Memory};
 use self::library::{Library, Model};
 use self::platform::Platform;
+use super::cmodel;
 use crate::ir::{Contract, Definition, Function, FunctionId, Program, Signature};
 
 /// The tables at the top are always loaded, and those in `optional` by name.
-static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime-model");
+pub(super) static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime-model");
 
 struct Table {
     name: String,
@@ -35,7 +37,7 @@ struct Table {
 pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
     let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
     for (index, model) in models.iter().enumerate() {
-        if !models[..index].contains(model) {
+        if !models[..index].contains(model) && !cmodel::is_model(model) {
             tables.extend(Table::requested(model, index + 1)?);
         }
     }
@@ -66,9 +68,9 @@ impl Table {
             return Ok(None);
         }
         let bytes = std::fs::read(model).with_context(|| {
-            let names = optional().map(stem).collect::<Vec<_>>().join(", ");
+            let names = cmodel::names().chain(optional().map(|file| stem(file).into())).collect::<Vec<_>>().join(", ");
             format!(
-                "cannot read the model `{model}`; give `--model` the path of a table, or one of these names: {names}"
+                "cannot read the model `{model}`; give `--model` the path of a table or a .c file, or one of these names: {names}"
             )
         })?;
         let source = String::from_utf8_lossy(&bytes).into_owned().into();
@@ -91,8 +93,11 @@ fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
     let mut changes = Changes::default();
     for (id, function) in &program.functions {
         let is_defined = matches!(function.definition, Definition::Body(_));
-        let model = library.model(&function.name).filter(|model| model.overrides || !is_defined);
-        if let Some(model) = model
+        let is_in_c = matches!(&function.definition, Definition::Body(body) if body.in_model);
+        let replaces = |model: &Model| model.overrides || !is_defined || is_in_c && model.layer > 0;
+        if let Some(contract) = messages::contract(&function.name)? {
+            changes.models.push((id, contract));
+        } else if let Some(model) = library.model(&function.name).filter(replaces)
             && applies(model, function, id == program.entry, tables)?
         {
             changes.models.push((id, compiler.entry(model.entry, Some(&function.signature))?));

@@ -12,7 +12,7 @@ use crate::ir::{BinaryOp, Fault, Predicate};
 /// Keeps the recursion of the parser, and of all that walks its result, within the stack.
 const DEEPEST_NESTING: u32 = 100;
 
-const FAULTS: [(&str, Fault); 10] = [
+pub const FAULTS: [(&str, Fault); 10] = [
     ("assertion", Fault::Assertion),
     ("deadlock", Fault::Deadlock),
     ("division-by-zero", Fault::DivisionByZero),

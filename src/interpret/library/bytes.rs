@@ -42,6 +42,20 @@ impl Interpreter<'_> {
                 let contents = self.read_bytes(state, &self.pointer(&arguments[1]), extent)?;
                 self.write(state, &pointer, contents, extent, Intent::WRITE)?;
             }
+            Primitive::Vacate => {
+                let nothing = Contents::empty(self.prepared.statics.order);
+                self.write(state, &pointer, nothing, extent, Intent::WRITE.silent())?;
+            }
+            Primitive::Post => {
+                let contents = self.read_bytes(state, &self.pointer(&arguments[1]), extent)?;
+                self.write(state, &pointer, contents, extent, Intent { is_ordered: true, ..Intent::WRITE.silent() })?;
+            }
+            Primitive::Fetch => {
+                let intent = Intent { is_ordered: true, ..Intent::READ.silent() };
+                let places = self.resolve(state, &self.pointer(&arguments[1]), extent, intent)?;
+                let contents = self.read_contents(state, &places, extent.max, intent);
+                self.write(state, &pointer, contents, extent, Intent::WRITE)?;
+            }
             Primitive::Fill => drop(self.write(
                 state,
                 &pointer,

@@ -145,6 +145,7 @@ impl<'a> Interpreter<'a> {
                 return None;
             }
             Primitive::Cancel => self.cancel(&first),
+            Primitive::Restart => self.restart(&first),
             Primitive::Lock => self.lock(state, &first, &taking(Mode::Exclusive, true)),
             Primitive::LockShared => self.lock(state, &first, &taking(Mode::Shared, true)),
             Primitive::Take => self.lock(state, &first, &taking(Mode::Exclusive, false)),

@@ -14,6 +14,7 @@ impl<'a> Interpreter<'a> {
         let Some(start) = self.environment.starts.get(&self.thread) else { return };
         self.here.loc = self.program.functions[creation.function].loc;
         let mut state = self.first_state(start);
+        self.inherit_from_earlier_lives(&mut state);
         let argument = state
             .memory
             .remove(self.thread.object())

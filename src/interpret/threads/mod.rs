@@ -5,6 +5,7 @@ mod create;
 mod entry;
 mod join;
 mod locks;
+mod restart;
 mod schedule;
 
 pub(super) use create::Launch;

@@ -1,0 +1,104 @@
+/* For runtime models written in C. docs/arinc653.md explains them, and src/ir/contract.rs has each primitive. */
+#ifndef THREADPROOF_MODEL_H
+#define THREADPROOF_MODEL_H
+
+#include <threadproof.h>
+
+/* Wide enough for any integer parameter. The analysis converts from the width that the program declares. */
+typedef long long tp_int;
+
+/* Constants about the program, each 0 where it does not tell. The model's text must spell out each name. */
+
+/* The program uses this function and has no body for it. Write the name right here, not through another macro. */
+#define tp_calls(function) TP_FACT(TP_CALLS_##function)
+/* A type is named by its typedef or its tag. */
+#define tp_sizeof(type) TP_FACT(TP_SIZE_##type)
+#define tp_is_pointer(type) TP_FACT(TP_POINTER_##type)
+#define tp_offsetof(type, member) TP_FACT(TP_OFFSET_##type##__##member)
+#define tp_member_size(type, member) TP_FACT(TP_SIZE_##type##__##member)
+#define tp_member_is_pointer(type, member) TP_FACT(TP_POINTER_##type##__##member)
+/* `kin` is the enumeration's type, or another of its enumerators. */
+#define tp_enumerator(kin, name) TP_FACT(TP_VALUE_##kin##__##name)
+#define tp_has_enumerator(kin, name) TP_THIRD(TP_VALUE_##kin##__##name, 1, 0, ~)
+
+/* At file scope: unless --scheduler says otherwise, the program runs on one processor under strict priorities. */
+#define TP_PRIORITY_SCHEDULER const char tp_priority_scheduler = 1
+
+/* Reports, at the user's call. Each argument is a string literal. */
+#define tp_assumption(text) TP_SAY(__COUNTER__, "tp_assumption:" text)
+#define tp_unsupported(construct) TP_SAY(__COUNTER__, "tp_unsupported:" construct)
+#define tp_fail(rule, text) TP_SAY(__COUNTER__, "tp_fail:" rule ":" text)
+
+/* 0 or 1, and any value in [low, high]. */
+int tp_choice(void);
+tp_int tp_any(tp_int low, tp_int high);
+/* This execution goes no further, with no error. */
+void tp_stop(void);
+
+/* The program's memory. Each access is checked, races included. Loads are signed. */
+void tp_valid(const void *address, tp_int bytes);
+void tp_read(const void *address, tp_int bytes);
+void tp_write(void *address, tp_int bytes);
+void tp_copy(void *to, const void *from, tp_int bytes);
+void tp_clobber(void *address);
+tp_int tp_load(const void *address, tp_int bytes);
+void *tp_load_pointer(const void *address, tp_int bytes);
+void tp_store(void *address, tp_int bytes, tp_int value);
+void tp_store_pointer(void *address, tp_int bytes, const void *value);
+tp_int tp_length(const char *text, tp_int limit);
+int tp_compare_strings(const char *first, const char *second);
+/* Memory of unknown size and contents, whose accesses are trusted. */
+void *tp_outside_memory(void);
+
+/* The model's own memory, where threads share it. These accesses never race. */
+tp_int tp_peek(const void *address, tp_int bytes);
+void tp_poke(void *address, tp_int bytes, tp_int value);
+void tp_post(void *own, const void *from, tp_int bytes);
+void tp_fetch(void *to, const void *own, tp_int bytes);
+/* The bytes hold no value at all, so that they yield only what is put there later. */
+void tp_vacate(void *own, tp_int bytes);
+
+/* Threads. These three yield a handle. With `fifo`, no thread of equal priority preempts the new one. */
+void *tp_spawn(const void *body, void *argument, tp_int priority, int fifo);
+/* It starts at tp_start, as does an interrupt handler. */
+void *tp_declare_task(const void *body, void *argument, tp_int priority, int fifo);
+void *tp_declare_handler(const void *body, tp_int priority);
+void *tp_current_thread(void);
+void tp_exit_thread(void);
+/* The thread may end at any point; may start again after its end; may be cut off in the middle of a step. */
+void tp_cancel(void *thread);
+void tp_restart(void *thread);
+void tp_suspend(void *thread);
+void tp_set_priority(void *thread, tp_int priority, int fifo);
+void tp_lock_preemption(int on);
+
+/* Recursive mutexes, released by tp_unlock. tp_take is a try or timed lock that succeeds, and cannot deadlock. */
+enum tp_protocol { TP_NO_PROTOCOL, TP_INHERITANCE, TP_CEILING };
+void tp_acquire(const void *mutex, int protocol, tp_int ceiling);
+void tp_take(const void *mutex, int protocol, tp_int ceiling);
+int tp_holds(const void *mutex);
+
+/* A semaphore is a mutex if it starts at no more than 1 and only its holder gives it. */
+void tp_semaphore_init(const void *semaphore, tp_int count);
+/* The first waits for ever. The second never waits: call tp_yield before it for a timeout. */
+void tp_semaphore_wait(const void *semaphore);
+void tp_semaphore_take(const void *semaphore);
+void tp_semaphore_give(const void *semaphore);
+int tp_semaphore_is_taken(const void *semaphore);
+
+/* A fact that is known is a macro of two arguments, `~, VALUE`, which moves the others one place on. */
+#define TP_FACT(fact) TP_SECOND(fact, 0, ~)
+#define TP_SECOND(...) TP_PICK_SECOND(__VA_ARGS__)
+#define TP_THIRD(...) TP_PICK_THIRD(__VA_ARGS__)
+#define TP_PICK_SECOND(first, second, ...) (second)
+#define TP_PICK_THIRD(first, second, third, ...) (third)
+
+/* The text travels as the name of a function. */
+#define TP_SAY(number, text) TP_SAY_AS(number, text)
+#define TP_SAY_AS(number, text)                      \
+  __extension__({                                    \
+    extern void tp_say_##number(void) __asm__(text); \
+    tp_say_##number();                               \
+  })
+
+#endif

@@ -1,0 +1,111 @@
+//! Fits a model's functions to the program's declarations of them, whose integers may have other widths.
+
+use anyhow::Result;
+use inkwell::attributes::AttributeLoc;
+use inkwell::builder::Builder;
+use inkwell::module::{Linkage, Module};
+use inkwell::types::{BasicTypeEnum, FunctionType};
+use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, FunctionValue, InstructionValue};
+
+use super::PRIORITY_MARK;
+use crate::frontend::clang::CHECKED_ATTRIBUTE;
+use crate::frontend::lower::MODEL_ATTRIBUTE;
+
+/// Leaves visible only the functions for which the program lacks a body.
+pub fn bind<'a>(program: &Module<'a>, model: &Module<'a>) -> Result<()> {
+    let defined = || model.get_functions().filter(|function| function.count_basic_blocks() > 0);
+    for function in defined().filter(|function| function.get_linkage() == Linkage::External).collect::<Vec<_>>() {
+        let name = function.get_name().to_string_lossy().into_owned();
+        let declared = program.get_function(&name).filter(|declared| declared.count_basic_blocks() == 0);
+        let wanted = declared.map(called_type);
+        if wanted == Some(function.get_type()) {
+            continue;
+        }
+        function.set_linkage(Linkage::Internal);
+        function.as_global_value().set_name(&format!("{name}.model"));
+        // Firmware may have a function of its own under the same name. That one stays unknown.
+        if let Some((declared, wanted)) = declared.zip(wanted).filter(|(_, wanted)| fits(*wanted, function)) {
+            forward(model.add_function(&name, wanted, None), function, declared)?;
+        }
+    }
+    model.get_global(PRIORITY_MARK).into_iter().for_each(|mark| mark.set_linkage(Linkage::Internal));
+    let marks = [MODEL_ATTRIBUTE, CHECKED_ATTRIBUTE].map(|name| model.get_context().create_string_attribute(name, ""));
+    for function in defined() {
+        marks.iter().for_each(|mark| function.add_attribute(AttributeLoc::Function, *mark));
+    }
+    Ok(())
+}
+
+/// A declaration with no prototype says nothing of the parameters, but a call does.
+fn called_type(declared: FunctionValue<'_>) -> FunctionType<'_> {
+    let own = declared.get_type();
+    if !own.is_var_arg() || own.count_param_types() > 0 {
+        return own;
+    }
+    let address = declared.as_global_value().as_pointer_value();
+    let uses = std::iter::successors(address.get_first_use(), |one| one.get_next_use());
+    let instructions = uses.filter_map(|one| InstructionValue::try_from(one.get_user()).ok());
+    let mut calls =
+        instructions.filter_map(|instruction| CallSiteValue::try_from(instruction).ok().zip(Some(instruction)));
+    let is_callee = |call: InstructionValue| {
+        call.get_operands().last().flatten().and_then(|callee| callee.value()) == Some(address.into())
+    };
+    let Some((call, instruction)) = calls.find(|(_, instruction)| is_callee(*instruction)) else { return own };
+    let arguments = instruction.get_operands().take(call.count_arguments() as usize);
+    let types: Vec<_> = arguments.filter_map(|argument| Some(argument?.value()?.get_type().into())).collect();
+    match own.get_return_type() {
+        Some(result) => inkwell::types::BasicType::fn_type(&result, &types, false),
+        None => own.get_context().void_type().fn_type(&types, false),
+    }
+}
+
+fn converts(from: BasicTypeEnum, to: BasicTypeEnum) -> bool {
+    from == to || from.is_int_type() && to.is_int_type()
+}
+
+fn fits(wanted: FunctionType, model: FunctionValue) -> bool {
+    let mut parameters = wanted.get_param_types().into_iter().zip(model.get_param_iter());
+    let results = model.get_type().get_return_type().zip(wanted.get_return_type());
+    wanted.count_param_types() == model.count_params()
+        && !model.get_type().is_var_arg()
+        && parameters.all(|(given, own)| given.try_into().is_ok_and(|given| converts(given, own.get_type())))
+        && results.is_none_or(|(own, wanted)| converts(own, wanted))
+}
+
+fn convert<'a>(
+    builder: &Builder<'a>,
+    value: BasicValueEnum<'a>,
+    to: BasicTypeEnum<'a>,
+    is_signed: bool,
+) -> Result<BasicValueEnum<'a>> {
+    Ok(match (value, to) {
+        (BasicValueEnum::IntValue(value), BasicTypeEnum::IntType(to)) => {
+            let is_signed = is_signed && value.get_type().get_bit_width() > 1;
+            builder.build_int_cast_sign_flag(value, to, is_signed, "")?.into()
+        }
+        _ => value,
+    })
+}
+
+/// Gives `adapter` a body that calls `model`.
+fn forward<'a>(adapter: FunctionValue<'a>, model: FunctionValue<'a>, declared: FunctionValue<'a>) -> Result<()> {
+    let context = adapter.get_type().get_context();
+    let builder = context.create_builder();
+    builder.position_at_end(context.append_basic_block(adapter, ""));
+    let zero_extends = inkwell::attributes::Attribute::get_named_enum_kind_id("zeroext");
+    let mut arguments = Vec::new();
+    for (index, (given, own)) in (0..).zip(adapter.get_param_iter().zip(model.get_param_iter())) {
+        let is_unsigned = index < declared.count_params()
+            && declared.get_enum_attribute(AttributeLoc::Param(index), zero_extends).is_some();
+        arguments.push(convert(&builder, given, own.get_type(), !is_unsigned)?.into());
+    }
+    let result = builder.build_call(model, &arguments, "")?.try_as_basic_value().basic();
+    let result = match (result, adapter.get_type().get_return_type()) {
+        (Some(result), Some(wanted)) => Some(convert(&builder, result, wanted, true)?),
+        // As where old C calls a `void` function that it has not declared.
+        (None, Some(wanted)) => Some(builder.build_load(wanted, builder.build_alloca(wanted, "")?, "")?),
+        (_, None) => None,
+    };
+    builder.build_return(result.as_ref().map(|result| result as &dyn BasicValue))?;
+    Ok(())
+}
