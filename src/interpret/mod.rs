@@ -21,6 +21,7 @@ pub use checks::{Complaint, Verdict};
 pub use code::Prepared;
 use rustc_hash::FxHashMap;
 pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, ThreadSummary, Wait};
+pub use threads::{Event, EventKind};
 
 use self::calls::{CallStack, Footprint, Reuse};
 use self::registers::Registers;

@@ -30,6 +30,7 @@ pub struct ThreadSummary {
 
     pub accesses: FxHashMap<Access, Accessed>,
     pub waits: FxHashMap<Wait, CallPath>,
+    pub events: FxHashMap<super::Event, CallPath>,
     pub checks: FxHashMap<(Loc, Rule), Verdict>,
     pub assumptions: FxHashMap<(AssumptionKind, String), Loc>,
     pub gaps: FxHashSet<(String, Loc)>,

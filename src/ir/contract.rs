@@ -175,6 +175,10 @@ primitives! {
     Cancel "cancel" 1,
     /// `restart(handle)`: once that thread has ended or been cancelled, it may start again.
     Restart "restart" 1,
+    /// `may_be_cancelled()`: whether any thread may call `cancel` on the caller.
+    MayBeCancelled "may_be_cancelled" 0,
+    /// `in_signal_handler()`: whether `spawn_many` started the caller.
+    InSignalHandler "in_signal_handler" 0,
     /// `exit_thread(result)`.
     ExitThread "exit_thread" 1,
     /// `current_thread()`: the caller's handle.
@@ -199,6 +203,16 @@ primitives! {
     Unlock "unlock" 1,
     /// `holds(m)`: whether the caller holds the mutex; [0, 1] where that is not known.
     Holds "holds" 1,
+    /// `holds_exclusively(m)`: as `holds`, but not for a shared hold.
+    HoldsExclusively "holds_exclusively" 1,
+    /// `is_paired(i)`: 1 if the caller may hold the mutex that argument `i` of this call names, and on every path its
+    /// function has locked that same address since it last unlocked it; else 0. It needs no precise pointer.
+    IsPaired "is_paired" 1,
+    /// `destroy(m)`: notes where the mutex is destroyed. The model marks the mutex itself.
+    Destroy "destroy" 1,
+    /// `check_destroyed(m, is_marked)`: a use of the mutex. Those that may find the mark are one `lock-misuse` with the
+    /// `destroy` that may have left it, and none if there is no such `destroy`.
+    CheckDestroyed "check_destroyed" 2,
     /// `is_locked(m)`: whether any thread holds it.
     IsLocked "is_locked" 1,
     /// `pass(m)`: from now on no thread locks `m` for anything that matters, as after a one-time initialization.
@@ -208,7 +222,8 @@ primitives! {
     /// `semaphore_init(s, count)`. A semaphore is a mutex if it starts at no more than 1 and only its holder gives it.
     SemaphoreInit "semaphore_init" 2,
     /// `semaphore_take(s)`: takes it, with no wait; call `block` first for one.
-    SemaphoreTake "semaphore_take" 1,
+    /// `semaphore_take(s, 1)`: that wait has no time limit, so it can be part of a deadlock.
+    SemaphoreTake "semaphore_take" 1..=2,
     /// `semaphore_give(s)`.
     SemaphoreGive "semaphore_give" 1,
     /// `semaphore_is_taken(s)`: as `is_locked`, and [0, 1] with no further meaning if it is not a mutex.
@@ -216,6 +231,12 @@ primitives! {
 
     /// `block()`: the caller may wait here, so that any other thread may run.
     Block "block" 0,
+    /// `has_priorities()`: whether the analysis uses the priority scheduler.
+    HasPriorities "has_priorities" 0,
+    /// `own_priority()`: the caller's priority, with no ceiling or inheritance.
+    OwnPriority "own_priority" 0,
+    /// `is_fifo()`: 1 if a thread of equal priority certainly never preempts the caller, else 0.
+    IsFifo "is_fifo" 0,
     /// `set_priority(handle, priority, fifo)`.
     SetPriority "set_priority" 3,
     /// `suspend(handle)`: that thread may be cut off at any point, and go on later.

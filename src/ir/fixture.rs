@@ -12,6 +12,7 @@ pub fn program(pointer_bytes: u32) -> Program {
     let mut program = Program {
         target: Target {
             big_endian: false,
+            is_linux: false,
             pointer_bytes,
             int_bytes: pointer_bytes.min(4),
             long_bytes: pointer_bytes.max(4),
@@ -28,6 +29,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         destructors: Vec::new(),
         startup: Vec::new(),
         has_priorities: false,
+        thread_end: Vec::new(),
         hidden_checks: Vec::new(),
         initializer_overflows: Vec::new(),
     };

@@ -2,7 +2,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::{CType, CTypeId, ConstantId, Contract, Function, FunctionId, Loc, SiteId, SourceMap};
+use super::{CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Loc, Operand, SiteId, SourceMap};
 
 #[derive(Debug)]
 pub struct Program {
@@ -22,15 +22,27 @@ pub struct Program {
     pub startup: Vec<Contract>,
     /// A model says that it runs on one processor, under strict priorities.
     pub has_priorities: bool,
+    /// Their `thread_end` blocks, which run when a thread ends but the program does not.
+    pub thread_end: Vec<Contract>,
     /// Checks that this IR cannot show, each a clause for the list of assumptions.
     pub hidden_checks: Vec<String>,
     /// Signed overflows that clang folded away in static initializers.
     pub initializer_overflows: Vec<Loc>,
 }
 
+impl Program {
+    /// `None` for a call through a pointer.
+    pub fn callee_of(&self, call: &Call) -> Option<FunctionId> {
+        let Operand::Constant(callee) = call.callee else { return None };
+        let Constant::Address { site, offset: 0 } = self.constants[callee] else { return None };
+        if let SiteKind::Function(function) = self.sites[site].kind { Some(function) } else { None }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Target {
     pub big_endian: bool,
+    pub is_linux: bool,
     pub pointer_bytes: u32,
     pub int_bytes: u32,
     pub long_bytes: u32,

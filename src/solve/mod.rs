@@ -1,6 +1,8 @@
 //! The fixpoint over threads, and the findings that follow from their summaries.
 
 mod deadlocks;
+mod destroyed;
+mod inversions;
 mod outcome;
 mod races;
 mod rounds;

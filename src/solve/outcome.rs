@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::deadlocks;
 use super::races::{self, Touch};
 use super::rounds::Solution;
 use super::wording::Wording;
+use super::{deadlocks, destroyed, inversions};
 use crate::domain::{ObjectId, Origin};
 use crate::finding::{
     Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Related, Rule, Severity, Thread,
@@ -33,6 +33,9 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     let (mut findings, racing) = races::find(&wording, solution, &touches);
     let (cycles, stuck) = deadlocks::find(&wording, solution);
     findings.extend(cycles);
+    let ((stale, stale_uses), (inverted, lock_waits)) =
+        (destroyed::find(&wording, solution), inversions::find(&wording, solution));
+    findings.extend(stale.into_iter().chain(inverted));
 
     let mut judged: BTreeMap<(Loc, Rule), Judged> = BTreeMap::new();
     for (thread, summary) in summaries() {
@@ -64,6 +67,8 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     {
         *is_proved.entry((Rule::Deadlock, wait.loc)).or_insert(true) &= !stuck.contains(&wait.loc);
     }
+    is_proved.extend(stale_uses.into_iter().map(|loc| ((Rule::LockMisuse, loc), false)));
+    is_proved.extend(lock_waits.into_iter().map(|(loc, is_bounded)| ((Rule::PriorityInversion, loc), is_bounded)));
 
     let is_users = |definition: &Definition| matches!(definition, Definition::Body(body) if !body.in_model);
     let defined = || program.functions.iter().filter(|(_, function)| is_users(&function.definition));

@@ -32,6 +32,8 @@ pub struct Facts {
     /// Threads whose priority another may set, or that another may suspend; `None` stands for all.
     pub steered: FxHashSet<(Option<ThreadId>, Priority)>,
     pub exit_handlers: FxHashSet<FunctionId>,
+    /// Threads that stand for a signal handler.
+    pub signal_handlers: FxHashSet<ThreadId>,
     pub contenders: FxHashSet<Contender>,
     /// Semaphores that start at no more than one.
     pub semaphores: FxHashSet<Mutex>,
@@ -54,6 +56,7 @@ impl Facts {
             | grow(&mut self.restarted, &more.restarted)
             | grow(&mut self.steered, &more.steered)
             | grow(&mut self.exit_handlers, &more.exit_handlers)
+            | grow(&mut self.signal_handlers, &more.signal_handlers)
             | grow(&mut self.contenders, &more.contenders)
             | grow(&mut self.semaphores, &more.semaphores)
             | grow(&mut self.counting_semaphores, &more.counting_semaphores)

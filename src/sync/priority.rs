@@ -48,7 +48,11 @@ impl Priority {
 
     pub fn reach(&self, holds: &[Hold]) -> i64 {
         let own = if self.suspendable { self.woken(holds).sustained } else { self.sustained };
-        holds.iter().filter_map(|hold| hold.protocol.lent).fold(own, |reach, lent| reach.max(2 * lent))
+        // Where its time slice ends at a ceiling, it comes back in the middle of the step of a thread of that priority.
+        let ceilings = holds.iter().filter_map(|hold| Some(hold.protocol.ceiling?.1));
+        let requeued = ceilings.filter(|ceiling| self.sliced && *ceiling < Self::PREEMPTION_LOCKED);
+        let lent = holds.iter().filter_map(|hold| hold.protocol.lent);
+        lent.chain(requeued).fold(own, |reach, priority| reach.max(2 * priority))
     }
 
     /// After a wait. Masking interrupts never lets a thread get in front of a handler.

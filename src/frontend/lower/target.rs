@@ -15,6 +15,7 @@ pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
     let is_windows = triple.contains("windows");
     Ok(Target {
         big_endian: layout.is_big_endian(),
+        is_linux: triple.contains("linux"),
         pointer_bytes,
         int_bytes: pointer_bytes.min(4),
         long_bytes: if is_windows { 4 } else { pointer_bytes.max(4) },

@@ -12,6 +12,7 @@ pub struct Library<'a> {
     families: Vec<(Pattern<'a>, Model<'a>)>,
     arounds: Vec<(Pattern<'a>, [&'a Block<'a>; 2])>,
     pub startup: Vec<&'a Block<'a>>,
+    pub thread_end: Vec<&'a Block<'a>>,
     pub items: FxHashMap<&'a str, (At<'a>, &'a Item<'a>)>,
     pub structs: FxHashMap<&'a str, (At<'a>, &'a [&'a str])>,
 }
@@ -32,7 +33,9 @@ impl<'a> Library<'a> {
         let &Declaration { at, overrides, ref kind } = declaration;
         let (name, earlier) = match kind {
             DeclarationKind::Entry(entry) => return self.add_model(Model { at, entry, overrides, layer }),
-            DeclarationKind::Around { .. } | DeclarationKind::Startup(_) if overrides => {
+            DeclarationKind::Around { .. } | DeclarationKind::Startup(_) | DeclarationKind::ThreadEnd(_)
+                if overrides =>
+            {
                 return Err(at.error("this has no name to override; remove `override`"));
             }
             DeclarationKind::Around { pattern, before, after } => {
@@ -41,6 +44,10 @@ impl<'a> Library<'a> {
             }
             DeclarationKind::Startup(block) => {
                 self.startup.push(block);
+                return Ok(());
+            }
+            DeclarationKind::ThreadEnd(block) => {
+                self.thread_end.push(block);
                 return Ok(());
             }
             DeclarationKind::Named(name, Item::Helper { .. }) if is_built_in(name) => {

@@ -1,5 +1,6 @@
 //! Model tables: what library functions do, in terms of the engine's primitives. `docs/models.md` has their language.
 
+mod cleanups;
 mod compile;
 mod lexer;
 mod library;
@@ -41,6 +42,7 @@ pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
             tables.extend(Table::requested(model, index + 1)?);
         }
     }
+    cleanups::reveal_handlers(program);
     attach_tables(program, &tables)
 }
 
@@ -106,6 +108,7 @@ fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
         }
     }
     changes.startup = library.startup.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
+    changes.thread_end = library.thread_end.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
     changes.memory = compiler.into_memory()?;
     changes.apply(program);
     Ok(())
@@ -136,6 +139,7 @@ struct Changes {
     models: Vec<(FunctionId, Contract)>,
     arounds: Vec<(FunctionId, (Contract, Contract))>,
     startup: Vec<Contract>,
+    thread_end: Vec<Contract>,
     memory: Memory,
 }
 
@@ -150,6 +154,7 @@ impl Changes {
             }
         }
         program.startup.extend(self.startup);
+        program.thread_end.extend(self.thread_end.into_iter().filter(|contract| !contract.steps.is_empty()));
         self.memory.add_to(program);
     }
 }

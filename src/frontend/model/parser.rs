@@ -68,6 +68,8 @@ impl<'a> Parser<'a> {
             DeclarationKind::Struct(name, self.list("}", |parser| parser.word("a member's name"))?)
         } else if self.eat("startup") {
             DeclarationKind::Startup(self.block()?)
+        } else if self.eat("thread_end") {
+            DeclarationKind::ThreadEnd(self.block()?)
         } else if self.eat("around") {
             let (pattern, before) = (self.pattern()?, self.block()?);
             self.expect("then")?;

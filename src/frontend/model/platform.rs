@@ -48,6 +48,7 @@ impl<'a> Platform<'a> {
             "INT" => target.int_bytes.into(),
             "LONG" => target.long_bytes.into(),
             "BIG_ENDIAN" => target.big_endian.into(),
+            "LINUX" => target.is_linux.into(),
             _ => return None,
         })
     }

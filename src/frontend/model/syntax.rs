@@ -35,6 +35,7 @@ pub enum DeclarationKind<'a> {
         after: Block<'a>,
     },
     Startup(Block<'a>),
+    ThreadEnd(Block<'a>),
     Named(&'a str, Item<'a>),
     /// The C structure that has all these members.
     Struct(&'a str, Vec<&'a str>),

@@ -3,12 +3,12 @@
 use super::contract::Run;
 use super::numbers::{self, WIDE, wide, widened};
 use crate::domain::{Float, FloatFormat, Int, Value};
-use crate::interpret::Interpreter;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::threads::{Launch, Taking};
+use crate::interpret::{EventKind, Interpreter};
 use crate::ir::{Definition, Primitive, Type};
-use crate::sync::{Lock, Mode, Priority};
+use crate::sync::{Lock, Mode, Mutex, Priority};
 
 impl<'a> Interpreter<'a> {
     /// Each path that comes out has the result on top.
@@ -36,6 +36,11 @@ impl<'a> Interpreter<'a> {
             Primitive::Format => {
                 let length = this.format(&mut state, arguments, variadic);
                 length.map(|length| Endings::returning(state, length)).unwrap_or_default()
+            }
+            Primitive::IsPaired => {
+                let position = arguments[0].as_int().as_unsigned();
+                let is_paired = position.is_some_and(|at| this.is_paired(&state, run.invocation, at as usize));
+                Endings::returning(state, wide(is_paired.into()))
             }
             Primitive::Scan => this.scan(state, arguments, variadic),
             _ => this.run_general_primitive(primitive, state, arguments),
@@ -74,7 +79,11 @@ impl<'a> Interpreter<'a> {
             }
             Primitive::Spawn | Primitive::SpawnMany | Primitive::DeclareThread | Primitive::DeclareInterrupt => {
                 let launch = self.launch_of(primitive, arguments);
-                self.create_thread(state, &launch)
+                let endings = self.create_thread(state, &launch);
+                if primitive == Primitive::SpawnMany {
+                    self.note_signal_handlers(&endings);
+                }
+                endings
             }
             Primitive::IsLocked => self.is_locked(state, &pointer(self, 0)),
             Primitive::SemaphoreIsTaken if self.is_binary_semaphore(&pointer(self, 0)) => {
@@ -134,11 +143,21 @@ impl<'a> Interpreter<'a> {
     fn run_thread_primitive(&mut self, primitive: Primitive, state: &mut State, arguments: &[Value]) -> Option<Value> {
         let first = arguments.first().map_or_else(|| wide(0), |first| self.pointer(first));
         let int = |index: usize| arguments.get(index).map_or(Int::constant(WIDE, 0), Value::as_int);
+        let facts = &self.environment.facts;
         let taking = |mode, may_wait| Taking { mode, may_wait, protocol: int(1), ceiling: int(2) };
         match primitive {
             Primitive::Join => return self.join(state, &first),
             Primitive::CurrentThread => return Some(Value::address(self.thread.object(), self.offset(0))),
             Primitive::Holds => return Some(self.holds(state, &first).into()),
+            Primitive::HoldsExclusively => return Some(self.holds_exclusively(state, &first).into()),
+            Primitive::HasPriorities => return Some(wide(self.has_priorities().into())),
+            Primitive::OwnPriority => {
+                let Priority { low, high, .. } = state.config.priority;
+                return numbers::range(&wide(low.into()), &wide(high.into()));
+            }
+            Primitive::IsFifo => return Some(wide((!state.config.priority.sliced).into())),
+            Primitive::MayBeCancelled => return Some(wide(facts.may_be_cancelled(self.thread).into())),
+            Primitive::InSignalHandler => return Some(wide(facts.signal_handlers.contains(&self.thread).into())),
             Primitive::HasPassed => return Some(wide(self.has_passed(state, &first).into())),
             Primitive::Start => {
                 self.start_declared_threads(state);
@@ -151,10 +170,17 @@ impl<'a> Interpreter<'a> {
             Primitive::Take => self.lock(state, &first, &taking(Mode::Exclusive, false)),
             Primitive::TakeShared => self.lock(state, &first, &taking(Mode::Shared, false)),
             Primitive::Unlock => self.unlock(state, &first),
+            Primitive::Destroy => self.record_event(state, EventKind::Destroys(Mutex::named_by(&first))),
+            Primitive::CheckDestroyed if int(1).may_be_nonzero() => {
+                self.record_event(state, EventKind::UsesDestroyed(Mutex::named_by(&first)))
+            }
+            Primitive::CheckDestroyed => {}
             Primitive::Pass => self.pass(state, &first),
             Primitive::SemaphoreInit => self.initialize_semaphore(&first, &int(1)),
             Primitive::SemaphoreTake if self.is_binary_semaphore(&first) => {
-                self.lock(state, &first, &taking(Mode::Exclusive, false))
+                let plain =
+                    Taking { protocol: Int::constant(WIDE, 0), ..taking(Mode::Exclusive, int(1).may_be_nonzero()) };
+                self.lock(state, &first, &plain)
             }
             Primitive::SemaphoreTake => {}
             Primitive::SemaphoreGive => self.give_semaphore(state, &first),

@@ -20,9 +20,17 @@ impl<'a> Interpreter<'a> {
             .remove(self.thread.object())
             .and_then(|block| block.contents.read(Span::at(0, block.max_bytes)).value);
         let endings = self.run_entry(state, creation, argument.unwrap_or_else(|| Value::any(self.pointer_bits)));
-        for path in endings.returns.into_iter().chain(endings.thread_exits) {
+        for path in self.run_end_hooks(endings.returns.into_iter().chain(endings.thread_exits).collect()) {
             self.end_thread(path);
         }
+    }
+
+    fn run_end_hooks(&mut self, mut paths: Vec<Path>) -> Vec<Path> {
+        for contract in &self.program.thread_end {
+            paths.iter_mut().for_each(|path| path.state.settle([]));
+            paths = paths.into_iter().flat_map(|path| self.run_hook(contract, path)).collect();
+        }
+        paths
     }
 
     fn first_state(&mut self, start: &Start) -> State {
@@ -99,7 +107,7 @@ impl<'a> Interpreter<'a> {
             exits.extend(endings.thread_exits);
             paths = endings.returns;
         }
-        for mut path in exits {
+        for mut path in self.run_end_hooks(exits) {
             path.state = self.end_thread(path.clone());
             // The last thread to end runs the exit handlers.
             paths.push(path);

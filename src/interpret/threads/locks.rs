@@ -1,8 +1,8 @@
-//! Mutexes and semaphores.
+//! Taking and releasing mutexes.
 
 use crate::domain::{Int, Value};
 use crate::interpret::state::{Endings, State};
-use crate::interpret::{Awaited, Interpreter, Wait};
+use crate::interpret::{Awaited, EventKind, Interpreter, Wait};
 use crate::memory::Rename;
 use crate::sync::{Contender, Gate, Hold, Mode, Mutex, Protocol, Settings, ThreadId};
 
@@ -27,6 +27,7 @@ impl Interpreter<'_> {
             // What could preempt the thread before may now be kept out, and must then be imported.
             if self.has_priorities() {
                 self.open_section(state, Gate::Processor);
+                self.record_event(state, EventKind::Runs);
             }
         }
     }
@@ -59,7 +60,14 @@ impl Interpreter<'_> {
         }
         self.change_config(state, |settings| match known {
             Some(index) if settings.holds[index].count == MOST_LEVELS => settings.may_hold(&hold.mutex, true),
-            Some(index) => settings.holds[index].count += 1,
+            Some(index) => {
+                let known = &mut settings.holds[index];
+                known.count += 1;
+                // It may be another mutex under the same uncertain name.
+                if hold.mode == Mode::Exclusive && !known.protects {
+                    known.mode = Mode::Exclusive;
+                }
+            }
             None => settings.holds.push(hold),
         });
     }
@@ -135,6 +143,9 @@ impl Interpreter<'_> {
                     priority,
                 });
             }
+            if taking.may_wait && taking.protocol.as_unsigned() != Some(INHERITANCE) {
+                self.record_event(state, EventKind::WaitsWithoutLending(mutex.clone(), taking.mode));
+            }
             protocol = self.protocol_of(&mutex, taking);
         }
         self.remove_holds(state, |hold| hold.mutex == mutex && !hold.is_owned());
@@ -197,8 +208,16 @@ impl Interpreter<'_> {
 
     /// One bit.
     pub(in crate::interpret) fn holds(&self, state: &State, address: &Value) -> Int {
+        self.has_hold(state, address, Hold::is_owned)
+    }
+
+    pub(in crate::interpret) fn holds_exclusively(&self, state: &State, address: &Value) -> Int {
+        self.has_hold(state, address, |hold| hold.mode == Mode::Exclusive)
+    }
+
+    fn has_hold(&self, state: &State, address: &Value, counts: fn(&Hold) -> bool) -> Int {
         let (mutex, config) = (Mutex::named_by(address), &state.config);
-        let mut owned = config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| &hold.mutex);
+        let mut owned = config.holds.iter().filter(|hold| counts(hold)).map(|hold| &hold.mutex);
         let is_certain = mutex.lock().is_some() && owned.clone().any(|held| *held == mutex);
         let is_possible = owned.any(|held| held.may_alias(&mutex))
             || config.maybe_held.iter().any(|(held, _)| held.may_alias(&mutex));
@@ -238,31 +257,5 @@ impl Interpreter<'_> {
 
     pub(in crate::interpret) fn has_passed(&self, state: &State, address: &Value) -> bool {
         Mutex::named_by(address).lock().and_then(|lock| state.config.protection(lock)) == Some(Mode::Passed)
-    }
-
-    pub(in crate::interpret) fn is_binary_semaphore(&self, address: &Value) -> bool {
-        let (semaphore, facts) = (Mutex::named_by(address), &self.environment.facts);
-        semaphore.lock().is_some()
-            && facts.semaphores.contains(&semaphore)
-            && !facts.counting_semaphores.iter().any(|counting| counting.may_alias(&semaphore))
-    }
-
-    pub(in crate::interpret) fn initialize_semaphore(&mut self, address: &Value, count: &Int) {
-        if self.recording {
-            let facts = &mut self.summary.facts;
-            let is_binary = count.unsigned_bounds().is_some_and(|(_, most)| most <= 1);
-            if is_binary { &mut facts.semaphores } else { &mut facts.counting_semaphores }
-                .insert(Mutex::named_by(address));
-        }
-    }
-
-    pub(in crate::interpret) fn give_semaphore(&mut self, state: &mut State, address: &Value) {
-        let semaphore = Mutex::named_by(address);
-        // Until its initialization is known, nothing takes it, so nothing can be told from a give.
-        let is_known = semaphore.lock().is_none() || self.environment.facts.semaphores.contains(&semaphore);
-        if self.recording && is_known && self.holds(state, address).may_be_zero() {
-            self.summary.facts.counting_semaphores.insert(semaphore);
-        }
-        self.unlock(state, address);
     }
 }

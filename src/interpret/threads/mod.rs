@@ -3,10 +3,14 @@
 mod arguments;
 mod create;
 mod entry;
+mod events;
 mod join;
 mod locks;
+mod pairing;
 mod restart;
 mod schedule;
+mod semaphores;
 
 pub(super) use create::Launch;
+pub use events::{Event, EventKind};
 pub(super) use locks::Taking;

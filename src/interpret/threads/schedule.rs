@@ -3,7 +3,7 @@
 use super::join::threads_named_by;
 use crate::domain::{Int, Value};
 use crate::interpret::Interpreter;
-use crate::interpret::state::State;
+use crate::interpret::state::{Endings, State};
 use crate::sync::{Gate, Hold, Lock, Mode, Mutex, Priority, Protocol, ThreadId};
 
 fn priority_range(priority: &Int) -> (i64, i64) {
@@ -91,6 +91,14 @@ impl Interpreter<'_> {
             // A thread whose priority is set goes to the back of its queue, wherever it is.
             self.steer(threads, Priority::new(priority.low, priority.high, true));
             self.wait(state);
+        }
+    }
+
+    /// Each ending has the handle of one.
+    pub(in crate::interpret) fn note_signal_handlers(&mut self, started: &Endings) {
+        if self.recording {
+            let handlers = started.returns.iter().filter_map(|path| threads_named_by(&path.values[0].scalar()));
+            self.summary.facts.signal_handlers.extend(handlers.flatten());
         }
     }
 

@@ -15,9 +15,10 @@ impl<'m> Builder<'_, 'm> {
         if callee.kind() == ValueKind::LLVMInlineAsmValueKind {
             return self.lower_assembly(call);
         }
-        if call.has_attribute(None, "returns_twice")
-            || callee.is_function() && callee.has_attribute(None, "returns_twice")
-        {
+        let returns_twice = call.has_attribute(None, "returns_twice")
+            || callee.is_function() && callee.has_attribute(None, "returns_twice");
+        // glibc's `pthread_cleanup_push` is made of this one, so its model decides.
+        if returns_twice && callee.name() != b"__sigsetjmp" {
             let name = String::from_utf8_lossy(callee.name());
             return Some(self.unsupported(&format!("`{}`, which returns twice,", name.trim_start_matches('_')), call));
         }

@@ -36,7 +36,7 @@ impl<'a> Compiler<'a> {
         let count = arguments.len();
         if let Some(primitive) = Primitive::named(name) {
             if !primitive.accepts(count) {
-                let counts: Vec<_> = (0..=4).filter(|&count| primitive.accepts(count)).map(|n| n.to_string()).collect();
+                let counts: Vec<_> = (0..=6).filter(|&count| primitive.accepts(count)).map(|n| n.to_string()).collect();
                 let more = if primitive.accepts(usize::MAX) { " or more" } else { "" };
                 return Err(at.error(format!("give `{name}` {}{more} arguments, not {count}", counts.join(" or "))));
             }

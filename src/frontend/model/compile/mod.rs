@@ -81,7 +81,7 @@ impl<'a> Compiler<'a> {
             DeclarationKind::Around { before, after, .. } => {
                 compiler.routine(before).and(compiler.routine(after)).map(drop)
             }
-            DeclarationKind::Startup(block) => compiler.routine(block).map(drop),
+            DeclarationKind::Startup(block) | DeclarationKind::ThreadEnd(block) => compiler.routine(block).map(drop),
             DeclarationKind::Named(_, Item::Const(value)) => compiler.constant(value).map(drop),
             DeclarationKind::Named(_, Item::Helper { parameters, body, value }) => {
                 let arguments = parameters.iter().map(|_| Expr::Variable(compiler.fresh_variable())).collect();

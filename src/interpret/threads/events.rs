@@ -1,0 +1,33 @@
+//! What a thread does that only a comparison with the other threads can judge.
+
+use crate::interpret::Interpreter;
+use crate::interpret::state::State;
+use crate::ir::Loc;
+use crate::sync::{Config, Mode, Mutex};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Event {
+    pub loc: Loc,
+    pub kind: EventKind,
+    pub config: Config,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum EventKind {
+    Destroys(Mutex),
+    /// It uses a mutex whose bytes may say that it is destroyed.
+    UsesDestroyed(Mutex),
+    /// Under priorities: it enters this configuration.
+    Runs,
+    /// Under priorities: it may wait with no time limit, and the holder may not inherit its priority.
+    WaitsWithoutLending(Mutex, Mode),
+}
+
+impl Interpreter<'_> {
+    pub(in crate::interpret) fn record_event(&mut self, state: &State, kind: EventKind) {
+        if self.recording {
+            let event = Event { loc: self.here.loc, kind, config: state.config.clone() };
+            self.summary.events.entry(event).or_insert_with(|| self.calls.path());
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Telling from a function's text that an unlock names the mutex that it locked, however imprecise the pointer is.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+
+use crate::interpret::Interpreter;
+use crate::interpret::calls::Invocation;
+use crate::interpret::code::Code;
+use crate::interpret::state::State;
+use crate::ir::{Block, BlockId, Call, Definition, Expr, Op, Operand, Primitive, Step, Terminator};
+
+/// How deep two computations of an address are compared.
+const DEEPEST_EXPRESSION: u32 = 8;
+
+/// Whether both are computed in the same way from the same registers.
+fn are_same(code: &Code, first: Operand, second: Operand, depth: u32) -> bool {
+    if first == second || depth == 0 {
+        return first == second;
+    }
+    let same = |first: &Operand, second: &Operand| are_same(code, *first, *second, depth - 1);
+    let type_of = |operand| if let Operand::Value(value) = operand { Some(code.body.values[value].ty) } else { None };
+    type_of(first) == type_of(second)
+        && match (code.definition(first), code.definition(second)) {
+            (
+                Some(Op::Address { base, offset, indices, .. }),
+                Some(Op::Address { base: its_base, offset: its_offset, indices: its_indices, .. }),
+            ) => {
+                (offset, indices.len()) == (its_offset, its_indices.len())
+                    && same(base, its_base)
+                    && indices.iter().zip(its_indices).all(|(own, its)| own.1 == its.1 && same(&own.0, &its.0))
+            }
+            (Some(Op::Cast { op, operand }), Some(Op::Cast { op: its_op, operand: its_operand })) => {
+                op == its_op && same(operand, its_operand)
+            }
+            (
+                Some(Op::Binary { op, left, right, .. }),
+                Some(Op::Binary { op: its_op, left: its_left, right: its_right, .. }),
+            ) => op == its_op && same(left, its_left) && same(right, its_right),
+            _ => false,
+        }
+}
+
+/// The primitives that the steps apply to a variable, each with the variable's number.
+fn collect_uses(steps: &[Step], uses: &mut Vec<(Primitive, usize)>) {
+    for step in steps {
+        match step {
+            Step::Do(Expr::Primitive(primitive, arguments)) => {
+                if let Some(Expr::Variable(variable)) = arguments.first() {
+                    uses.push((*primitive, *variable));
+                }
+            }
+            Step::If(_, if_true, if_false) => [if_true, if_false].iter().for_each(|steps| collect_uses(steps, uses)),
+            Step::Repeat(steps) => collect_uses(steps, uses),
+            _ => {}
+        }
+    }
+}
+
+impl Interpreter<'_> {
+    /// Whether the call leaves the mutex locked, or `None` if it does not name it so. A try lock may leave it unlocked.
+    fn leaves_locked(&self, code: &Code, call: &Call, mutex: Operand) -> Option<bool> {
+        let Definition::Model(contract) = &self.program.functions[self.program.callee_of(call)?].definition else {
+            return None;
+        };
+        let is_mutex = |position: usize| {
+            let argument = call.arguments.get(position).filter(|_| position < contract.parameters.len());
+            argument.is_some_and(|argument| are_same(code, argument.value, mutex, DEEPEST_EXPRESSION))
+        };
+        let mut uses = Vec::new();
+        collect_uses(&contract.steps, &mut uses);
+        uses.iter().rev().filter(|(_, position)| is_mutex(*position)).find_map(|(primitive, _)| match primitive {
+            Primitive::Lock | Primitive::LockShared => Some(true),
+            Primitive::Unlock | Primitive::Take | Primitive::TakeShared => Some(false),
+            _ => None,
+        })
+    }
+
+    /// A register is defined before all its uses, so a path that gives one a new value between the two calls could
+    /// also come from the entry, and is refused for that.
+    pub(in crate::interpret) fn is_paired(&self, state: &State, invocation: &Invocation, position: usize) -> bool {
+        let (Some(call), Some(code)) = (invocation.call, self.prepared.code(self.here.function)) else { return false };
+        let Some((mutex, address)) = call.arguments.get(position).zip(invocation.arguments.get(position)) else {
+            return false;
+        };
+        let held = self.holds(state, &address.scalar());
+        if !held.may_be_zero() || !held.may_be_nonzero() {
+            return held.may_be_nonzero();
+        }
+        let mut predecessors: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
+        for (id, block) in &code.body.blocks {
+            block.terminator.successors().into_iter().for_each(|next| predecessors[next].push(id));
+        }
+        let is_call = |block: &Block| matches!(&block.terminator, Terminator::Call(own) if std::ptr::eq(&**own, call));
+        let Some((start, _)) = code.body.blocks.iter().find(|(_, block)| is_call(block)) else { return false };
+        let (mut waiting, mut seen) = (vec![start], EntitySet::new());
+        while let Some(block) = waiting.pop() {
+            if predecessors[block].is_empty() {
+                return false;
+            }
+            for earlier in predecessors[block].iter().copied().filter(|earlier| seen.insert(*earlier)) {
+                let effect = match &code.body.blocks[earlier].terminator {
+                    Terminator::Call(call) => self.leaves_locked(code, call, mutex.value),
+                    _ => None,
+                };
+                match effect {
+                    Some(true) => {}
+                    Some(false) => return false,
+                    None => waiting.push(earlier),
+                }
+            }
+        }
+        true
+    }
+}

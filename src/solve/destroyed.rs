@@ -1,0 +1,78 @@
+//! Uses of destroyed mutexes. All that follow from one destruction are one finding.
+
+use std::collections::BTreeSet;
+
+use super::rounds::Solution;
+use super::wording::Wording;
+use crate::domain::ObjectId;
+use crate::finding::{Finding, Related, Rule, Severity};
+use crate::interpret::{CallPath, EventKind};
+use crate::ir::Loc;
+use crate::sync::{Mutex, ThreadId};
+
+#[derive(Clone, Copy)]
+struct Touch<'a> {
+    loc: Loc,
+    thread: ThreadId,
+    mutex: &'a Mutex,
+    path: &'a CallPath,
+}
+
+fn touches<'a>(solution: &'a Solution, select: fn(&EventKind) -> Option<&Mutex>) -> Vec<Touch<'a>> {
+    let mut touches = Vec::new();
+    for (thread, summary) in &solution.summaries {
+        for (event, path) in &summary.events {
+            touches.extend(select(&event.kind).map(|mutex| Touch { loc: event.loc, thread: *thread, mutex, path }));
+        }
+    }
+    touches.sort_by_key(|touch| (touch.loc, touch.thread, touch.mutex.lock()));
+    touches
+}
+
+fn dynamic_objects(mutex: &Mutex) -> Vec<ObjectId> {
+    let objects = match mutex {
+        Mutex::One(lock) => vec![lock.object],
+        Mutex::OneOf(targets) => targets.objects().collect(),
+        Mutex::Unknown => Vec::new(),
+    };
+    objects.into_iter().filter(|object| object.is_dynamic()).collect()
+}
+
+/// A block may have changed its name in between.
+fn may_be_same(first: &Mutex, second: &Mutex) -> bool {
+    let is_renamed =
+        |own: &ObjectId, its: &ObjectId| own != its && (own.storage(), own.site()) == (its.storage(), its.site());
+    first.may_alias(second)
+        || dynamic_objects(first).iter().any(|own| dynamic_objects(second).iter().any(|its| is_renamed(own, its)))
+}
+
+/// The findings, and the places of the uses in them.
+pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeSet<Loc>) {
+    let uses = touches(solution, |kind| if let EventKind::UsesDestroyed(mutex) = kind { Some(mutex) } else { None });
+    let ends = touches(solution, |kind| if let EventKind::Destroys(mutex) = kind { Some(mutex) } else { None });
+    let (mut findings, mut named) = (Vec::new(), BTreeSet::new());
+    for ends in ends.chunk_by(|first, second| first.loc == second.loc) {
+        let cause = |used: &Touch| ends.iter().find(|end| may_be_same(end.mutex, used.mutex)).copied();
+        let caused = uses.iter().filter_map(|used| Some((*used, cause(used)?)));
+        let caused: Vec<_> = caused.filter(|(used, _)| named.insert(used.loc)).collect();
+        let Some(((first, end), others)) = caused.split_first() else { continue };
+        let label = |touch: &Touch, verb| {
+            format!("thread `{}` {verb} {} here", wording.thread(touch.thread), wording.mutex(touch.mutex))
+        };
+        let related = |touch: &Touch, verb| Related { place: wording.place(touch.loc), label: label(touch, verb) };
+        findings.push(Finding {
+            rule: Rule::LockMisuse,
+            severity: Severity::Warning,
+            message: format!("{} may be used after it is destroyed", wording.mutex(first.mutex)),
+            place: wording.place(first.loc),
+            label: label(first, "uses"),
+            related: [related(end, "destroys")]
+                .into_iter()
+                .chain(others.iter().map(|(used, _)| related(used, "uses")))
+                .collect(),
+            traces: [first, end].map(|touch| wording.trace(touch.thread, touch.path, touch.loc)).into(),
+            notes: Vec::new(),
+        });
+    }
+    (findings, named)
+}
