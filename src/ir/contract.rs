@@ -195,6 +195,8 @@ primitives! {
     Lock "lock" 1 | 3,
     /// `lock_shared(m)`: as `lock`, but it excludes only those that called `lock`.
     LockShared "lock_shared" 1,
+    /// `lock_first(m)`: as `lock`, in an execution where no thread has locked it before, so that it brings no writes.
+    LockFirst "lock_first" 1,
     /// `take(m)`, `take(m, protocol, ceiling)`: as `lock`, for a try or timed lock that succeeds. It cannot deadlock.
     Take "take" 1 | 3,
     /// `take_shared(m)`.
@@ -206,7 +208,8 @@ primitives! {
     /// `holds_exclusively(m)`: as `holds`, but not for a shared hold.
     HoldsExclusively "holds_exclusively" 1,
     /// `is_paired(i)`: 1 if the caller may hold the mutex that argument `i` of this call names, and on every path its
-    /// function has locked that same address since it last unlocked it; else 0. It needs no precise pointer.
+    /// function has locked that same address since it last unlocked it; else 0. It needs no precise pointer. A try lock
+    /// counts where the caller has just seen it return 0.
     IsPaired "is_paired" 1,
     /// `destroy(m)`: notes where the mutex is destroyed. The model marks the mutex itself.
     Destroy "destroy" 1,

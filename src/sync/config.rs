@@ -101,6 +101,10 @@ impl Settings {
         self.holds.iter().find(|hold| hold.protection() == Some(lock)).map(|hold| hold.mode)
     }
 
+    pub fn imports_through(&self, lock: Lock) -> bool {
+        self.holds.iter().any(|hold| hold.protection() == Some(lock) && !hold.is_first)
+    }
+
     /// No two threads can be in these configurations at once, because of a mutex.
     pub fn excludes(&self, other: &Self) -> bool {
         self.holds.iter().any(|hold| {

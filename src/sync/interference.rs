@@ -83,7 +83,7 @@ impl Source {
             || if self.config.can_preempt(reader) { Sight::Always } else { Sight::Before(Gate::Processor) };
         match self.channel {
             _ if self.config.excludes(reader) => Sight::Hidden,
-            Channel::Leaving(gate @ Gate::Mutex(lock)) if reader.protection(lock).is_some() => Sight::Before(gate),
+            Channel::Leaving(gate @ Gate::Mutex(lock)) if reader.imports_through(lock) => Sight::Before(gate),
             Channel::Leaving(Gate::Processor) => by_priority(),
             Channel::Leaving(_) => Sight::Hidden,
             Channel::Write | Channel::Release if scheduler == Scheduler::Parallel => Sight::Always,

@@ -94,10 +94,16 @@ pub struct Hold {
     pub count: u16,
     /// Every thread that names this mutex means the same one.
     pub protects: bool,
+    /// No thread has held it before, so it has no writes to bring.
+    pub is_first: bool,
     pub protocol: Protocol,
 }
 
 impl Hold {
+    pub fn new(mutex: Mutex, mode: Mode, protects: bool) -> Self {
+        Self { mutex, mode, count: 1, protects, is_first: false, protocol: Protocol::default() }
+    }
+
     pub fn protection(&self) -> Option<Lock> {
         self.mutex.lock().filter(|_| self.protects)
     }

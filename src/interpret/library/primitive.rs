@@ -144,7 +144,7 @@ impl<'a> Interpreter<'a> {
         let first = arguments.first().map_or_else(|| wide(0), |first| self.pointer(first));
         let int = |index: usize| arguments.get(index).map_or(Int::constant(WIDE, 0), Value::as_int);
         let facts = &self.environment.facts;
-        let taking = |mode, may_wait| Taking { mode, may_wait, protocol: int(1), ceiling: int(2) };
+        let taking = |mode, may_wait| Taking { mode, may_wait, is_first: false, protocol: int(1), ceiling: int(2) };
         match primitive {
             Primitive::Join => return self.join(state, &first),
             Primitive::CurrentThread => return Some(Value::address(self.thread.object(), self.offset(0))),
@@ -166,6 +166,9 @@ impl<'a> Interpreter<'a> {
             Primitive::Cancel => self.cancel(&first),
             Primitive::Restart => self.restart(&first),
             Primitive::Lock => self.lock(state, &first, &taking(Mode::Exclusive, true)),
+            Primitive::LockFirst => {
+                self.lock(state, &first, &Taking { is_first: true, ..taking(Mode::Exclusive, true) })
+            }
             Primitive::LockShared => self.lock(state, &first, &taking(Mode::Shared, true)),
             Primitive::Take => self.lock(state, &first, &taking(Mode::Exclusive, false)),
             Primitive::TakeShared => self.lock(state, &first, &taking(Mode::Shared, false)),

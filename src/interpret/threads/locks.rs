@@ -15,6 +15,7 @@ pub(in crate::interpret) struct Taking {
     pub mode: Mode,
     /// It is neither a try nor a timed lock.
     pub may_wait: bool,
+    pub is_first: bool,
     pub protocol: Int,
     pub ceiling: Int,
 }
@@ -153,7 +154,8 @@ impl Interpreter<'_> {
         if may_block && taking.may_wait {
             self.wait(state);
         }
-        self.add_hold(state, Hold { protects: self.protects(&mutex), mutex, mode: taking.mode, count: 1, protocol });
+        let protects = self.protects(&mutex);
+        self.add_hold(state, Hold { is_first: taking.is_first, protocol, ..Hold::new(mutex, taking.mode, protects) });
         if may_block {
             // A thread that is handed the mutex wakes at its ceiling.
             self.change_config(state, |settings| {
@@ -236,10 +238,7 @@ impl Interpreter<'_> {
             if may_be_held { Endings::returning(state.clone(), Value::constant(1, 1)) } else { Endings::default() };
         let is_unheld = !state.config.holds.iter().any(|hold| hold.mutex == mutex);
         if is_unheld && self.protects(&mutex) && self.rivals(&mutex).all(|rival| rival.reach <= state.config.floor()) {
-            self.add_hold(
-                &mut state,
-                Hold { mutex, mode: Mode::Free, count: 1, protects: true, protocol: Protocol::default() },
-            );
+            self.add_hold(&mut state, Hold::new(mutex, Mode::Free, true));
         }
         endings.append(Endings::returning(state, Value::constant(1, 0)));
         endings
@@ -248,10 +247,7 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn pass(&mut self, state: &mut State, address: &Value) {
         let mutex = Mutex::named_by(address);
         if self.protects(&mutex) && !state.config.holds.iter().any(|hold| hold.mutex == mutex) {
-            self.add_hold(
-                state,
-                Hold { mutex, mode: Mode::Passed, count: 1, protects: true, protocol: Protocol::default() },
-            );
+            self.add_hold(state, Hold::new(mutex, Mode::Passed, true));
         }
     }
 

@@ -6,10 +6,19 @@ use crate::interpret::Interpreter;
 use crate::interpret::calls::Invocation;
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
-use crate::ir::{Block, BlockId, Call, Definition, Expr, Op, Operand, Primitive, Step, Terminator};
+use crate::ir::{
+    Block, BlockId, Call, Constant, Definer, Definition, Expr, Op, Operand, Predicate, Primitive, Step, Terminator,
+};
 
 /// How deep two computations of an address are compared.
 const DEEPEST_EXPRESSION: u32 = 8;
+
+#[derive(PartialEq)]
+enum Use {
+    Lock,
+    Try,
+    Unlock,
+}
 
 /// Whether both are computed in the same way from the same registers.
 fn are_same(code: &Code, first: Operand, second: Operand, depth: u32) -> bool {
@@ -56,8 +65,8 @@ fn collect_uses(steps: &[Step], uses: &mut Vec<(Primitive, usize)>) {
 }
 
 impl Interpreter<'_> {
-    /// Whether the call leaves the mutex locked, or `None` if it does not name it so. A try lock may leave it unlocked.
-    fn leaves_locked(&self, code: &Code, call: &Call, mutex: Operand) -> Option<bool> {
+    /// The last thing that the call's model may do to the mutex, or `None` if the call does not name it so.
+    fn last_use(&self, code: &Code, call: &Call, mutex: Operand) -> Option<Use> {
         let Definition::Model(contract) = &self.program.functions[self.program.callee_of(call)?].definition else {
             return None;
         };
@@ -68,10 +77,31 @@ impl Interpreter<'_> {
         let mut uses = Vec::new();
         collect_uses(&contract.steps, &mut uses);
         uses.iter().rev().filter(|(_, position)| is_mutex(*position)).find_map(|(primitive, _)| match primitive {
-            Primitive::Lock | Primitive::LockShared => Some(true),
-            Primitive::Unlock | Primitive::Take | Primitive::TakeShared => Some(false),
+            Primitive::Lock | Primitive::LockShared => Some(Use::Lock),
+            Primitive::Take | Primitive::TakeShared => Some(Use::Try),
+            Primitive::Unlock => Some(Use::Unlock),
             _ => None,
         })
+    }
+
+    /// Whether the edge is taken only if a try lock of the mutex, right before it, has returned 0.
+    fn follows_success(&self, code: &Code, (from, to): (BlockId, BlockId), mutex: Operand) -> Option<bool> {
+        let Terminator::Branch { condition, if_true, if_false } = &code.body.blocks[from].terminator else {
+            return None;
+        };
+        let &Op::Compare { predicate, left: Operand::Value(result), right: Operand::Constant(zero) } =
+            code.definition(*condition)?
+        else {
+            return None;
+        };
+        let otherwise = match (predicate, &self.program.constants[zero]) {
+            (Predicate::Equal, Constant::Int { value: 0, .. }) => if_false,
+            (Predicate::NotEqual, Constant::Int { value: 0, .. }) => if_true,
+            _ => return None,
+        };
+        let Definer::Call(caller) = code.flow.definitions[result] else { return None };
+        let Terminator::Call(call) = &code.body.blocks[caller].terminator else { return None };
+        Some(call.next == from && otherwise.target != to && self.last_use(code, call, mutex)? == Use::Try)
     }
 
     /// A register is defined before all its uses, so a path that gives one a new value between the two calls could
@@ -96,14 +126,17 @@ impl Interpreter<'_> {
             if predecessors[block].is_empty() {
                 return false;
             }
-            for earlier in predecessors[block].iter().copied().filter(|earlier| seen.insert(*earlier)) {
-                let effect = match &code.body.blocks[earlier].terminator {
-                    Terminator::Call(call) => self.leaves_locked(code, call, mutex.value),
+            for &earlier in &predecessors[block] {
+                if self.follows_success(code, (earlier, block), mutex.value) == Some(true) || !seen.insert(earlier) {
+                    continue;
+                }
+                let last_use = match &code.body.blocks[earlier].terminator {
+                    Terminator::Call(call) => self.last_use(code, call, mutex.value),
                     _ => None,
                 };
-                match effect {
-                    Some(true) => {}
-                    Some(false) => return false,
+                match last_use {
+                    Some(Use::Lock) => {}
+                    Some(Use::Try | Use::Unlock) => return false,
                     None => waiting.push(earlier),
                 }
             }

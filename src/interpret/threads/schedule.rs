@@ -64,7 +64,7 @@ impl Interpreter<'_> {
             (false, Some(_)) if !nests => {}
             (false, _) => {
                 let protocol = Protocol { ceiling: Some((level, level)), lent: None };
-                self.add_hold(state, Hold { mutex, mode: Mode::Shared, count: 1, protects: false, protocol });
+                self.add_hold(state, Hold { protocol, ..Hold::new(mutex, Mode::Shared, false) });
             }
         }
     }

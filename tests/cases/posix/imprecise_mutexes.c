@@ -27,6 +27,19 @@ static void *worker(void *argument) {
   visit(&allocated[tp_any_int(0, 99)]);
 
   int index = tp_any_int(0, 62);
+  if (pthread_mutex_trylock(&buckets[index].lock) == 0)
+    pthread_mutex_unlock(&buckets[index].lock);
+  while (pthread_mutex_trylock(&buckets[index].lock)) {}
+  if (pthread_mutex_trylock(&buckets[index / 2].lock) == 0)
+    pthread_mutex_unlock(&buckets[index / 2].lock);
+  if (tp_any_int(0, 1)) {
+    pthread_mutex_unlock(&buckets[index].lock);
+  } else if (pthread_mutex_trylock(&buckets[index / 3].lock) != 0) {
+    pthread_mutex_unlock(&buckets[index / 3].lock); // alarm: lock-misuse
+  } else {
+    abort();
+  }
+
   pthread_mutex_lock(&buckets[index].lock);
   pthread_mutex_unlock(&buckets[index + 1].lock); // alarm: lock-misuse
 
