@@ -1,9 +1,9 @@
 //! Deadlocks: waits that can all be in progress at once, each for something that the next one's thread has.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::rounds::Solution;
-use super::wording::Wording;
+use super::wording::{Wording, listed};
 use crate::finding::{Finding, Related, Rule, Severity};
 use crate::interpret::{Awaited, CallPath, Wait};
 use crate::ir::Loc;
@@ -137,7 +137,9 @@ impl<'a> Graph<'a> {
 /// The findings, and the places of the waits in them.
 pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeSet<Loc>) {
     let graph = Graph::new(solution);
-    let (mut findings, mut named) = (Vec::new(), BTreeSet::new());
+    let (mut deadlocks, mut named) = (Vec::new(), BTreeSet::new());
+    // All who wait for one ended thread are one finding.
+    let mut abandoned: BTreeMap<Loc, Vec<Waiter>> = BTreeMap::new();
     for index in 0..graph.waiters.len() {
         let Some(cycle) =
             (!named.contains(&graph.waiters[index].wait.loc)).then(|| graph.deadlock_from(index)).flatten()
@@ -146,14 +148,24 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
         };
         let waiters: Vec<Waiter> = cycle.iter().map(|index| graph.waiters[*index]).collect();
         named.extend(waiters.iter().map(|waiter| waiter.wait.loc));
-        findings.push(describe(wording, &waiters));
+        match waiters[..] {
+            [waiter, ended] if ended.wait.awaited == Awaited::Nothing => {
+                abandoned.entry(ended.wait.loc).and_modify(|all| all.push(waiter)).or_insert(waiters);
+            }
+            _ => deadlocks.push(waiters),
+        }
     }
-    (findings, named)
+    (deadlocks.iter().chain(abandoned.values()).map(|waiters| describe(wording, waiters)).collect(), named)
 }
 
 fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
     let label = |waiter: &Waiter| {
-        let (thread, holds) = (wording.thread(waiter.thread), wording.holds(&waiter.wait.config));
+        let (thread, mut holds) = (wording.thread(waiter.thread), wording.holds(&waiter.wait.config));
+        let uncertain: Vec<String> =
+            waiter.wait.config.maybe_held.iter().map(|(held, _)| wording.mutex(held)).collect();
+        if !uncertain.is_empty() {
+            holds += &format!(" for certain, and perhaps {}", listed(uncertain));
+        }
         match &waiter.wait.awaited {
             Awaited::Mutex(mutex, _) => format!("thread `{thread}` waits for {}, {holds}", wording.mutex(mutex)),
             Awaited::Thread(joined) => {

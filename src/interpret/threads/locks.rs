@@ -194,9 +194,22 @@ impl Interpreter<'_> {
             (None, []) => self.change_config(state, |settings| {
                 settings.maybe_held.retain(|(other, deep)| *deep || other != &mutex || mutex.lock().is_none())
             }),
+            (None, _) if is_only && named.iter().all(|hold| hold.protocol == Protocol::default()) => {
+                self.release_one_of(state, &named)
+            }
             (None, _) => self.forget_holds(state, |hold| named.contains(&hold)),
         }
         self.after_waking_others(state);
+    }
+
+    /// The others stay held under one name, so that as many further unlocks leave none.
+    fn release_one_of(&mut self, state: &mut State, holds: &[&Hold]) {
+        let bits = self.pointer_bits;
+        let address = holds.iter().fold(Value::empty(bits), |all, hold| all.join(&hold.mutex.address(bits)));
+        let mode = if holds.iter().all(|hold| hold.mode == Mode::Shared) { Mode::Shared } else { Mode::Exclusive };
+        let rest = Hold::new(Mutex::named_by(&address), mode, false);
+        self.remove_holds(state, |hold| holds.contains(&hold));
+        (1..holds.iter().map(|hold| hold.count).sum()).for_each(|_: u16| self.add_hold(state, rest.clone()));
     }
 
     pub(super) fn release_level(&mut self, state: &mut State, hold: &Hold) {

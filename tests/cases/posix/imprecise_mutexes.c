@@ -43,7 +43,7 @@ static void *worker(void *argument) {
   pthread_mutex_lock(&buckets[index].lock);
   pthread_mutex_unlock(&buckets[index + 1].lock); // alarm: lock-misuse
 
-  pthread_mutex_lock(&buckets[index].lock); // may: deadlock
+  pthread_mutex_lock(&buckets[index].lock);
   while (tp_any_int(0, 1))
     index = tp_any_int(0, 62);
   pthread_mutex_unlock(&buckets[index].lock); // alarm: lock-misuse
