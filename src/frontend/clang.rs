@@ -52,7 +52,6 @@ impl Clang {
     pub fn analysis_flags(&self) -> Vec<&'static str> {
         let mut flags = vec![
             "-g",
-            "-O0",
             // A model in C learns the vendor's types from these, also where no variable has them.
             "-fno-eliminate-unused-debug-types",
             "-ffp-contract=off",
@@ -65,6 +64,10 @@ impl Clang {
             flags.push("-fstrict-flex-arrays=1");
             // IR that users build themselves then tells that it has the checks.
             flags.extend(["-Xclang", "-default-function-attr", "-Xclang", CHECKED_ATTRIBUTE]);
+            // Only an optimizing compile emits the body of an `inline` function. No optimization runs.
+            flags.extend(["-O1", "-Xclang", "-disable-llvm-passes", "-U__OPTIMIZE__", "-D__NO_INLINE__"]);
+        } else {
+            flags.push("-O0");
         }
         flags
     }

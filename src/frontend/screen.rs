@@ -92,7 +92,8 @@ fn producer_version(module: &Module) -> Option<u32> {
 fn limit_resources(input_bytes: usize) {
     let megabytes = (input_bytes >> 20) as libc::rlim_t;
     let limits = [
-        (libc::RLIMIT_DATA, (1024 + 256 * megabytes) << 20),
+        // The allocator reserves the first gibibyte as it starts.
+        (libc::RLIMIT_DATA, (2048 + 256 * megabytes) << 20),
         (libc::RLIMIT_CPU, 20 + 5 * megabytes),
         (libc::RLIMIT_CORE, 0),
     ];

@@ -12,9 +12,14 @@ use crate::ir::{
 /// A block may be run once for each incoming state if it has at most this many instructions.
 const SMALL_BLOCK: usize = 12;
 
+/// A function that only validates its arguments has no more instructions than this.
+const SMALL_FUNCTION: usize = 40;
+
 pub struct Prepared<'a> {
     pub program: &'a Program,
     pub(super) statics: Statics,
+    /// How many the program has.
+    pub(super) instructions: u64,
     functions: Vec<Option<Code<'a>>>,
 }
 
@@ -29,6 +34,9 @@ pub(super) struct Code<'a> {
     pub discriminating: EntitySet<BlockId>,
     /// Values that are used other than as the address of an access, which makes its own check.
     pub kept_addresses: EntitySet<ValueId>,
+    /// The parameters that a small function tests, by position. They live to its end, where they tell the caller why it
+    /// returned.
+    pub tested_parameters: Vec<(usize, ValueId)>,
 }
 
 impl<'a> Prepared<'a> {
@@ -37,9 +45,11 @@ impl<'a> Prepared<'a> {
             Definition::Body(body) => Some(Code::new(program, FunctionId::new(index), body)),
             _ => None,
         };
-        let (statics, functions) =
+        let (statics, functions): (_, Vec<_>) =
             rayon::join(|| Statics::new(program), || (0..program.functions.len()).into_par_iter().map(code).collect());
-        Self { program, statics, functions }
+        let blocks = functions.iter().flatten().flat_map(|code: &Code| code.body.blocks.values());
+        let instructions = blocks.map(|block| block.instructions.len() as u64 + 1).sum();
+        Self { program, statics, instructions, functions }
     }
 
     pub fn names(&self, function: FunctionId) -> Option<&Names<'a>> {
@@ -53,9 +63,12 @@ impl<'a> Prepared<'a> {
 
 impl<'a> Code<'a> {
     fn new(program: &'a Program, function: FunctionId, body: &'a Body) -> Self {
-        let (flow, names, kept_addresses) = (Flow::new(body), Names::new(program, function), kept_addresses(body));
+        let tested_parameters = tested_parameters(body);
+        let kept: Vec<ValueId> = tested_parameters.iter().map(|(_, value)| *value).collect();
+        let (flow, names, kept_addresses) =
+            (Flow::new(body, &kept), Names::new(program, function), kept_addresses(body));
         let (extents, discriminating) = Default::default();
-        let mut code = Self { function, body, flow, names, extents, discriminating, kept_addresses };
+        let mut code = Self { function, body, flow, names, extents, discriminating, kept_addresses, tested_parameters };
         let mut order = Vec::new();
         number_blocks(&code.flow.order, &mut order, &mut code.extents);
         let mut after_calls = EntitySet::new();
@@ -154,4 +167,30 @@ fn kept_addresses(body: &Body) -> EntitySet<ValueId> {
         block.terminator.for_each_operand(&mut keep);
     }
     kept
+}
+
+fn tested_parameters(body: &Body) -> Vec<(usize, ValueId)> {
+    if body.blocks.values().map(|block| block.instructions.len() + 1).sum::<usize>() > SMALL_FUNCTION {
+        return Vec::new();
+    }
+    let mut tested = Vec::new();
+    for block in body.blocks.values().rev() {
+        if let Terminator::Branch { condition: operand, .. } | Terminator::Switch { value: operand, .. } =
+            block.terminator
+        {
+            tested.push(operand);
+        }
+        for instruction in block.instructions.iter().rev() {
+            let is_tested = instruction.result.is_some_and(|result| tested.contains(&Operand::Value(result)));
+            match instruction.op {
+                Op::Compare { .. } | Op::FloatCompare { .. } => {
+                    instruction.op.for_each_operand(|operand| tested.push(operand))
+                }
+                Op::Cast { operand, .. } if is_tested => tested.push(operand),
+                _ => {}
+            }
+        }
+    }
+    let parameters = body.blocks[BlockId::new(0)].parameters.iter().copied().enumerate();
+    parameters.filter(|(_, value)| tested.contains(&Operand::Value(*value))).collect()
 }

@@ -1,5 +1,6 @@
 //! The analysis of one thread, against what the others may do.
 
+mod budget;
 mod calls;
 mod checks;
 mod code;
@@ -24,6 +25,7 @@ pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, ThreadSummary
 pub use threads::{Event, EventKind};
 
 use self::calls::{CallStack, Footprint, Reuse};
+use self::control::Invariants;
 use self::registers::Registers;
 use self::state::State;
 use crate::domain::ObjectId;
@@ -56,12 +58,14 @@ pub fn thread(prepared: &Prepared, environment: &Environment, thread: ThreadId, 
         calls: CallStack::default(),
         footprint: Footprint::default(),
         reuse: Reuse::default(),
+        invariants: Invariants::default(),
         views: FxHashMap::default(),
         thread_locals: FxHashMap::default(),
         declared: FxHashMap::default(),
         summary: ThreadSummary::default(),
     };
     interpreter.run_thread();
+    interpreter.log_costs();
     let mut summary = interpreter.summary;
     summary.consulted.extend(interpreter.views.keys().map(|(_, object)| *object));
     summary.effort = interpreter.effort;
@@ -99,6 +103,7 @@ struct Interpreter<'a> {
     /// What the innermost call has touched.
     footprint: Footprint,
     reuse: Reuse,
+    invariants: Invariants,
     views: FxHashMap<(Config, ObjectId), Rc<View>>,
     thread_locals: FxHashMap<SiteId, ObjectId>,
     /// The priority of each thread that waits for the system to start, and whether there are several of it.

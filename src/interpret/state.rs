@@ -36,7 +36,7 @@ pub(super) struct Path {
     pub values: Vec<Datum>,
 }
 
-/// The ways in which a call can end. Each path has the result as its only value.
+/// The ways in which a call can end. Each path has the result first, and then perhaps what is left of the arguments.
 #[derive(Clone, Default)]
 pub(super) struct Endings {
     pub returns: Vec<Path>,
@@ -185,12 +185,14 @@ impl Path {
 
     pub fn leq(&self, other: &Self) -> bool {
         self.same_partition(other)
+            && self.values.len() >= other.values.len()
             && self.values.iter().zip(&other.values).all(|(own, its)| own.leq(its))
             && self.state.leq(&other.state)
     }
 
     pub fn merge(&mut self, other: &Self, how: Merge) {
         self.state = self.state.merge(&other.state, how);
+        self.values.truncate(other.values.len());
         self.values.iter_mut().zip(&other.values).for_each(|(own, its)| *own = own.merge(its, how));
     }
 }

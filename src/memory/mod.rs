@@ -47,6 +47,20 @@ impl Memory {
         self.0.iter().map(|(key, block)| (ObjectId::from_key(key), block))
     }
 
+    pub fn for_each_missing_from(&self, other: &Self, mut visit: impl FnMut(ObjectId, &Arc<Block>)) {
+        self.0.all_differing(&other.0, |key, own, its| {
+            own.filter(|_| its.is_none()).into_iter().for_each(|block| visit(ObjectId::from_key(key), block));
+            true
+        });
+    }
+
+    pub fn for_each_changed_from(&self, other: &Self, mut visit: impl FnMut(ObjectId, &Arc<Block>)) {
+        self.0.all_differing(&other.0, |key, own, its| {
+            own.filter(|_| !block_leq(own, its)).into_iter().for_each(|block| visit(ObjectId::from_key(key), block));
+            true
+        });
+    }
+
     pub fn retain(&mut self, mut keep: impl FnMut(ObjectId, &Block) -> bool) {
         self.0.retain(|key, block| keep(ObjectId::from_key(key), block));
     }

@@ -57,6 +57,7 @@ struct Solver<'a> {
     growths: FxHashMap<Part, u32>,
     rounds: usize,
     widening_rounds: usize,
+    effort: u64,
 }
 
 pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Controls) -> Solution {
@@ -88,6 +89,7 @@ impl<'a> Solver<'a> {
             growths,
             rounds: 0,
             widening_rounds: 0,
+            effort: 0,
         }
     }
 
@@ -135,6 +137,11 @@ impl<'a> Solver<'a> {
             self.summaries.insert(thread, summary);
         }
         self.widening_rounds += usize::from(has_widened);
+        self.effort += effort;
+        if !self.environment.is_thrifty && self.prepared.is_over_budget(self.effort) {
+            tracing::info!("merging more contexts from now on, to save time");
+            (self.environment.is_thrifty, news.everything) = (true, true);
+        }
         self.mark_stale(&news);
     }
 
@@ -213,11 +220,12 @@ impl<'a> Solver<'a> {
 
     /// Starts again from what the threads did under the widened interferences, and keeps that if it proves stable.
     fn narrow(&mut self) {
-        let Environment { scheduler, threads, facts, .. } = &self.environment;
+        let Environment { scheduler, threads, facts, is_thrifty, .. } = &self.environment;
         let environment = Environment {
             scheduler: *scheduler,
             threads: threads.clone(),
             facts: facts.clone(),
+            is_thrifty: *is_thrifty,
             ..Environment::default()
         };
         let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };

@@ -18,6 +18,19 @@ impl Value {
         (!sides.0.is_empty() && !sides.1.is_empty()).then_some(sides)
     }
 
+    /// What both allow, where that is simple to tell. Both describe the same concrete value.
+    pub fn meet(&self, other: &Self) -> Option<Self> {
+        let both = match (self.number, other.number) {
+            _ if self.bits() != other.bits() => return None,
+            _ if other.leq(self) => other.clone(),
+            (Number::Int(own), Number::Int(its)) if self.plain().and(other.plain()).is_some() => {
+                self.with_int(own.meet(&its))
+            }
+            _ => return None,
+        };
+        Some(Self { provenance: self.provenance, ..both })
+    }
+
     pub fn with_int(&self, int: Int) -> Self {
         Self { number: Number::Int(int), ..self.clone() }
     }

@@ -175,6 +175,10 @@ impl<'a> Interpreter<'a> {
         let mut endings = self.in_new_frame(state, |this, state| this.enter(state, function, invocation));
         for Path { values, .. } in &mut endings.returns {
             values[0] = self.fit(std::mem::replace(&mut values[0], Datum::nothing()), invocation.result);
+            // Only a direct call knows which arguments they are.
+            if !invocation.call.is_some_and(|call| matches!(call.callee, Operand::Constant(_))) {
+                values.truncate(1);
+            }
         }
         endings
     }

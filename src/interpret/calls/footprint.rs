@@ -10,6 +10,10 @@ use crate::sync::Gate;
 pub(in crate::interpret) struct Footprint {
     /// `true` for an object that it may change, even where its abstract value stays the same.
     pub objects: FxHashMap<ObjectId, bool>,
+    /// It depends on all of memory, and not only on `objects`.
+    pub reads_all: bool,
+    /// Counts every write, so that a caller can tell whether there was one.
+    pub writes: u64,
     /// How many threads it starts. Each starts from all of memory.
     pub spawns: u32,
     /// The sections that it opens or starts afresh, and those that it closes.
@@ -31,6 +35,7 @@ impl Footprint {
     }
 
     pub fn write(&mut self, object: ObjectId) {
+        self.writes += 1;
         self.objects.insert(object, true);
     }
 
@@ -46,8 +51,15 @@ impl Footprint {
         self.context = self.context.max(calls);
     }
 
-    /// Whether it grew by something that a call's effect depends on.
-    pub fn include(&mut self, callee: &Self) -> bool {
+    pub fn include(&mut self, callee: &Self) {
+        let context = self.context;
+        self.absorb(callee);
+        self.context =
+            context.max(if callee.context == u32::MAX { u32::MAX } else { callee.context.saturating_sub(1) });
+    }
+
+    /// Takes in another run of the same call. Whether it grew by something that the call's effect depends on.
+    pub fn absorb(&mut self, callee: &Self) -> bool {
         let mut grew = false;
         for (object, written) in &callee.objects {
             let known = self.objects.entry(*object).or_insert(false);
@@ -57,7 +69,9 @@ impl Footprint {
         callee.opened.iter().for_each(|gate| grew |= include(&mut self.opened, *gate));
         callee.closed.iter().for_each(|gate| grew |= include(&mut self.closed, *gate));
         self.spawns = self.spawns.saturating_add(callee.spawns);
-        self.use_context(if callee.context == u32::MAX { u32::MAX } else { callee.context.saturating_sub(1) });
+        self.writes += callee.writes.min(1);
+        self.reads_all |= callee.reads_all;
+        self.use_context(callee.context);
         grew
     }
 }

@@ -1,4 +1,7 @@
-//! Recursion: unrolled while that is cheap, and else summarized by one input and its endings, found by a fixpoint.
+//! Recursion: unrolled while that is cheap, and else summarized by one input and its endings for each function.
+//!
+//! All summaries under one outermost call are sought together, and each function runs once in a step. A fixpoint for
+//! each, nested in the others', would cost the product of their steps.
 
 use std::sync::Arc;
 
@@ -13,65 +16,103 @@ use crate::ir::FunctionId;
 use crate::memory::Block;
 
 const MOST_UNROLLED: u32 = 12;
-const UNROLLING_EFFORT: u64 = 5_000;
+const JOINS_BEFORE_WIDENING: u32 = 2;
+const MOST_STEPS: u32 = 500;
 
 pub(super) struct Recursion {
-    /// Covers the input of every recursive call seen so far, and what each is assumed to do.
-    assumed: Transfer,
-    /// The input grew in this step.
-    has_grown: bool,
-    was_used: bool,
-    growths: u32,
+    /// The outermost call's place on the stack.
+    head: usize,
+    start_effort: u64,
     /// Unique to this step of this recursion.
     step: u64,
+    steps: u32,
+    /// Something that this step relied on has grown since.
+    is_stale: bool,
+    summaries: Vec<Summary>,
+}
+
+struct Summary {
+    function: FunctionId,
+    /// Covers the input of every call seen so far, and what each is assumed to do.
+    assumed: Transfer,
+    ascents: [Ascent; 2],
+    /// The last step that ran the body, and whether it was recorded.
+    last_run: (u64, bool),
+    /// The last step that used `assumed`.
+    last_use: u64,
+    /// The place on the stack of the call that is running the body.
+    running_at: Option<usize>,
 }
 
 impl<'a> Interpreter<'a> {
-    /// The outer call that stands for this one.
-    pub(super) fn recursion_head(&self, function: FunctionId, call: &Path) -> Option<usize> {
-        let stands_for = |recursion: &Recursion| {
-            recursion.assumed.input.same_partition(call) && recursion.assumed.input.values.len() == call.values.len()
-        };
-        let outer = &self.calls.activations
-            [..if self.calls.occurrences(function) > 1 { self.calls.activations.len() } else { 0 }];
-        outer.iter().rposition(|outer| outer.function == function && outer.recursion.as_deref().is_some_and(stands_for))
-    }
-
     pub(super) fn must_summarize(&self, function: FunctionId) -> bool {
         let depth = self.calls.occurrences(function);
         let first = || self.calls.activations.iter().find(|outer| outer.function == function);
+        let is_costly =
+            || first().is_some_and(|first| self.effort - first.effort_at_entry > self.budget().recursive_unrolling);
         self.reuse.summarized.contains(&function)
             || depth > MOST_UNROLLED
-            || depth > 1 && first().is_some_and(|first| self.effort - first.effort_at_entry > UNROLLING_EFFORT)
+            || depth > 1 && (self.reuse.recursion.is_some() || is_costly())
     }
 
-    pub(super) fn current_step(&self, head: usize) -> u64 {
-        self.calls.activations.get(head).and_then(|head| head.recursion.as_ref()).map_or(0, |recursion| recursion.step)
+    /// The step of the recursion in progress; 0 for none.
+    pub(super) fn recursion_step(&self) -> u64 {
+        self.reuse.recursion.as_ref().map_or(0, |recursion| recursion.step)
     }
 
-    pub(super) fn is_current_step(&self, head: usize, step: u64) -> bool {
-        head + 1 < self.calls.activations.len() && self.current_step(head) == step
+    /// The calls above the outermost one now depend on a result that is still being sought.
+    pub(super) fn rely_on_recursion(&mut self) {
+        self.reuse.recursion.iter().for_each(|recursion| self.calls.rely_on(recursion.head));
     }
 
-    fn recursion_mut(&mut self, head: usize) -> &mut Recursion {
-        self.calls.activations[head].recursion.as_mut().expect("a head keeps its recursion until it returns")
+    fn recursion(&mut self) -> &mut Recursion {
+        self.reuse.recursion.as_mut().expect("the outermost call keeps its recursion until it returns")
     }
 
-    pub(super) fn call_recursively(&mut self, head: usize, mut call: Path) -> Endings {
-        self.calls.rely_on(head);
-        let unreachable = self.set_aside_frames(head, &mut call);
-        let hints = &self.summary.hints;
-        let recursion =
-            self.calls.activations[head].recursion.as_mut().expect("a head keeps its recursion until it returns");
-        recursion.was_used = true;
-        if !call.leq(&recursion.assumed.input) {
-            recursion.assumed.input.merge(&call, if recursion.growths < 2 { Merge::Join } else { Merge::Widen(hints) });
-            recursion.has_grown = true;
+    fn summary_for(&mut self, function: FunctionId, call: &Path) -> usize {
+        let summaries = &mut self.recursion().summaries;
+        let stands_for = |known: &Summary| {
+            let input = &known.assumed.input;
+            known.function == function && input.same_partition(call) && input.values.len() == call.values.len()
+        };
+        summaries.iter().position(stands_for).unwrap_or_else(|| {
+            let assumed =
+                Transfer { input: call.clone(), footprint: Footprint::default(), endings: Endings::default() };
+            let ascents = Default::default();
+            summaries.push(Summary { function, assumed, ascents, last_run: (0, false), last_use: 0, running_at: None });
+            summaries.len() - 1
+        })
+    }
+
+    /// A call under the outermost one.
+    pub(super) fn call_summarized(&mut self, code: &'a Code<'a>, mut call: Path) -> Endings {
+        self.rely_on_recursion();
+        let index = self.summary_for(code.function, &call);
+        let unreachable = self.set_aside_frames(index, &mut call);
+        let (hints, recording, budget) = (&self.summary.hints, self.recording, self.budget());
+        let Some(recursion) = &mut self.reuse.recursion else { return Endings::default() };
+        let summary = &mut recursion.summaries[index];
+        let has_run = summary.running_at.is_some() || summary.last_run >= (recursion.step, recording);
+        if !call.leq(&summary.assumed.input) {
+            let how = if recursion.steps < JOINS_BEFORE_WIDENING { Merge::Join } else { Merge::Widen(hints) };
+            summary.assumed.input.merge(&call, how);
+            recursion.is_stale |= has_run;
         }
-        let mut endings = recursion.assumed.apply(&call.state, true);
-        self.footprint.include(&recursion.assumed.footprint);
-        // The head's input took in all of this state, so no call in between is the same in another one.
-        call.state.memory.iter().for_each(|(object, _)| self.footprint.read(object));
+        if let Some(outer) =
+            summary.running_at.filter(|_| self.effort - recursion.start_effort > budget.recursive_unrolling)
+        {
+            self.reuse.summarized.extend(self.calls.activations[outer..].iter().map(|between| between.function));
+        }
+        if !has_run {
+            self.run_summary(code, index);
+        }
+        let Some(recursion) = &mut self.reuse.recursion else { return Endings::default() };
+        let summary = &mut recursion.summaries[index];
+        summary.last_use = recursion.step;
+        let mut endings = summary.assumed.apply(&call.state, true);
+        self.footprint.include(&summary.assumed.footprint);
+        // The summary's input took in all of this state, so no call in between is the same in another one.
+        self.footprint.reads_all = true;
         for path in endings.paths_mut() {
             for (object, block) in &unreachable {
                 let contents = block.contents.map(|value| path.state.renames.apply(value));
@@ -84,64 +125,75 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Takes out the variables of the calls in between that the callee cannot reach, so that it can use their names.
-    fn set_aside_frames(&mut self, head: usize, call: &mut Path) -> Vec<(ObjectId, Arc<Block>)> {
+    fn set_aside_frames(&mut self, index: usize, call: &mut Path) -> Vec<(ObjectId, Arc<Block>)> {
         let mut passed = Vec::new();
         call.values.iter().for_each(|datum| datum.for_each_value(|value| passed.extend(value.targets.objects())));
-        let input = &self.recursion_mut(head).assumed.input.state.memory;
-        let is_unreachable = |(object, block): &(ObjectId, &Arc<Block>)| {
-            object.storage() == Storage::Stack
-                && object.is_single()
-                && input.get(*object).is_none()
-                && block.holders.is_empty()
-                && !block.shared.yes
-                && !block.exposed
-                && !passed.contains(object)
-        };
-        let unreachable: Vec<_> =
-            call.state.memory.iter().filter(is_unreachable).map(|(object, block)| (object, block.clone())).collect();
+        let mut unreachable = Vec::new();
+        call.state.memory.for_each_missing_from(
+            &self.recursion().summaries[index].assumed.input.state.memory,
+            |object, block| {
+                let is_private = block.holders.is_empty() && !block.shared.yes && !block.exposed;
+                if object.storage() == Storage::Stack && object.is_single() && is_private && !passed.contains(&object) {
+                    unreachable.push((object, block.clone()));
+                }
+            },
+        );
         unreachable.iter().for_each(|(object, _)| drop(call.state.memory.remove(*object)));
         unreachable
     }
 
+    /// Runs the body on the summary's input, and makes the summary cover what comes of it.
+    fn run_summary(&mut self, code: &'a Code<'a>, index: usize) -> Endings {
+        let (place, recording) = (self.calls.mark_as_summarized(), self.recording);
+        let recursion = self.recursion();
+        let (step, start) = (recursion.step, recursion.start_effort);
+        let summary = &mut recursion.summaries[index];
+        (summary.running_at, summary.last_run) = (Some(place), (step, recording));
+        let (input, mut ascents) = (summary.assumed.input.clone(), std::mem::take(&mut summary.ascents));
+
+        let outer = std::mem::take(&mut self.footprint);
+        let mut endings = self.run_body(code, input, false);
+        let mut grew = self.ascend(&mut ascents[0], &mut endings.returns, self.effort - start);
+        grew |= self.ascend(&mut ascents[1], &mut endings.thread_exits, self.effort - start);
+        let footprint = std::mem::replace(&mut self.footprint, outer);
+
+        let recursion = self.recursion();
+        let summary = &mut recursion.summaries[index];
+        summary.assumed.endings = Endings { returns: ascents[0].paths.clone(), thread_exits: ascents[1].paths.clone() };
+        grew |= summary.assumed.footprint.absorb(&Footprint { spawns: footprint.spawns.min(1), ..footprint });
+        (summary.ascents, summary.running_at) = (ascents, None);
+        recursion.is_stale |= grew && summary.last_use == step;
+        endings
+    }
+
     /// Yields an input that covers `input` and every recursive call under it, with its endings.
     pub(super) fn summarize_recursion(&mut self, code: &'a Code<'a>, input: Path) -> (Path, Endings) {
-        let (head, start) = (self.calls.activations.len() - 1, self.effort);
-        let assumed = Transfer { input, footprint: Footprint::default(), endings: Endings::default() };
-        self.calls.activations[head].recursion =
-            Some(Box::new(Recursion { assumed, has_grown: false, was_used: false, growths: 0, step: 0 }));
+        let (head, start_effort) = (self.calls.activations.len() - 1, self.effort);
+        let recursion = Recursion { head, start_effort, step: 0, steps: 0, is_stale: false, summaries: Vec::new() };
+        self.reuse.recursion = Some(recursion);
+        self.summary_for(code.function, &input);
         let recording = std::mem::replace(&mut self.recording, false);
-        let mut ascents: [Ascent; 2] = Default::default();
-        let result = loop {
+        let endings = loop {
             self.reuse.recursion_steps += 1;
-            let step = self.reuse.recursion_steps;
-            let recursion = self.recursion_mut(head);
-            recursion.growths += u32::from(recursion.has_grown);
-            (recursion.step, recursion.has_grown) = (step, false);
-            let input = recursion.assumed.input.clone();
-            let mut endings = self.run_body(code, input.clone(), false);
-
-            let effort = self.effort - start;
-            let mut grew = self.ascend(&mut ascents[0], &mut endings.returns, effort);
-            grew |= self.ascend(&mut ascents[1], &mut endings.thread_exits, effort);
-            let footprint = Footprint { spawns: self.footprint.spawns.min(1), ..self.footprint.clone() };
-            let recursion = self.recursion_mut(head);
-            recursion.assumed.endings =
-                Endings { returns: ascents[0].paths.clone(), thread_exits: ascents[1].paths.clone() };
-            grew |= recursion.assumed.footprint.include(&footprint) || recursion.has_grown;
-            let is_stable = !grew || !recursion.was_used;
-            if recursion.growths > 200 {
+            (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
+            let endings = self.run_summary(code, 0);
+            self.recursion().steps += 1;
+            let is_stable = !self.recursion().is_stale;
+            if self.recursion().steps > MOST_STEPS {
                 self.give_up("a recursion does not become stable");
             } else if !self.must_stop() && (!is_stable || self.recording != recording) {
                 self.recording |= is_stable;
                 continue;
             }
-            break (input, endings);
+            break endings;
         };
         self.recording = recording;
-        self.calls.activations[head].recursion = None;
-        if self.effort - start > UNROLLING_EFFORT {
+        let outermost = self.recursion().summaries.swap_remove(0).assumed;
+        self.reuse.recursion = None;
+        self.footprint.absorb(&Footprint { reads_all: false, ..outermost.footprint });
+        if self.effort - start_effort > self.budget().recursive_unrolling {
             self.reuse.summarized.insert(code.function);
         }
-        result
+        (outermost.input, endings)
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::recursion::Recursion;
 use super::{Footprint, Invocation};
 use crate::domain::{Merge, ObjectId, Storage};
 use crate::interpret::Interpreter;
@@ -16,12 +17,6 @@ use crate::memory::block_leq;
 /// A call that costs less is cheaper to run again than to remember.
 const WORTH_REMEMBERING: u64 = 48;
 const MOST_REMEMBERED: usize = 24;
-/// Once a function has been analysed this often and has cost this much, its contexts are merged: first those with the
-/// same pointer arguments, and then all.
-const MERGE_ALIKE: (u32, u64) = (12, 300_000);
-const MERGE_ALL: (u32, u64) = (40, 2_000_000);
-/// A call that costs less is never merged with another, however many there are.
-const WORTH_MERGING: u64 = 1_500;
 
 /// A finished call.
 pub(super) struct Transfer {
@@ -37,8 +32,8 @@ struct Remembered {
     is_recorded: bool,
     /// It may stand for any call whose input it covers.
     is_general: bool,
-    /// The unfinished recursion that it relies on, and that one's step.
-    relies_on: Option<(usize, u64)>,
+    /// The step of an unfinished recursion that it relies on.
+    relies_on: Option<u64>,
 }
 
 /// What a result depends on besides the state.
@@ -63,6 +58,7 @@ pub(in crate::interpret) struct Reuse {
     remembered: FxHashMap<Key, Vec<Rc<Remembered>>>,
     /// By whether the runs were recorded.
     costs: FxHashMap<FunctionId, [Cost; 2]>,
+    pub(super) recursion: Option<Recursion>,
     pub(super) recursion_steps: u64,
     /// Recursive functions that are not worth unrolling.
     pub(super) summarized: FxHashSet<FunctionId>,
@@ -94,7 +90,7 @@ impl Transfer {
             && arguments().all(|(known, given)| if exactly { known == given } else { given.leq(known) })
             && self.footprint.objects.keys().all(agrees_on)
             && (!self.closes_outer_section() || its.sections.leq(&own.sections))
-            && (self.footprint.spawns == 0 || !is_recording || its.memory.leq(&own.memory))
+            && (!(self.footprint.reads_all || self.footprint.spawns > 0 && is_recording) || its.memory.leq(&own.memory))
     }
 
     /// What the call makes of a state that its input covers.
@@ -140,6 +136,17 @@ fn has_same_pointers(own: &Path, its: &Path) -> bool {
 }
 
 impl<'a> Interpreter<'a> {
+    pub(in crate::interpret) fn log_costs(&self) {
+        if tracing::enabled!(tracing::Level::DEBUG) {
+            let mut costs: Vec<_> = self.reuse.costs.iter().collect();
+            costs.sort_by_key(|(_, [seeking, recording])| std::cmp::Reverse(seeking.total + recording.total));
+            for (function, [seeking, recording]) in costs.into_iter().take(15) {
+                let (runs, effort) = ((seeking.runs, recording.runs), seeking.total + recording.total);
+                tracing::debug!(thread = self.thread.0, ?runs, effort, "`{}`", self.program.functions[*function].name);
+            }
+        }
+    }
+
     /// The function's activation is on the stack already.
     pub(super) fn call_body(&mut self, code: &'a Code<'a>, mut state: State, invocation: &Invocation) -> Endings {
         let Some(values) = self.receive_arguments(code, &mut state, invocation) else { return Endings::default() };
@@ -150,10 +157,10 @@ impl<'a> Interpreter<'a> {
             blamed: code.body.in_model.then_some(self.here.loc),
         };
         let costs = self.reuse.costs.get(&code.function).copied().unwrap_or_default();
-        if let Some(head) = self.recursion_head(code.function, &call) {
-            return self.call_recursively(head, call);
-        }
         let is_recursive = self.must_summarize(code.function);
+        if is_recursive && self.reuse.recursion.is_some() {
+            return self.call_summarized(code, call);
+        }
         let is_cheap =
             costs.iter().any(|cost| cost.runs > 0) && costs.iter().all(|cost| cost.largest < WORTH_REMEMBERING);
         let start = self.effort;
@@ -179,14 +186,16 @@ impl<'a> Interpreter<'a> {
     fn recall(&mut self, key: Key, call: &Path) -> Option<Endings> {
         let fits = |known: &&Rc<Remembered>| {
             (known.is_recorded || !self.recording)
-                && known.relies_on.is_none_or(|(head, step)| self.is_current_step(head, step))
+                && known.relies_on.is_none_or(|step| step == self.recursion_step())
                 && known.context == self.calls.context(known.transfer.footprint.context)
                 && known.transfer.applies_to(call, !known.is_general, self.recording)
         };
         let all = self.reuse.remembered.get(&key)?;
         let exact = all.iter().rev().filter(|known| !known.is_general).find(fits);
         let known = exact.or_else(|| all.iter().rev().filter(|known| known.is_general).find(fits))?.clone();
-        known.relies_on.into_iter().for_each(|(head, _)| self.calls.rely_on(head));
+        if known.relies_on.is_some() {
+            self.rely_on_recursion();
+        }
         self.effort += known.transfer.footprint.objects.len() as u64 / 4;
         self.footprint.include(&known.transfer.footprint);
         Some(known.transfer.apply(&call.state, false))
@@ -194,12 +203,14 @@ impl<'a> Interpreter<'a> {
 
     /// An input that covers this call and an earlier one, if the function has cost too much.
     fn generalize(&self, key: Key, call: &Path, cost: Cost) -> Option<Path> {
+        let budget = self.budget();
         let exceeds = |(runs, total)| {
-            cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs) >= WORTH_MERGING
+            cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs) >= budget.worth_merging
         };
-        let all = self.reuse.remembered.get(&key).filter(|_| exceeds(MERGE_ALIKE))?;
+        let all = self.reuse.remembered.get(&key).filter(|_| exceeds(budget.merge_alike))?;
         let candidates = || all.iter().rev().filter(|known| known.transfer.has_same_surroundings(call));
-        let is_alike = |known: &&Rc<Remembered>| exceeds(MERGE_ALL) || has_same_pointers(&known.transfer.input, call);
+        let is_alike =
+            |known: &&Rc<Remembered>| exceeds(budget.merge_all) || has_same_pointers(&known.transfer.input, call);
         let general = candidates().filter(|known| known.is_general).find(is_alike);
         let earlier = general.or_else(|| candidates().find(is_alike))?;
         let how = if earlier.is_general { Merge::Widen(&self.summary.hints) } else { Merge::Join };
@@ -239,8 +250,8 @@ impl<'a> Interpreter<'a> {
             transfer.endings.clone()
         };
         if self.effort - start >= WORTH_REMEMBERING && !self.must_stop() {
-            let relies_on =
-                self.calls.activations.last().and_then(|own| own.relies_on).map(|head| (head, self.current_step(head)));
+            let is_provisional = self.calls.activations.last().is_some_and(|own| own.is_provisional);
+            let relies_on = is_provisional.then(|| self.recursion_step());
             let context = self.calls.context(transfer.footprint.context);
             let new = Remembered {
                 transfer,

@@ -5,7 +5,6 @@ use std::hash::BuildHasher;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxBuildHasher;
 
-use super::recursion::Recursion;
 use crate::interpret::CallPath;
 use crate::ir::{FunctionId, Loc};
 
@@ -17,10 +16,10 @@ pub(super) struct Activation {
     context: u64,
     path: CallPath,
     pub effort_at_entry: u64,
-    /// Set where this call stands for all the recursive ones under it.
-    pub recursion: Option<Box<Recursion>>,
-    /// The innermost outer call whose unfinished recursion this one has relied on.
-    pub relies_on: Option<usize>,
+    /// It stands for the recursive calls under it, too.
+    is_summarized: bool,
+    /// It has used a summary of a recursion that is not stable yet.
+    pub is_provisional: bool,
 }
 
 #[derive(Default)]
@@ -43,8 +42,8 @@ impl CallStack {
             context,
             path,
             effort_at_entry: effort,
-            recursion: None,
-            relies_on: None,
+            is_summarized: false,
+            is_provisional: false,
         });
     }
 
@@ -55,6 +54,13 @@ impl CallStack {
         activation
     }
 
+    /// Yields the innermost call's place.
+    pub(super) fn mark_as_summarized(&mut self) -> usize {
+        let place = self.activations.len() - 1;
+        self.activations[place].is_summarized = true;
+        place
+    }
+
     pub(super) fn occurrences(&self, function: FunctionId) -> u32 {
         self.occurrences[function]
     }
@@ -63,7 +69,7 @@ impl CallStack {
     pub fn is_recursive(&self) -> bool {
         self.activations
             .last()
-            .is_some_and(|innermost| self.occurrences(innermost.function) > 1 || innermost.recursion.is_some())
+            .is_some_and(|innermost| self.occurrences(innermost.function) > 1 || innermost.is_summarized)
     }
 
     pub fn path(&self) -> CallPath {
@@ -82,8 +88,7 @@ impl CallStack {
 
     /// The calls above `head` now depend on a result that is still being sought.
     pub(super) fn rely_on(&mut self, head: usize) {
-        for activation in &mut self.activations[head + 1..] {
-            activation.relies_on = activation.relies_on.max(Some(head));
-        }
+        let inner = self.activations[head + 1..].iter_mut().rev();
+        inner.take_while(|call| !call.is_provisional).for_each(|call| call.is_provisional = true);
     }
 }

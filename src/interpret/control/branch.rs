@@ -6,7 +6,7 @@ use crate::domain::{Int, Lattice, Value};
 use crate::finding::Rule;
 use crate::interpret::state::{Datum, Path, State};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::{BlockId, Call, Edge, Op, Operand, Terminator};
+use crate::ir::{BlockId, Edge, Op, Operand, Terminator};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn run_terminator(&mut self, walk: &mut Walk<'a>, block: BlockId, mut state: State) {
@@ -51,7 +51,8 @@ impl<'a> Interpreter<'a> {
             Terminator::Choice(edges) => edges.iter().for_each(|edge| self.follow(walk, edge, state.clone())),
             Terminator::Call(call) => self.run_call(walk, call, state),
             Terminator::Return(result) => {
-                let path = Path::with(state, result.map_or_else(Datum::nothing, |result| self.datum(result)));
+                let mut path = Path::with(state, result.map_or_else(Datum::nothing, |result| self.datum(result)));
+                path.values.extend(code.tested_parameters.iter().map(|(_, value)| self.datum(Operand::Value(*value))));
                 self.add_path(&mut walk.scope.endings.returns, path, walk.splits_result);
             }
             Terminator::Unreachable => self.check(Rule::Unreachable, false, true, |_| {
@@ -91,29 +92,5 @@ impl<'a> Interpreter<'a> {
         let (own, its) = (bounds(left)?, bounds(right)?);
         let is_counter = |operand: &Operand, (low, high)| matches!(operand, Operand::Value(_)) && low == high;
         (is_counter(left, own) || is_counter(right, its)).then(|| own.0.abs_diff(its.1).max(own.1.abs_diff(its.0)))
-    }
-
-    fn run_call(&mut self, walk: &mut Walk<'a>, call: &'a Call, mut state: State) {
-        let code = walk.code;
-        let Some((callee, invocation)) = self.prepare_call(code, &mut state, call, walk.tells_apart(call.next)) else {
-            return;
-        };
-        let live: Vec<Datum> = self.live_values(code, call.next).collect();
-        let result_index = call.result.and_then(|result| code.flow.live_in[call.next].binary_search(&result).ok());
-        let endings = self.call_pointer(state, &callee, &invocation);
-        let (mut live, count) = (Some(live), endings.returns.len());
-        for (index, Path { state, values: mut result }) in endings.returns.into_iter().enumerate() {
-            let values = if index + 1 < count { live.clone() } else { live.take() };
-            let mut path = Path { state, values: values.unwrap_or_default() };
-            path.settle();
-            if let (Some(index), Some(result)) = (result_index, result.pop()) {
-                path.values[index] = result;
-            }
-            self.deliver(walk, call.next, path);
-        }
-        for mut path in endings.thread_exits {
-            path.state.settle([]);
-            self.add_path(&mut walk.scope.endings.thread_exits, path, false);
-        }
     }
 }

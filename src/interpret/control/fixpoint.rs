@@ -7,9 +7,8 @@ use crate::interpret::state::{Path, all_covered};
 
 /// A body that costs less is joined once before it is widened.
 const CHEAP_PASS: u64 = 2_000;
-/// Thresholds are given up after this many steps, or after this much effort.
-const STEPS_WITH_THRESHOLDS: u32 = 40;
-const EFFORT_WITH_THRESHOLDS: u64 = 20_000_000;
+/// However much they cost, thresholds get this many steps.
+const FEWEST_STEPS_WITH_THRESHOLDS: u32 = 3;
 /// Widening ends long before this.
 const MOST_STEPS: u32 = 1_000;
 
@@ -41,10 +40,10 @@ impl Interpreter<'_> {
             return false;
         }
         let before = self.controls.self_check.then(|| ascent.paths.clone());
-        let no_hints = Hints::default();
+        let (no_hints, (most_steps, most_effort)) = (Hints::default(), self.budget().thresholds);
         let how = match ascent.steps {
             0 if effort < CHEAP_PASS => Merge::Join,
-            steps if steps < 6 || steps < STEPS_WITH_THRESHOLDS && effort < EFFORT_WITH_THRESHOLDS => {
+            steps if steps < FEWEST_STEPS_WITH_THRESHOLDS || steps < most_steps && effort < most_effort => {
                 Merge::Widen(&self.summary.hints)
             }
             _ => Merge::Widen(&no_hints),
@@ -60,6 +59,22 @@ impl Interpreter<'_> {
             self.give_up("self-check: a widening does not cover its arguments");
         }
         true
+    }
+
+    /// As `stabilize`, with no narrowing, for an entry that is likely to be stable as it is. What the earlier passes
+    /// record, the last one covers.
+    pub(super) fn stabilize_roughly<T>(
+        &mut self,
+        entry: Vec<Path>,
+        mut pass: impl FnMut(&mut Self, Vec<Path>) -> (Vec<Path>, T),
+    ) -> (Vec<Path>, T) {
+        let (mut ascent, start) = (Ascent { paths: self.joined(entry), steps: 1, collapsed: false }, self.effort);
+        loop {
+            let (mut again, outcome) = pass(self, ascent.paths.clone());
+            if !self.ascend(&mut ascent, &mut again, self.effort - start) {
+                return (ascent.paths, outcome);
+            }
+        }
     }
 
     /// Runs `pass` any number of times from `entry`. A pass yields the paths that go round again, and whatever else

@@ -8,21 +8,21 @@ use rustc_hash::FxBuildHasher;
 use super::walk::{Scope, Walk};
 use crate::domain::{Home, Int};
 use crate::interpret::Interpreter;
+use crate::interpret::budget::Budget;
 use crate::interpret::state::{Datum, Path};
-use crate::ir::{BlockId, Loop};
+use crate::ir::{BlockId, Component, Loop};
 
 const MOST_ITERATIONS: u128 = 1_024;
-const UNROLLING_EFFORT: u128 = 30_000;
 /// In a loop this short, each iteration has its own threads and heap blocks.
 const MOST_NAMED_ITERATIONS: u128 = 16;
 /// For loops with no counter, such as a walk over a known string or list.
 const MOST_BLIND_ITERATIONS: u32 = 64;
-const BLIND_EFFORT: u64 = 4_000;
 
 /// What is known of how long the loop goes on.
 struct Forecast {
     iterations: u32,
     start_effort: u64,
+    budget: &'static Budget,
     parameters: Vec<Option<i128>>,
     tests: Vec<(BlockId, Option<u128>)>,
     is_short: bool,
@@ -37,6 +37,13 @@ pub(super) fn position_of(datum: &Datum) -> Option<&Int> {
 fn constant_parameters(paths: &[Path], count: usize) -> Vec<Option<i128>> {
     let values = paths.first().map_or(&[][..], |path| &path.values[..count]);
     values.iter().map(|datum| position_of(datum)?.as_signed()).collect()
+}
+
+fn has_pending(walk: &Walk, components: &[Component]) -> bool {
+    components.iter().any(|component| match component {
+        Component::Block(block) => !walk.pending[block.index()].is_empty(),
+        Component::Loop(inner) => !walk.pending[inner.head.index()].is_empty() || has_pending(walk, &inner.body),
+    })
 }
 
 impl Forecast {
@@ -62,13 +69,16 @@ impl Forecast {
                 let total = remaining.saturating_add(done);
                 self.is_short = total <= MOST_NAMED_ITERATIONS + 1;
                 let is_affordable =
-                    total <= MOST_ITERATIONS + 1 && total * u128::from(spent) / done <= UNROLLING_EFFORT;
+                    total <= MOST_ITERATIONS + 1 && total * u128::from(spent) / done <= self.budget.unrolling.into();
                 if has_spawned { self.is_short } else { is_affordable }
             }
             None => {
                 self.is_short = false;
                 let is_decided = scope.exits.is_empty() && !scope.tests.is_empty();
-                is_decided && !has_spawned && self.iterations < MOST_BLIND_ITERATIONS && spent < BLIND_EFFORT
+                is_decided
+                    && !has_spawned
+                    && self.iterations < MOST_BLIND_ITERATIONS
+                    && spent < self.budget.blind_unrolling
             }
         };
         (self.parameters, self.tests) = (parameters, scope.tests.clone());
@@ -78,11 +88,39 @@ impl Forecast {
 
 impl<'a> Interpreter<'a> {
     pub(super) fn run_loop(&mut self, walk: &mut Walk<'a>, looped: &'a Loop) {
+        let (id, start) = ((walk.code.function, looped.head), self.effort);
         let mut entry = std::mem::take(&mut walk.pending[looped.head.index()]);
+        let has_side_entry = has_pending(walk, &looped.body);
+        if entry.is_empty() && !has_side_entry {
+            return;
+        }
+        let is_costly = self.is_costly(id);
+        if !is_costly || has_side_entry {
+            entry = self.unroll(walk, looped, entry);
+        }
+        if !entry.is_empty() {
+            let (mut first, pass) = (entry.clone(), |this: &mut Self, paths| this.run_iteration(walk, looped, paths));
+            let (invariant, scope) = if is_costly {
+                self.add_last_invariant(id, &mut first);
+                self.stabilize_roughly(first, pass)
+            } else {
+                self.stabilize(first, pass)
+            };
+            self.leave_iteration(walk, scope);
+            self.count_run(id, self.effort - start);
+            if self.is_costly(id) {
+                self.remember_invariant(id, walk.code.body.blocks[looped.head].parameters.len(), &entry, &invariant);
+            }
+        }
+    }
+
+    /// Runs the first iterations one by one, and yields the paths that go round again.
+    fn unroll(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, mut entry: Vec<Path>) -> Vec<Path> {
         let parameters = walk.code.body.blocks[looped.head].parameters.len();
         let mut forecast = Forecast {
             iterations: 0,
             start_effort: self.effort,
+            budget: self.budget(),
             parameters: constant_parameters(&entry, parameters),
             tests: Vec::new(),
             is_short: false,
@@ -97,18 +135,13 @@ impl<'a> Interpreter<'a> {
             self.leave_iteration(walk, scope);
             entry = again;
             self.calls.iteration = outer_iteration;
-            if entry.is_empty() {
-                return;
-            }
-            if !goes_on {
-                break;
+            if entry.is_empty() || !goes_on {
+                return entry;
             }
             if forecast.is_short {
                 self.calls.iteration = FxBuildHasher.hash_one((outer_iteration, looped.head, forecast.iterations));
             }
         }
-        let (_, scope) = self.stabilize(entry, |this, paths| this.run_iteration(walk, looped, paths));
-        self.leave_iteration(walk, scope);
     }
 
     /// Yields the paths that come back to the head, and those that leave.

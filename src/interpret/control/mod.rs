@@ -1,10 +1,13 @@
 //! The order in which blocks are interpreted, and how states meet.
 
 mod branch;
+mod call;
 mod fixpoint;
+mod invariants;
 mod loops;
 mod partition;
 mod refine;
 mod walk;
 
 pub(super) use fixpoint::Ascent;
+pub(super) use invariants::Invariants;

@@ -8,7 +8,7 @@ use crate::interpret::checks::rule_of;
 use crate::interpret::compute::comparison_of;
 use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::{Contract, Expr, Predicate, Step, Type};
+use crate::ir::{Contract, Expr, Predicate, Primitive, Step, Type};
 
 /// More paths than this through one entry are joined.
 const MOST_PATHS: usize = 12;
@@ -17,6 +17,8 @@ pub(super) struct Run<'r, 'a> {
     pub invocation: &'r Invocation<'a>,
     pub variadic: std::ops::Range<usize>,
     pub endings: Endings,
+    /// The parameters whose last values go back to the caller.
+    tested: &'r [usize],
 }
 
 fn pop(path: &mut Path) -> Value {
@@ -41,9 +43,10 @@ impl<'a> Interpreter<'a> {
                 .into();
         }
         values.extend(invocation.arguments.iter().skip(contract.parameters.len()).cloned());
-        let mut run = Run { invocation, variadic: contract.variables..values.len(), endings: Endings::default() };
+        let (variadic, tested) = (contract.variables..values.len(), &contract.assumed_parameters());
+        let mut run = Run { invocation, variadic, endings: Endings::default(), tested };
         for path in self.run_steps(&mut run, &contract.steps, vec![Path { state, values }]) {
-            self.finish(&mut run, path.state, &Value::any(WIDE));
+            self.finish(&mut run, path, &Value::any(WIDE));
         }
         run.endings
     }
@@ -60,8 +63,12 @@ impl<'a> Interpreter<'a> {
         endings.returns.into_iter().map(resume).collect()
     }
 
-    fn finish(&mut self, run: &mut Run, state: State, result: &Value) {
-        let path = Path::with(state, self.narrowed(result, run.invocation.result));
+    fn finish(&mut self, run: &mut Run, Path { state, values }: Path, result: &Value) {
+        let mut path = Path::with(state, self.narrowed(result, run.invocation.result));
+        let given = |index: &usize| {
+            Some(self.narrowed(&values[*index].scalar(), run.invocation.call?.arguments.get(*index)?.ty))
+        };
+        path.values.extend(run.tested.iter().map_while(given));
         self.add_path(&mut run.endings.returns, path, run.invocation.splits_result);
     }
 
@@ -86,7 +93,7 @@ impl<'a> Interpreter<'a> {
                 for mut path in std::mem::take(&mut paths) {
                     let value = pop(&mut path);
                     match step {
-                        Step::Return(_) => self.finish(run, path.state, &value),
+                        Step::Return(_) => self.finish(run, path, &value),
                         Step::Let(variable, _) => {
                             path.values[*variable] = value.into();
                             paths.push(path);
@@ -102,8 +109,7 @@ impl<'a> Interpreter<'a> {
             }
             Step::Repeat(steps) => {
                 let (invariant, endings) = self.stabilize(paths, |this, paths| {
-                    let mut inner =
-                        Run { invocation: run.invocation, variadic: run.variadic.clone(), endings: Endings::default() };
+                    let mut inner = Run { variadic: run.variadic.clone(), endings: Endings::default(), ..*run };
                     let again = this.run_steps(&mut inner, steps, paths);
                     (this.joined(again), inner.endings)
                 });
@@ -183,5 +189,18 @@ impl<'a> Interpreter<'a> {
             results.extend((path.values.len() > first).then_some(path));
         }
         results
+    }
+}
+
+impl Contract {
+    /// The parameter of an entry that only tests it, as `assume` does.
+    pub(in crate::interpret) fn assumed_parameters(&self) -> Vec<usize> {
+        let is_stop = |steps: &[Step]| matches!(steps, [] | [Step::Do(Expr::Primitive(Primitive::Stop, _))]);
+        match &self.steps[..] {
+            [Step::If(_, if_true, if_false)] if is_stop(if_true) && is_stop(if_false) => {
+                (0..self.parameters.len()).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Values {
 }
 
 impl Values {
-    pub fn new(body: &Body) -> Self {
+    pub fn new(body: &Body, kept: &[ValueId]) -> Self {
         let mut values = Self::default();
         for (id, block) in &body.blocks {
             let mut define = |value: Option<ValueId>, definer| {
@@ -37,6 +37,9 @@ impl Values {
             }
             if let Terminator::Call(call) = &block.terminator {
                 define(call.result, Definer::Call(id));
+            }
+            if let Terminator::Return(_) = block.terminator {
+                kept.iter().for_each(|value| note_use(Operand::Value(*value)));
             }
             block.terminator.for_each_operand(note_use);
         }

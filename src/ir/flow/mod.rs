@@ -49,8 +49,9 @@ pub enum Definer {
 }
 
 impl Flow {
-    pub fn new(body: &Body) -> Self {
-        let values = liveness::Values::new(body);
+    /// `kept` are parameters that stay live until the function returns.
+    pub fn new(body: &Body, kept: &[ValueId]) -> Self {
+        let values = liveness::Values::new(body, kept);
         Self {
             order: order::weak_topological_order(body),
             live_in: values.live_in(body),

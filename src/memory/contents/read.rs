@@ -14,7 +14,7 @@ pub struct Reading {
 }
 
 /// A cell, fill or gap, with its extent in the object.
-pub(super) struct Leaf<'a> {
+struct Leaf<'a> {
     pub start: u64,
     pub end: u64,
     /// `None` for a gap. Never a record.
@@ -22,7 +22,7 @@ pub(super) struct Leaf<'a> {
 }
 
 /// The run of cells, fill or gap that holds `offset`.
-pub(super) fn leaf_at(runs: &[Run], offset: u64) -> Leaf<'_> {
+fn leaf_at(runs: &[Run], offset: u64) -> Leaf<'_> {
     let (mut runs, mut base, mut limit) = (runs, 0, u64::MAX);
     loop {
         let next = runs.get(locate(runs, offset - base));
