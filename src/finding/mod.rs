@@ -22,6 +22,8 @@ pub struct Outcome {
     /// Why the run proves nothing. Empty when it is complete.
     pub gaps: Vec<Gap>,
     pub rounds: usize,
+    /// Lower than the one asked for where that cost too much.
+    pub precision: Precision,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +31,27 @@ pub enum Scheduler {
     #[default]
     Parallel,
     Priority,
+}
+
+/// How much time the analysis spends to avoid false alarms. Every level is sound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Precision {
+    High,
+    #[default]
+    Default,
+    Fast,
+    /// The last resort, which has no budget.
+    Coarse,
+}
+
+impl Precision {
+    pub fn lower(self) -> Self {
+        match self {
+            Self::High => Self::Default,
+            Self::Default => Self::Fast,
+            Self::Fast | Self::Coarse => Self::Coarse,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

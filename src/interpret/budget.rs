@@ -1,39 +1,74 @@
-//! How much work precision may cost. Work is counted in instructions, so every run makes the same choices.
+//! How much work precision may cost. Work is counted in steps, not seconds, so every run makes the same choices.
 
-use super::{Interpreter, Prepared};
+use crate::finding::Precision;
 
 /// The points at which the analysis trades precision for time. Any values are sound.
-pub(super) struct Budget {
+pub struct Budget {
     /// For all iterations of a counted loop that is unrolled.
-    pub unrolling: u64,
+    pub(super) unrolling: u64,
     /// For a loop with no counter, such as a walk over a known string or list.
-    pub blind_unrolling: u64,
-    pub recursive_unrolling: u64,
+    pub(super) blind_unrolling: u64,
+    pub(super) recursive_unrolling: u64,
     /// Widening gives up its thresholds after this many steps, or this much effort.
-    pub thresholds: (u32, u64),
+    pub(super) thresholds: (u32, u64),
     /// A loop that has been solved this often, at this cost, starts from its last invariant.
-    pub reuse_invariant: (u32, u64),
+    pub(super) reuse_invariant: (u32, u64),
     /// Once a function has been analysed this often and has cost this much, its contexts are merged: first those with
     /// the same pointer arguments, and then all.
-    pub merge_alike: (u32, u64),
-    pub merge_all: (u32, u64),
+    pub(super) merge_alike: (u32, u64),
+    pub(super) merge_all: (u32, u64),
     /// A call that costs less is never merged with another, however many there are.
-    pub worth_merging: u64,
+    pub(super) worth_merging: u64,
+    /// How many enclosing calls tell allocations apart, so that a wrapper of `malloc` does not merge them all.
+    pub(super) heap_context: u32,
+    /// The same for threads.
+    pub(super) thread_context: u32,
+    /// How many states with the same mutexes may stay apart until a test that tells them apart.
+    pub(super) outcomes: usize,
+    /// Past this many sets of mutexes at one point, only those held in all of them count.
+    pub(super) locksets: usize,
+    /// What one run of a thread may spend: so much, and so much for each instruction that it has reached.
+    run: (u64, u64),
+    /// What all runs may spend together: so much, and so much for each instruction of the program.
+    total: (u64, u64),
 }
 
-const THOROUGH: Budget = Budget {
-    unrolling: 30_000,
-    blind_unrolling: 4_000,
-    recursive_unrolling: 5_000,
+const DEFAULT: Budget = Budget {
+    unrolling: 60_000,
+    blind_unrolling: 8_000,
+    recursive_unrolling: 10_000,
     thresholds: (40, 2_000_000),
-    reuse_invariant: (4, 200_000),
-    merge_alike: (12, 300_000),
-    merge_all: (40, 2_000_000),
-    worth_merging: 1_500,
+    reuse_invariant: (4, 300_000),
+    merge_alike: (12, 500_000),
+    merge_all: (40, 3_000_000),
+    worth_merging: 2_500,
+    heap_context: 2,
+    thread_context: u32::MAX,
+    outcomes: 4,
+    locksets: 24,
+    run: (6_000_000, 150),
+    total: (30_000_000, 400),
 };
 
-const THRIFTY: Budget = Budget {
-    unrolling: 1_000,
+const HIGH: Budget = Budget {
+    unrolling: 1_000_000,
+    blind_unrolling: 50_000,
+    recursive_unrolling: 100_000,
+    thresholds: (80, 50_000_000),
+    reuse_invariant: (16, 10_000_000),
+    merge_alike: (64, 10_000_000),
+    merge_all: (256, 50_000_000),
+    worth_merging: 20_000,
+    heap_context: 4,
+    outcomes: 16,
+    locksets: 64,
+    run: (200_000_000, 2_000),
+    total: (1_000_000_000, 8_000),
+    ..DEFAULT
+};
+
+const FAST: Budget = Budget {
+    unrolling: 2_000,
     blind_unrolling: 200,
     recursive_unrolling: 200,
     thresholds: (8, 20_000),
@@ -41,29 +76,46 @@ const THRIFTY: Budget = Budget {
     merge_alike: (3, 5_000),
     merge_all: (8, 40_000),
     worth_merging: 300,
+    heap_context: 1,
+    outcomes: 2,
+    locksets: 8,
+    run: (6_000_000, 100),
+    total: (30_000_000, 200),
+    ..DEFAULT
 };
 
-/// What one run of a thread may spend before it becomes thrifty: so much, and so much for each instruction.
-const THREAD_ALLOWANCE: (u64, u64) = (1_500_000, 10);
-const PROGRAM_ALLOWANCE: (u64, u64) = (8_000_000, 40);
+const COARSE: Budget = Budget {
+    unrolling: 0,
+    blind_unrolling: 0,
+    recursive_unrolling: 0,
+    thresholds: (0, 0),
+    reuse_invariant: (0, 0),
+    merge_alike: (1, 0),
+    merge_all: (1, 0),
+    worth_merging: 100,
+    heap_context: 0,
+    thread_context: 0,
+    outcomes: 1,
+    locksets: 4,
+    run: (u64::MAX, 0),
+    total: (u64::MAX, 0),
+};
 
-impl Prepared<'_> {
-    fn exceeds(&self, effort: u64, (base, each): (u64, u64)) -> bool {
-        effort > base + each * self.instructions
-    }
-
-    /// Whether all threads must be thrifty, once they have spent this together.
-    pub fn is_over_budget(&self, effort: u64) -> bool {
-        self.exceeds(effort, PROGRAM_ALLOWANCE)
-    }
-}
-
-impl Interpreter<'_> {
-    pub(super) fn budget(&self) -> &'static Budget {
-        if self.environment.is_thrifty || self.prepared.exceeds(self.effort, THREAD_ALLOWANCE) {
-            &THRIFTY
-        } else {
-            &THOROUGH
+impl Budget {
+    pub fn of(precision: Precision) -> &'static Self {
+        match precision {
+            Precision::High => &HIGH,
+            Precision::Default => &DEFAULT,
+            Precision::Fast => &FAST,
+            Precision::Coarse => &COARSE,
         }
+    }
+
+    pub(super) fn for_one_run(&self, reached_instructions: u64) -> u64 {
+        self.run.0 + self.run.1 * reached_instructions
+    }
+
+    pub fn for_all_runs(&self, instructions: u64) -> u64 {
+        self.total.0 + self.total.1 * instructions
     }
 }

@@ -19,7 +19,7 @@ pub struct Prepared<'a> {
     pub program: &'a Program,
     pub(super) statics: Statics,
     /// How many the program has.
-    pub(super) instructions: u64,
+    pub instructions: u64,
     functions: Vec<Option<Code<'a>>>,
 }
 
@@ -47,8 +47,7 @@ impl<'a> Prepared<'a> {
         };
         let (statics, functions): (_, Vec<_>) =
             rayon::join(|| Statics::new(program), || (0..program.functions.len()).into_par_iter().map(code).collect());
-        let blocks = functions.iter().flatten().flat_map(|code: &Code| code.body.blocks.values());
-        let instructions = blocks.map(|block| block.instructions.len() as u64 + 1).sum();
+        let instructions = functions.iter().flatten().map(Code::instructions).sum();
         Self { program, statics, instructions, functions }
     }
 
@@ -91,6 +90,10 @@ impl<'a> Code<'a> {
             }
         }
         code
+    }
+
+    pub fn instructions(&self) -> u64 {
+        self.body.blocks.values().map(|block| block.instructions.len() as u64 + 1).sum()
     }
 
     pub fn definition(&self, operand: Operand) -> Option<&'a Op> {

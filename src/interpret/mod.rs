@@ -18,6 +18,7 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub use budget::Budget;
 pub use checks::{Complaint, Verdict};
 pub use code::Prepared;
 use rustc_hash::FxHashMap;
@@ -37,11 +38,13 @@ use crate::sync::{Config, Environment, Priority, ThreadId, ThreadTree, View};
 pub struct Controls<'a> {
     pub stop: &'a AtomicBool,
     pub self_check: bool,
+    pub budget: &'static Budget,
 }
 
 /// A pure function of its arguments, so threads can be analysed in any order, or at once.
 pub fn thread(prepared: &Prepared, environment: &Environment, thread: ThreadId, controls: Controls) -> ThreadSummary {
     let program = prepared.program;
+    crate::memory::take_work();
     let mut interpreter = Interpreter {
         program,
         prepared,
@@ -54,6 +57,7 @@ pub fn thread(prepared: &Prepared, environment: &Environment, thread: ThreadId, 
         here: Here { function: program.entry, loc: program.functions[program.entry].loc, op: None, library: None },
         recording: true,
         effort: 0,
+        reached_instructions: 0,
         registers: Registers::default(),
         calls: CallStack::default(),
         footprint: Footprint::default(),
@@ -96,8 +100,10 @@ struct Interpreter<'a> {
     here: Here<'a>,
     /// Off while a fixpoint is being sought: findings and interferences come from stable invariants only.
     recording: bool,
-    /// Instructions interpreted so far. Unlike time, it is the same in every run.
+    /// Instructions interpreted and cells visited so far. Unlike time, it is the same in every run.
     effort: u64,
+    /// The size of the functions that have run.
+    reached_instructions: u64,
     registers: Registers,
     calls: CallStack,
     /// What the innermost call has touched.
@@ -121,7 +127,16 @@ impl Interpreter<'_> {
         self.environment.scheduler == Scheduler::Priority
     }
 
+    fn budget(&self) -> &'static Budget {
+        self.controls.budget
+    }
+
+    fn spend(&mut self, instructions: usize) {
+        self.effort += instructions as u64 + crate::memory::take_work();
+        self.summary.is_over_budget |= self.effort > self.budget().for_one_run(self.reached_instructions);
+    }
+
     fn must_stop(&self) -> bool {
-        self.controls.stop.load(Ordering::Relaxed)
+        self.summary.is_over_budget || self.controls.stop.load(Ordering::Relaxed)
     }
 }

@@ -36,6 +36,8 @@ pub struct ThreadSummary {
     pub gaps: FxHashSet<(String, Loc)>,
     pub reached: FxHashSet<FunctionId>,
     pub effort: u64,
+    /// It was cut short, and says nothing.
+    pub is_over_budget: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -126,6 +126,7 @@ impl Block {
     }
 
     pub fn leq(&self, other: &Self) -> bool {
+        super::work::count(1);
         let has_string = |known: &Terminator| {
             self.string_at(known.start).is_some_and(|own| known.low <= own.low && own.high <= known.high)
         };

@@ -4,6 +4,7 @@ mod block;
 mod contents;
 mod rename;
 mod span;
+mod work;
 
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ pub use block::{Block, Maybe, Terminator};
 pub use contents::{ByteOrder, Contents, LARGEST_CELL, Layout};
 pub use rename::{Rename, Renames};
 pub use span::{Span, Spans, gcd};
+pub use work::take_work;
 
 use crate::domain::{Map, Merge, ObjectId};
 

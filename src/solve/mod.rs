@@ -12,8 +12,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::domain::ObjectId;
-use crate::finding::{Gap, Outcome, Scheduler};
-use crate::interpret::{Controls, Prepared};
+use crate::finding::{Gap, Outcome, Precision, Scheduler};
+use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
 
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
@@ -22,6 +22,7 @@ const STACK_BYTES: usize = 1 << 30;
 pub struct Options {
     /// `None` lets the program's models choose.
     pub scheduler: Option<Scheduler>,
+    pub precision: Precision,
     pub jobs: usize,
     /// Once set, the analysis returns soon, with an incomplete outcome.
     pub stop: Arc<AtomicBool>,
@@ -40,9 +41,17 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
     };
     pool.install(|| {
         let prepared = Prepared::new(program);
-        let controls = Controls { stop: &options.stop, self_check: options.self_check };
         let default = if program.has_priorities { Scheduler::Priority } else { Scheduler::Parallel };
-        let solution = rounds::solve(&prepared, options.scheduler.unwrap_or(default), controls);
-        outcome::assemble(&prepared, &solution)
+        let scheduler = options.scheduler.unwrap_or(default);
+        let mut precision = options.precision;
+        loop {
+            let controls =
+                Controls { stop: &options.stop, self_check: options.self_check, budget: Budget::of(precision) };
+            if let Some(solution) = rounds::solve(&prepared, scheduler, controls) {
+                return Outcome { precision, ..outcome::assemble(&prepared, &solution) };
+            }
+            precision = precision.lower();
+            tracing::info!("over budget; starting again at the precision {precision:?}");
+        }
     })
 }

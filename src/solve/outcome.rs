@@ -99,6 +99,7 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         assumptions: assumptions(&wording, solution),
         gaps: gaps.into_iter().collect(),
         rounds: solution.rounds,
+        ..Outcome::default()
     }
 }
 

@@ -58,12 +58,17 @@ struct Solver<'a> {
     rounds: usize,
     widening_rounds: usize,
     effort: u64,
+    is_over_budget: bool,
 }
 
-pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Controls) -> Solution {
+/// `None` if the budget does not suffice.
+pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Controls) -> Option<Solution> {
     let mut solver = Solver::new(prepared, controls, Environment { scheduler, ..Environment::default() });
     let mut failure =
         (!solver.stabilize(MOST_ROUNDS)).then_some("the interferences between threads do not become stable");
+    if solver.is_over_budget && !controls.stop.load(Ordering::Relaxed) {
+        return None;
+    }
     if failure.is_none() && solver.widening_rounds > 0 {
         solver.narrow();
     }
@@ -73,7 +78,12 @@ pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Control
     if controls.stop.load(Ordering::Relaxed) {
         failure = Some("the analysis was stopped before its end");
     }
-    Solution { summaries: solver.live_summaries(), environment: solver.environment, rounds: solver.rounds, failure }
+    Some(Solution {
+        summaries: solver.live_summaries(),
+        environment: solver.environment,
+        rounds: solver.rounds,
+        failure,
+    })
 }
 
 impl<'a> Solver<'a> {
@@ -90,13 +100,18 @@ impl<'a> Solver<'a> {
             rounds: 0,
             widening_rounds: 0,
             effort: 0,
+            is_over_budget: false,
         }
+    }
+
+    fn must_stop(&self) -> bool {
+        self.is_over_budget || self.controls.stop.load(Ordering::Relaxed)
     }
 
     /// Whether it became stable within so many rounds.
     fn stabilize(&mut self, rounds: usize) -> bool {
         for _ in 0..rounds {
-            if self.stale.is_empty() || self.controls.stop.load(Ordering::Relaxed) {
+            if self.stale.is_empty() || self.must_stop() {
                 break;
             }
             self.run_round();
@@ -112,7 +127,10 @@ impl<'a> Solver<'a> {
         let results: Vec<ThreadSummary> = due.par_iter().with_max_len(1).map(analyse).collect();
         let effort: u64 = results.iter().map(|summary| summary.effort).sum();
         tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");
-        if self.controls.stop.load(Ordering::Relaxed) {
+        self.effort += effort;
+        self.is_over_budget |= self.effort > self.controls.budget.for_all_runs(self.prepared.instructions)
+            || results.iter().any(|summary| summary.is_over_budget);
+        if self.must_stop() {
             // What a thread found before it was cut short is worth showing only if there is nothing better.
             for (thread, summary) in due.into_iter().zip(results) {
                 self.summaries.entry(thread).or_insert(Arc::new(summary));
@@ -137,11 +155,6 @@ impl<'a> Solver<'a> {
             self.summaries.insert(thread, summary);
         }
         self.widening_rounds += usize::from(has_widened);
-        self.effort += effort;
-        if !self.environment.is_thrifty && self.prepared.is_over_budget(self.effort) {
-            tracing::info!("merging more contexts from now on, to save time");
-            (self.environment.is_thrifty, news.everything) = (true, true);
-        }
         self.mark_stale(&news);
     }
 
@@ -220,12 +233,11 @@ impl<'a> Solver<'a> {
 
     /// Starts again from what the threads did under the widened interferences, and keeps that if it proves stable.
     fn narrow(&mut self) {
-        let Environment { scheduler, threads, facts, is_thrifty, .. } = &self.environment;
+        let Environment { scheduler, threads, facts, .. } = &self.environment;
         let environment = Environment {
             scheduler: *scheduler,
             threads: threads.clone(),
             facts: facts.clone(),
-            is_thrifty: *is_thrifty,
             ..Environment::default()
         };
         let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };
@@ -234,7 +246,7 @@ impl<'a> Solver<'a> {
             narrower.growths.clear();
             narrower.stale.insert(thread);
         }
-        let is_stable = narrower.stabilize(NARROWING_ROUNDS) && !self.controls.stop.load(Ordering::Relaxed);
+        let is_stable = narrower.stabilize(NARROWING_ROUNDS) && !narrower.must_stop();
         self.rounds += narrower.rounds;
         if is_stable {
             *self = Self { rounds: self.rounds, ..narrower };

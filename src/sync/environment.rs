@@ -44,8 +44,6 @@ pub struct Environment {
     pub interferences: Interferences,
     pub births: Births,
     pub facts: Facts,
-    /// The analysis has cost too much to go on at full precision.
-    pub is_thrifty: bool,
 }
 
 impl Start {

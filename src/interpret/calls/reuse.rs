@@ -156,7 +156,10 @@ impl<'a> Interpreter<'a> {
             splits_result: invocation.splits_result,
             blamed: code.body.in_model.then_some(self.here.loc),
         };
-        let costs = self.reuse.costs.get(&code.function).copied().unwrap_or_default();
+        let costs = *self.reuse.costs.entry(code.function).or_insert_with(|| {
+            self.reached_instructions += code.instructions();
+            Default::default()
+        });
         let is_recursive = self.must_summarize(code.function);
         if is_recursive && self.reuse.recursion.is_some() {
             return self.call_summarized(code, call);
@@ -205,7 +208,7 @@ impl<'a> Interpreter<'a> {
     fn generalize(&self, key: Key, call: &Path, cost: Cost) -> Option<Path> {
         let budget = self.budget();
         let exceeds = |(runs, total)| {
-            cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs) >= budget.worth_merging
+            cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs.max(1)) >= budget.worth_merging
         };
         let all = self.reuse.remembered.get(&key).filter(|_| exceeds(budget.merge_alike))?;
         let candidates = || all.iter().rev().filter(|known| known.transfer.has_same_surroundings(call));

@@ -1,6 +1,5 @@
 //! Widening to a stable invariant, and narrowing it once.
 
-use super::partition::MOST_LOCKSETS;
 use crate::domain::{Hints, Merge};
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Path, all_covered};
@@ -24,7 +23,7 @@ pub(in crate::interpret) struct Ascent {
 impl Interpreter<'_> {
     /// Whether it had to grow to cover `next`. `effort` is what the iteration has cost so far.
     pub(in crate::interpret) fn ascend(&mut self, ascent: &mut Ascent, next: &mut Vec<Path>, effort: u64) -> bool {
-        ascent.collapsed |= ascent.paths.len() > MOST_LOCKSETS;
+        ascent.collapsed |= ascent.paths.len() > self.budget().locksets;
         let config_before = ascent.paths.first().map(|path| path.state.config.clone());
         let paths_before = ascent.paths.len();
         if ascent.collapsed {
@@ -43,7 +42,7 @@ impl Interpreter<'_> {
         let (no_hints, (most_steps, most_effort)) = (Hints::default(), self.budget().thresholds);
         let how = match ascent.steps {
             0 if effort < CHEAP_PASS => Merge::Join,
-            steps if steps < FEWEST_STEPS_WITH_THRESHOLDS || steps < most_steps && effort < most_effort => {
+            steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || effort < most_effort) => {
                 Merge::Widen(&self.summary.hints)
             }
             _ => Merge::Widen(&no_hints),

@@ -33,7 +33,8 @@ pub(in crate::interpret) struct Invariants(FxHashMap<LoopId, History>);
 impl Interpreter<'_> {
     pub(super) fn is_costly(&self, id: LoopId) -> bool {
         let (runs, effort) = self.budget().reuse_invariant;
-        self.invariants.0.get(&id).is_some_and(|history| history.runs >= runs && history.effort >= effort)
+        let spent = self.invariants.0.get(&id).map_or((0, 0), |history| (history.runs, history.effort));
+        spent.0 >= runs && spent.1 >= effort
     }
 
     pub(super) fn count_run(&mut self, id: LoopId, effort: u64) {

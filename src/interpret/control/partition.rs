@@ -4,17 +4,13 @@ use crate::domain::Merge;
 use crate::interpret::Interpreter;
 use crate::interpret::state::Path;
 
-/// Past this many sets of mutexes at one point, only those held in all of them count.
-pub(super) const MOST_LOCKSETS: usize = 24;
-/// How many states with the same mutexes may stay apart until a test that tells them apart.
-const MOST_OUTCOMES: usize = 4;
-
 impl Interpreter<'_> {
     pub(in crate::interpret) fn add_path(&mut self, paths: &mut Vec<Path>, path: Path, keep_apart: bool) {
+        let budget = self.budget();
         let alike = paths.iter().filter(|known| known.same_partition(&path)).count();
-        if alike == 0 || keep_apart && alike < MOST_OUTCOMES {
+        if alike == 0 || keep_apart && alike < budget.outcomes {
             paths.push(path);
-            if paths.len() > MOST_LOCKSETS * if keep_apart { MOST_OUTCOMES } else { 1 } {
+            if paths.len() > budget.locksets * if keep_apart { budget.outcomes } else { 1 } {
                 self.keep_common_holds(&mut [paths]);
             }
             return;

@@ -62,7 +62,7 @@ impl<'a> Interpreter<'a> {
 
     fn run_block(&mut self, walk: &mut Walk<'a>, id: BlockId, Path { mut state, values }: Path) {
         let (code, block) = (walk.code, &walk.code.body.blocks[id]);
-        self.effort += block.instructions.len() as u64 + 1;
+        self.spend(block.instructions.len() + 1 + values.len() / 8);
         self.registers.start_block(code.body.values.len());
         for (value, datum) in block.parameters.iter().chain(&code.flow.live_in[id]).zip(values) {
             self.registers.set(*value, datum);

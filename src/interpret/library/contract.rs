@@ -77,7 +77,7 @@ impl<'a> Interpreter<'a> {
             if paths.is_empty() {
                 break;
             }
-            self.effort += paths.len() as u64;
+            self.spend(3 * paths.len());
             paths = self.run_step(run, step, paths);
             if paths.len() > MOST_PATHS {
                 paths = self.joined(paths);

@@ -8,9 +8,6 @@ use crate::interpret::state::State;
 use crate::interpret::{Complaint, Interpreter};
 use crate::memory::{Block, Contents, Maybe, Span, Terminator};
 
-/// How many enclosing calls tell allocations apart, so that a wrapper of `malloc` does not merge them all.
-const CALLS_IN_CONTEXT: u32 = 2;
-
 impl Interpreter<'_> {
     /// `contents` start at offset 0, and follow any rename that the allocation makes.
     pub(in crate::interpret) fn allocate(
@@ -20,9 +17,9 @@ impl Interpreter<'_> {
         contents: &Contents,
         string: Option<Terminator>,
     ) -> Value {
-        self.footprint.use_context(CALLS_IN_CONTEXT);
-        let object =
-            ObjectId::new(Storage::Heap, self.thread.0, self.here.loc.as_u32(), self.calls.context(CALLS_IN_CONTEXT));
+        let calls = self.budget().heap_context;
+        self.footprint.use_context(calls);
+        let object = ObjectId::new(Storage::Heap, self.thread.0, self.here.loc.as_u32(), self.calls.context(calls));
         let earlier = std::mem::take(&mut state.pending);
         if let Some(shared) = self.block(state, object).map(|block| block.shared) {
             if shared.yes && self.recording && !self.is_alone(state) {

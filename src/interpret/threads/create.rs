@@ -44,7 +44,7 @@ impl Interpreter<'_> {
     }
 
     fn identify(&mut self, creation: Creation) -> Option<ThreadId> {
-        self.footprint.use_context(u32::MAX);
+        self.footprint.use_context(self.budget().thread_context);
         self.footprint.spawns = self.footprint.spawns.saturating_add(1);
         if let Some(known) = self.threads.find(&creation) {
             return Some(known);
@@ -59,7 +59,7 @@ impl Interpreter<'_> {
     }
 
     fn create_one(&mut self, state: &mut State, function: FunctionId, launch: &Launch) -> Option<Value> {
-        let context = self.calls.context(u32::MAX);
+        let context = self.calls.context(self.budget().thread_context);
         let thread = self.identify(Creation {
             parent: self.thread,
             context,

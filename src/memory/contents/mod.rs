@@ -15,6 +15,7 @@ use run::{Builder, Element, Run, locate};
 use zip::{Keep, Zipper};
 
 use super::span::Span;
+use super::work;
 use crate::domain::{Merge, Targets, Value};
 
 pub const LARGEST_CELL: u64 = 16;
@@ -180,6 +181,7 @@ impl Contents {
 
     pub fn leq(&self, other: &Self) -> bool {
         let larger = &other.runs[other.range_under(self)];
+        work::count(larger.len() / 4);
         if larger.len() == self.runs.len() {
             let same_cell = |(own, its): (&Run, &Run)| match (&own.element, &its.element) {
                 _ if (own.start, own.end) != (its.start, its.end) => None,
@@ -218,10 +220,12 @@ impl Contents {
     }
 
     pub fn for_each_value<'a>(&'a self, mut visit: impl FnMut(&'a Value)) {
+        work::count(self.runs.len() / 16);
         self.runs.iter().for_each(|run| run.for_each_value(&mut visit));
     }
 
     pub fn map(&self, mut change: impl FnMut(&Value) -> Value) -> Self {
+        work::count(self.runs.len() / 4);
         Self { runs: self.runs.iter().map(|run| run.map(&mut change)).collect(), order: self.order }
     }
 

@@ -92,6 +92,7 @@ fn distinct_positions(runs: &[Run], base: u64, limit: u64, span: Span, visit: &m
     let last_within = |at: u64, end: u64| at + (end - span.bytes - at) / stride * stride;
     let mut at = span.first;
     while at <= span.last {
+        crate::memory::work::count(1);
         let next = runs.get(locate(runs, at - base));
         let run = next.filter(|run| base + run.start <= at);
         let end = run.map_or(next.map_or(limit, |run| base + run.start), |run| base + run.end);

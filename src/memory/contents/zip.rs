@@ -40,6 +40,7 @@ impl<F: FnMut(&Value, &Value) -> Value> Zipper<F> {
                     *side = &side[1..];
                 }
             }
+            crate::memory::work::count(1);
             let fronts = [left.first(), right.first()];
             let boundary = |run: &Run| if run.start <= at { run.end } else { run.start };
             let Some(end) = fronts.into_iter().flatten().map(boundary).min() else { return };
@@ -71,6 +72,7 @@ impl<F: FnMut(&Value, &Value) -> Value> Zipper<F> {
         let (large, small) = if right.element.period() > left.element.period() { (right, left) } else { (left, right) };
         let cycle = lcm(large.element.period(), small.element.period());
         while at < end {
+            crate::memory::work::count(1);
             let repeats = if large.phase(at) == 0 { (end - at) / cycle } else { 0 };
             if repeats >= 2 {
                 let mut pattern = Builder::new(self.order);
