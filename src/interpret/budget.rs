@@ -11,6 +11,8 @@ pub struct Budget {
     pub(super) recursive_unrolling: u64,
     /// Widening gives up its thresholds after this many steps, or this much effort.
     pub(super) thresholds: (u32, u64),
+    /// The same for what threads write, by the rounds in which it grew.
+    pub rounds_with_thresholds: u32,
     /// A loop that has been solved this often, at this cost, starts from its last invariant.
     pub(super) reuse_invariant: (u32, u64),
     /// Once a function has been analysed this often and has cost this much, its contexts are merged: first those with
@@ -38,6 +40,7 @@ const DEFAULT: Budget = Budget {
     blind_unrolling: 8_000,
     recursive_unrolling: 10_000,
     thresholds: (40, 2_000_000),
+    rounds_with_thresholds: 16,
     reuse_invariant: (4, 300_000),
     merge_alike: (12, 500_000),
     merge_all: (40, 3_000_000),
@@ -55,6 +58,7 @@ const HIGH: Budget = Budget {
     blind_unrolling: 50_000,
     recursive_unrolling: 100_000,
     thresholds: (80, 50_000_000),
+    rounds_with_thresholds: 40,
     reuse_invariant: (16, 10_000_000),
     merge_alike: (64, 10_000_000),
     merge_all: (256, 50_000_000),
@@ -72,6 +76,7 @@ const FAST: Budget = Budget {
     blind_unrolling: 200,
     recursive_unrolling: 200,
     thresholds: (8, 20_000),
+    rounds_with_thresholds: 3,
     reuse_invariant: (1, 3_000),
     merge_alike: (3, 5_000),
     merge_all: (8, 40_000),
@@ -89,6 +94,7 @@ const COARSE: Budget = Budget {
     blind_unrolling: 0,
     recursive_unrolling: 0,
     thresholds: (0, 0),
+    rounds_with_thresholds: 0,
     reuse_invariant: (0, 0),
     merge_alike: (1, 0),
     merge_all: (1, 0),

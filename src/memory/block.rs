@@ -142,7 +142,7 @@ impl Block {
     }
 
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
-        let widens = matches!(how, Merge::Widen(_));
+        let widens = how.widens();
         let mut merged = self.clone();
         merged.contents.merge_with(&other.contents, how);
         merged.min_bytes =

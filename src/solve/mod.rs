@@ -44,6 +44,15 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
         let default = if program.has_priorities { Scheduler::Priority } else { Scheduler::Parallel };
         let scheduler = options.scheduler.unwrap_or(default);
         let mut precision = options.precision;
+        if let Ok(v) = std::env::var("TPP") {
+            precision = if v == "c" {
+                Precision::Coarse
+            } else if v == "h" {
+                Precision::High
+            } else {
+                Precision::Fast
+            };
+        } // TEMP
         loop {
             let controls =
                 Controls { stop: &options.stop, self_check: options.self_check, budget: Budget::of(precision) };

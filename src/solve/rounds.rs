@@ -14,8 +14,6 @@ use crate::sync::{Environment, ThreadId, ThreadSet};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
 const JOINS_BEFORE_WIDENING: u32 = 2;
-/// Thresholds are given up once this many rounds have widened something.
-const ROUNDS_WITH_THRESHOLDS: usize = 24;
 const MOST_ROUNDS: usize = 20_000;
 /// The rounds that narrowed interferences get to prove stable.
 const NARROWING_ROUNDS: usize = 3;
@@ -56,7 +54,7 @@ struct Solver<'a> {
     hints: Hints,
     growths: FxHashMap<Part, u32>,
     rounds: usize,
-    widening_rounds: usize,
+    has_widened: bool,
     effort: u64,
     is_over_budget: bool,
 }
@@ -69,7 +67,7 @@ pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Control
     if solver.is_over_budget && !controls.stop.load(Ordering::Relaxed) {
         return None;
     }
-    if failure.is_none() && solver.widening_rounds > 0 {
+    if failure.is_none() && solver.has_widened {
         solver.narrow();
     }
     if failure.is_none() && controls.self_check && !solver.is_inductive() {
@@ -98,7 +96,7 @@ impl<'a> Solver<'a> {
             hints,
             growths,
             rounds: 0,
-            widening_rounds: 0,
+            has_widened: false,
             effort: 0,
             is_over_budget: false,
         }
@@ -154,17 +152,16 @@ impl<'a> Solver<'a> {
             has_widened |= self.absorb(thread, &summary, &mut news);
             self.summaries.insert(thread, summary);
         }
-        self.widening_rounds += usize::from(has_widened);
+        self.has_widened |= has_widened;
         self.mark_stale(&news);
     }
 
     /// Whether it widened anything.
     fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, news: &mut News) -> bool {
-        let no_hints = Hints::default();
-        let hints = if self.widening_rounds < ROUNDS_WITH_THRESHOLDS { &self.hints } else { &no_hints };
+        let (hints, widenings) = (&self.hints, self.controls.budget.rounds_with_thresholds);
         let (environment, growths) = (&mut self.environment, &mut self.growths);
         let mut has_widened = false;
-        environment.interferences.accumulate(&summary.interferences, hints, |object, widened| {
+        environment.interferences.accumulate(&summary.interferences, hints, widenings, |object, widened| {
             news.objects.entry(object).or_default().insert(thread);
             news.ends.insert(thread);
             news.everything |= [ObjectId::ANYWHERE, ObjectId::ARGUMENT_VECTOR].contains(&object);
@@ -172,9 +169,10 @@ impl<'a> Solver<'a> {
         });
         let mut grow = |part: Part| {
             let count = growths.entry(part).or_insert(0);
+            let how = Merge::after(*count, JOINS_BEFORE_WIDENING, widenings, hints);
             *count += 1;
-            has_widened |= *count > JOINS_BEFORE_WIDENING;
-            if *count > JOINS_BEFORE_WIDENING { Merge::Widen(hints) } else { Merge::Join }
+            has_widened |= how.widens();
+            how
         };
         for (child, start) in &summary.starts {
             let (known, was_multiple) = (environment.starts.get(child), environment.is_multiple(*child));

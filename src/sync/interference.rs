@@ -8,7 +8,7 @@ use crate::finding::Scheduler;
 use crate::memory::{Contents, Spans};
 
 /// An interference is widened once it has grown in this many rounds.
-const JOINS_BEFORE_WIDENING: u8 = 2;
+const JOINS_BEFORE_WIDENING: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Channel {
@@ -117,7 +117,7 @@ impl Interferences {
 
     /// Takes in one thread's latest interferences, and tells `grew` each object on which they are new, and whether it
     /// was widened.
-    pub fn accumulate(&mut self, latest: &Self, hints: &Hints, mut grew: impl FnMut(ObjectId, bool)) {
+    pub fn accumulate(&mut self, latest: &Self, hints: &Hints, widenings: u32, mut grew: impl FnMut(ObjectId, bool)) {
         for (object, news) in &latest.0 {
             let entries = self.0.entry(*object).or_default();
             for new in news {
@@ -125,8 +125,9 @@ impl Interferences {
                 match entries.iter_mut().find(|entry| entry.source == new.source) {
                     Some(entry) if new.effect.leq(&entry.effect) => continue,
                     Some(entry) => {
-                        widens = entry.growths >= JOINS_BEFORE_WIDENING;
-                        entry.effect.merge(&new.effect, if widens { Merge::Widen(hints) } else { Merge::Join });
+                        let how = Merge::after(entry.growths.into(), JOINS_BEFORE_WIDENING, widenings, hints);
+                        widens = how.widens();
+                        entry.effect.merge(&new.effect, how);
                         entry.growths = entry.growths.saturating_add(1);
                     }
                     None => entries.push(new.clone()),

@@ -3,7 +3,7 @@
 mod bits;
 mod compare;
 
-use super::{Float, FloatFormat, Hints, Home, Int, Lattice, ObjectId, Targets};
+use super::{Float, FloatFormat, Hints, Home, Int, Lattice, ObjectId, Targets, Thresholds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Number {
@@ -55,6 +55,23 @@ impl Provenance {
 pub enum Merge<'a> {
     Join,
     Widen(&'a Hints),
+    /// Widens with no thresholds, and spreads what grew in a part of an array over all of it.
+    Smear,
+}
+
+impl<'a> Merge<'a> {
+    /// For something that has grown so often: it is joined at first, then widened, and at last smeared.
+    pub fn after(growths: u32, joins: u32, widenings: u32, hints: &'a Hints) -> Self {
+        match growths.checked_sub(joins) {
+            None => Self::Join,
+            Some(widened) if widened < widenings => Self::Widen(hints),
+            Some(_) => Self::Smear,
+        }
+    }
+
+    pub fn widens(self) -> bool {
+        !matches!(self, Self::Join)
+    }
 }
 
 impl PartialEq for Value {
@@ -272,6 +289,7 @@ impl Value {
         fn combine<L: Lattice>(own: &L, its: &L, how: Merge, home: Option<Home>) -> L {
             match how {
                 Merge::Widen(hints) if !its.leq(own) => own.widen(its, hints.thresholds(home)),
+                Merge::Smear if !its.leq(own) => own.widen(its, &Thresholds::default()),
                 _ => own.join(its),
             }
         }

@@ -239,6 +239,11 @@ impl<'m> Value<'m> {
         self.is_instruction() && unsafe { LLVMGetNSW(self.0) != 0 }
     }
 
+    /// Of an `or` whose sides have no bit in common.
+    pub fn is_disjoint(self) -> bool {
+        self.is_instruction() && unsafe { LLVMGetIsDisjoint(self.0) != 0 }
+    }
+
     pub fn int_predicate(self) -> IntPredicate {
         unsafe { LLVMGetICmpPredicate(self.0) }
     }

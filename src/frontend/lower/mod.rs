@@ -3,6 +3,7 @@
 mod body;
 mod constants;
 mod debug;
+mod sink;
 mod symbols;
 mod target;
 mod tidy;
@@ -71,7 +72,8 @@ pub fn lower(module: &Module, entry: &str) -> Result<Program> {
     let is_entry = |(_, function): &&(FunctionId, Value)| function.name() == entry.as_bytes();
     lowering.program.entry = defined.iter().find(is_entry).with_context(|| format!("`{entry}` has no body"))?.0;
     let drafts: Vec<_> = defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
-    let bodies: Vec<_> = drafts.into_par_iter().map(tidy::finish).collect();
+    let program = &lowering.program;
+    let bodies: Vec<_> = drafts.into_par_iter().map(|draft| tidy::finish(draft, program)).collect();
     let mut program = lowering.program;
     for ((id, function), mut body) in defined.into_iter().zip(bodies) {
         body.in_model = function.function_string_attribute(MODEL_ATTRIBUTE).is_some();

@@ -3,10 +3,11 @@
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Block, BlockId, Body, Edge, Operand, Terminator, ValueId, ValueInfo};
+use crate::ir::{Block, BlockId, Body, Edge, Operand, Program, Terminator, ValueId, ValueInfo};
 
 pub struct Draft {
     pub body: Body,
+    pub is_optimized: bool,
     /// The allocas that become values. Each is assigned in the entry block before it is read.
     pub variables: Vec<ValueInfo>,
     /// The value of a variable at the end of a block that assigns or reads it.
@@ -31,10 +32,13 @@ impl Draft {
     }
 }
 
-pub fn finish(mut draft: Draft) -> Body {
+pub fn finish(mut draft: Draft, program: &Program) -> Body {
     connect_variables(&mut draft);
-    let Draft { mut body, optional, .. } = draft;
+    let Draft { mut body, optional, is_optimized, .. } = draft;
     remove_dead_values(&mut body, &optional);
+    if is_optimized {
+        super::sink::sink(&mut body, program);
+    }
     merge_blocks(&mut body);
     renumber(body)
 }

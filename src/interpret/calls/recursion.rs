@@ -10,7 +10,7 @@ use super::reuse::Transfer;
 use crate::domain::{Merge, ObjectId, Storage};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
-use crate::interpret::control::Ascent;
+use crate::interpret::control::{Ascent, SLOW_STEPS};
 use crate::interpret::state::{Endings, Path};
 use crate::ir::FunctionId;
 use crate::memory::Block;
@@ -89,12 +89,15 @@ impl<'a> Interpreter<'a> {
         self.rely_on_recursion();
         let index = self.summary_for(code.function, &call);
         let unreachable = self.set_aside_frames(index, &mut call);
+        if let Some(recursion) = self.reuse.recursion.as_ref().filter(|recursion| recursion.steps >= SLOW_STEPS) {
+            self.log_growth(&call, &recursion.summaries[index].assumed.input);
+        }
         let (hints, recording, budget) = (&self.summary.hints, self.recording, self.budget());
         let Some(recursion) = &mut self.reuse.recursion else { return Endings::default() };
         let summary = &mut recursion.summaries[index];
         let has_run = summary.running_at.is_some() || summary.last_run >= (recursion.step, recording);
         if !call.leq(&summary.assumed.input) {
-            let how = if recursion.steps < JOINS_BEFORE_WIDENING { Merge::Join } else { Merge::Widen(hints) };
+            let how = Merge::after(recursion.steps, JOINS_BEFORE_WIDENING, budget.thresholds.0.max(2), hints);
             summary.assumed.input.merge(&call, how);
             recursion.is_stale |= has_run;
         }
@@ -178,6 +181,7 @@ impl<'a> Interpreter<'a> {
             (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
             let endings = self.run_summary(code, 0);
             self.recursion().steps += 1;
+            tracing::trace!(step = self.recursion().steps, effort = self.effort, "recursion");
             let is_stable = !self.recursion().is_stale;
             if self.recursion().steps > MOST_STEPS {
                 self.give_up("a recursion does not become stable");

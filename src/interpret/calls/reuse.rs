@@ -30,8 +30,8 @@ struct Remembered {
     context: u64,
     /// Its findings and interferences are in the summary.
     is_recorded: bool,
-    /// It may stand for any call whose input it covers.
-    is_general: bool,
+    /// How many calls its input was merged from. If any, it may stand for every call whose input it covers.
+    generality: u32,
     /// The step of an unfinished recursion that it relies on.
     relies_on: Option<u64>,
 }
@@ -191,11 +191,11 @@ impl<'a> Interpreter<'a> {
             (known.is_recorded || !self.recording)
                 && known.relies_on.is_none_or(|step| step == self.recursion_step())
                 && known.context == self.calls.context(known.transfer.footprint.context)
-                && known.transfer.applies_to(call, !known.is_general, self.recording)
+                && known.transfer.applies_to(call, known.generality == 0, self.recording)
         };
         let all = self.reuse.remembered.get(&key)?;
-        let exact = all.iter().rev().filter(|known| !known.is_general).find(fits);
-        let known = exact.or_else(|| all.iter().rev().filter(|known| known.is_general).find(fits))?.clone();
+        let exact = all.iter().rev().filter(|known| known.generality == 0).find(fits);
+        let known = exact.or_else(|| all.iter().rev().filter(|known| known.generality > 0).find(fits))?.clone();
         if known.relies_on.is_some() {
             self.rely_on_recursion();
         }
@@ -205,7 +205,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// An input that covers this call and an earlier one, if the function has cost too much.
-    fn generalize(&self, key: Key, call: &Path, cost: Cost) -> Option<Path> {
+    fn generalize(&self, key: Key, call: &Path, cost: Cost) -> Option<(Path, u32)> {
         let budget = self.budget();
         let exceeds = |(runs, total)| {
             cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs.max(1)) >= budget.worth_merging
@@ -214,9 +214,10 @@ impl<'a> Interpreter<'a> {
         let candidates = || all.iter().rev().filter(|known| known.transfer.has_same_surroundings(call));
         let is_alike =
             |known: &&Rc<Remembered>| exceeds(budget.merge_all) || has_same_pointers(&known.transfer.input, call);
-        let general = candidates().filter(|known| known.is_general).find(is_alike);
+        let general = candidates().filter(|known| known.generality > 0).find(is_alike);
         let earlier = general.or_else(|| candidates().find(is_alike))?;
-        let how = if earlier.is_general { Merge::Widen(&self.summary.hints) } else { Merge::Join };
+        let how = Merge::after(earlier.generality, 1, budget.thresholds.0.max(2), &self.summary.hints);
+        let generality = earlier.generality + 1;
         let (earlier, mut input) = (&earlier.transfer, call.clone());
         for object in earlier.footprint.objects.keys() {
             let Some(known) = earlier.input.state.memory.get(*object) else { continue };
@@ -227,7 +228,7 @@ impl<'a> Interpreter<'a> {
         for (given, known) in input.values.iter_mut().zip(&earlier.input.values) {
             *given = known.merge(given, how);
         }
-        Some(input)
+        Some((input, generality))
     }
 
     fn run_and_remember(
@@ -235,37 +236,26 @@ impl<'a> Interpreter<'a> {
         code: &'a Code<'a>,
         key: Key,
         call: Path,
-        general: Option<Path>,
+        general: Option<(Path, u32)>,
         is_recursive: bool,
     ) -> Endings {
         let (outer, start) = (std::mem::take(&mut self.footprint), self.effort);
-        let is_general = general.is_some();
-        let input = general.unwrap_or_else(|| call.clone());
+        let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
         let (input, endings) = match is_recursive {
             true => self.summarize_recursion(code, input),
             false => (input.clone(), self.run_body(code, input, key.splits_result)),
         };
         let transfer = Transfer { input, footprint: std::mem::replace(&mut self.footprint, outer), endings };
         self.footprint.include(&transfer.footprint);
-        let endings = if is_general || is_recursive {
-            transfer.apply(&call.state, is_recursive)
-        } else {
-            transfer.endings.clone()
-        };
+        let endings = if generality > 0 { transfer.apply(&call.state, is_recursive) } else { transfer.endings.clone() };
         if self.effort - start >= WORTH_REMEMBERING && !self.must_stop() {
             let is_provisional = self.calls.activations.last().is_some_and(|own| own.is_provisional);
             let relies_on = is_provisional.then(|| self.recursion_step());
             let context = self.calls.context(transfer.footprint.context);
-            let new = Remembered {
-                transfer,
-                context,
-                is_recorded: self.recording,
-                is_general: is_general || is_recursive,
-                relies_on,
-            };
+            let new = Remembered { transfer, context, is_recorded: self.recording, generality, relies_on };
             let all = self.reuse.remembered.entry(key).or_default();
             if all.len() == MOST_REMEMBERED {
-                all.remove(all.iter().position(|known| !known.is_general).unwrap_or(0));
+                all.remove(all.iter().position(|known| known.generality == 0).unwrap_or(0));
             }
             all.push(Rc::new(new));
         }

@@ -83,7 +83,7 @@ impl Interpreter<'_> {
         mode: BinaryMode,
         operands: [Operand; 2],
     ) -> Option<Value> {
-        if mode == BinaryMode::BitField {
+        if mode == BinaryMode::BitField && operands.iter().any(|operand| self.scalar(*operand).unset != 0) {
             return Some(bit_field_step(op, &self.scalar(operands[0]), &self.scalar(operands[1])));
         }
         let [left, mut right] = operands.map(|operand| self.used(code, state, operand));
@@ -236,9 +236,6 @@ impl Interpreter<'_> {
 }
 
 fn bit_field_step(op: BinaryOp, left: &Value, right: &Value) -> Value {
-    if left.unset == 0 && right.unset == 0 {
-        return apply_binary(op, left, right);
-    }
     let (own, its) = (left.settled_bits(), right.settled_bits());
     left.with_bit_field_step(right, apply(op, &own, &its), |own_unset, its_unset| match op {
         BinaryOp::And if right.unset == 0 && its.count() == 1 => own_unset.and(&its),

@@ -8,6 +8,9 @@ use crate::interpret::state::{Path, all_covered};
 const CHEAP_PASS: u64 = 2_000;
 /// However much they cost, thresholds get this many steps.
 const FEWEST_STEPS_WITH_THRESHOLDS: u32 = 3;
+const PLAIN_STEPS: u32 = 5;
+/// From here on, `-vvv` tells what still grows.
+pub(in crate::interpret) const SLOW_STEPS: u32 = 12;
 /// Widening ends long before this.
 const MOST_STEPS: u32 = 1_000;
 
@@ -16,6 +19,8 @@ const MOST_STEPS: u32 = 1_000;
 pub(in crate::interpret) struct Ascent {
     pub paths: Vec<Path>,
     steps: u32,
+    /// Those with no thresholds.
+    plain_steps: u32,
     /// There were too many sets of mutexes to keep apart.
     collapsed: bool,
 }
@@ -38,6 +43,9 @@ impl Interpreter<'_> {
             self.give_up("an iteration does not become stable");
             return false;
         }
+        if ascent.steps >= SLOW_STEPS {
+            next.iter().zip(&ascent.paths).for_each(|(path, known)| self.log_growth(path, known));
+        }
         let before = self.controls.self_check.then(|| ascent.paths.clone());
         let (no_hints, (most_steps, most_effort)) = (Hints::default(), self.budget().thresholds);
         let how = match ascent.steps {
@@ -45,7 +53,10 @@ impl Interpreter<'_> {
             steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || effort < most_effort) => {
                 Merge::Widen(&self.summary.hints)
             }
-            _ => Merge::Widen(&no_hints),
+            _ => {
+                ascent.plain_steps += 1;
+                Merge::after(ascent.plain_steps, 0, PLAIN_STEPS, &no_hints)
+            }
         };
         for path in next.iter() {
             match ascent.paths.iter_mut().find(|known| known.same_partition(path)) {
@@ -60,6 +71,18 @@ impl Interpreter<'_> {
         true
     }
 
+    pub(in crate::interpret) fn log_growth(&self, path: &Path, known: &Path) {
+        if tracing::enabled!(tracing::Level::TRACE) {
+            let function = &self.program.functions[self.here.function].name;
+            for (new, old) in path.values.iter().zip(&known.values).filter(|(new, old)| !new.leq(old)) {
+                tracing::trace!(function, ?new, ?old, "a register grows");
+            }
+            path.state.memory.for_each_changed_from(&known.state.memory, |object, new| {
+                tracing::trace!(function, ?new, old = ?known.state.memory.get(object), "{} grows", self.prepared.object_name(object));
+            });
+        }
+    }
+
     /// As `stabilize`, with no narrowing, for an entry that is likely to be stable as it is. What the earlier passes
     /// record, the last one covers.
     pub(super) fn stabilize_roughly<T>(
@@ -67,7 +90,7 @@ impl Interpreter<'_> {
         entry: Vec<Path>,
         mut pass: impl FnMut(&mut Self, Vec<Path>) -> (Vec<Path>, T),
     ) -> (Vec<Path>, T) {
-        let (mut ascent, start) = (Ascent { paths: self.joined(entry), steps: 1, collapsed: false }, self.effort);
+        let (mut ascent, start) = (Ascent { paths: self.joined(entry), steps: 1, ..Ascent::default() }, self.effort);
         loop {
             let (mut again, outcome) = pass(self, ascent.paths.clone());
             if !self.ascend(&mut ascent, &mut again, self.effort - start) {

@@ -9,5 +9,5 @@ mod partition;
 mod refine;
 mod walk;
 
-pub(super) use fixpoint::Ascent;
+pub(super) use fixpoint::{Ascent, SLOW_STEPS};
 pub(super) use invariants::Invariants;

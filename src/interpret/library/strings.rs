@@ -10,7 +10,7 @@ use crate::finding::Rule;
 use crate::interpret::state::State;
 use crate::interpret::storage::{Extent, Intent};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::Primitive;
+use crate::ir::{Constant, Global, Primitive, SiteKind};
 use crate::memory::{Contents, Span, Terminator};
 
 /// Longer strings are not spelled out.
@@ -32,7 +32,18 @@ impl Length {
     }
 }
 
-impl Interpreter<'_> {
+impl<'a> Interpreter<'a> {
+    /// The string at `start`, if the object is a constant array of characters.
+    fn literal(&self, object: ObjectId, start: u64) -> Option<&'a [u8]> {
+        let SiteKind::Global(Global { constant: true, initializer: Some(data), .. }) = self.prepared.site(object)?.kind
+        else {
+            return None;
+        };
+        let Constant::Data { element_bytes: 1, bytes } = &self.program.constants[data] else { return None };
+        let rest = bytes.get(start as usize..)?;
+        Some(&rest[..rest.iter().position(|byte| *byte == 0)?])
+    }
+
     /// No string that the program does not make itself is longer.
     pub(super) fn longest_string(&self) -> u64 {
         self.prepared.statics.largest_object.min(i32::MAX as u64) - 2
@@ -73,6 +84,10 @@ impl Interpreter<'_> {
         limit: u64,
         pointer: &Value,
     ) -> Option<Length> {
+        if let Some(text) = self.literal(object, starts.first).filter(|_| starts.is_single()) {
+            let length = limit.min(text.len() as u64);
+            return Some(Length { min: length, max: length });
+        }
         let block = self.block(state, object)?.clone();
         let end = block.max_bytes.min(starts.last.saturating_add(limit));
         let rest = Span::at(starts.first, end - starts.first);
@@ -112,6 +127,10 @@ impl Interpreter<'_> {
         let mut texts = Vec::new();
         for (object, offsets) in pointer.targets.addresses() {
             let (start, size) = (u64::try_from(offsets.as_signed()?).ok()?, self.block(state, *object)?.min_bytes);
+            if let Some(text) = self.literal(*object, start) {
+                texts.push(text.into());
+                continue;
+            }
             let end = size.min(start + LONGEST_KNOWN);
             let contents =
                 self.visible_contents(state, *object, Span::at(start, end.checked_sub(start)?), Intent::READ.silent())?;

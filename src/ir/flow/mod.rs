@@ -1,5 +1,6 @@
 //! What an interpreter needs to know of a function's graph: an order for its blocks, and where its values live.
 
+mod dominators;
 mod liveness;
 mod order;
 #[cfg(test)]
@@ -7,6 +8,7 @@ mod tests;
 
 use cranelift_entity::SecondaryMap;
 
+pub use self::dominators::Dominators;
 use super::{BlockId, Body, ValueId};
 
 #[derive(Debug)]

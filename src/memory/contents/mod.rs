@@ -14,7 +14,7 @@ pub use run::ByteOrder;
 use run::{Builder, Element, Run, locate};
 use zip::{Keep, Zipper};
 
-use super::span::Span;
+use super::span::{Span, lcm};
 use super::work;
 use crate::domain::{Merge, Targets, Value};
 
@@ -176,7 +176,22 @@ impl Contents {
         let range = self.range_under(other);
         let merge = |own: &Value, its: &Value| own.merge(its, how);
         let merged = Zipper::new(self.order, Keep::Union, merge).zip(&self.runs[range.clone()], &other.runs);
-        self.runs.splice(range, merged);
+        let old = self.runs.splice(range, merged);
+        if let Merge::Smear = how {
+            let extents: Vec<_> = old.map(|run| (run.start, run.end)).collect();
+            extents.into_iter().for_each(|(start, end)| self.smear(start, end));
+        }
+    }
+
+    /// Makes the elements of what was one run alike again. Else a value could creep along it, one in each iteration.
+    fn smear(&mut self, start: u64, end: u64) {
+        let pieces = &self.runs[locate(&self.runs, start)..self.runs.partition_point(|run| run.start < end)];
+        let period = pieces.iter().fold(1, |period, run| lcm(period, run.element.period()));
+        let count = (end - start) / period;
+        if pieces.len() > 1 && count > 1 {
+            let element = self.gather(Span::strided(start, start + (count - 1) * period, period, period));
+            self.absorb(&element.tiled(period, count).placed(Span::at(start, count * period)));
+        }
     }
 
     pub fn leq(&self, other: &Self) -> bool {

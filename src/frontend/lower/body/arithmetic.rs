@@ -75,6 +75,13 @@ impl<'m> Builder<'_, 'm> {
                 Some(_) if matches!(ty, Type::Int(_)) => {
                     return Some(self.absolute(if_false, ty, BinaryMode::Wrapping));
                 }
+                // A branch, under which what only one side needs can sink.
+                _ if self.draft.is_optimized
+                    && value.operands().skip(1).any(may_be_speculated)
+                    && value.ty().vector().is_none() =>
+                {
+                    return Some(self.choose(condition, ty, |_, truth| if truth { if_true } else { if_false }));
+                }
                 _ => Op::Select { condition, if_true, if_false },
             },
             _ if value.operands().chain([value]).any(is_too_wide) => return None,
@@ -102,6 +109,21 @@ impl<'m> Builder<'_, 'm> {
             (Opcode::LLVMFNeg, &[operand]) => Op::FloatNegate(operand),
             (Opcode::LLVMFRem, _) => Op::Math { name: "fmod", arguments: operands.into() },
             (_, &[operand]) => Op::Cast { op: cast_op(opcode)?, operand },
+            (Opcode::LLVMOr, &[left, right]) if value.is_disjoint() => {
+                Op::Binary { op: BinaryOp::Add, left, right, mode: BinaryMode::Wrapping }
+            }
+            // Unlike C's shift, this one is a product, whose factor may be negative.
+            (Opcode::LLVMShl, &[left, right]) if value.has_no_signed_wrap() && self.draft.is_optimized => {
+                match self.known_integer(right).filter(|count| count + 1 < self.bits_of(ty).into()) {
+                    Some(count) => Op::Binary {
+                        op: BinaryOp::Mul,
+                        left,
+                        right: self.integer(ty, 1 << count),
+                        mode: self.mode_of(value, BinaryOp::Mul),
+                    },
+                    None => Op::Binary { op: BinaryOp::Shl, left, right, mode: BinaryMode::Wrapping },
+                }
+            }
             (_, &[left, right]) => match binary_op(opcode) {
                 Some(op) => Op::Binary { op, left, right, mode: self.mode_of(value, op) },
                 None => Op::FloatBinary { op: float_op(opcode)?, left, right },
@@ -113,11 +135,19 @@ impl<'m> Builder<'_, 'm> {
 
     fn mode_of(&self, value: Value<'m>, op: BinaryOp) -> BinaryMode {
         let may_be_signed = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Shl);
-        if may_be_signed && value.has_no_signed_wrap() || self.signed_shifts.contains(&value) {
+        let is_frozen = || self.draft.is_optimized && value.users().all(|user| user.is(Opcode::LLVMFreeze));
+        let moves_bits = matches!(op, BinaryOp::And | BinaryOp::Or)
+            || matches!(op, BinaryOp::Shl | BinaryOp::LogicalShr | BinaryOp::ArithmeticShr)
+                && value
+                    .operand(1)
+                    .integer()
+                    .zip(value.ty().integer_bits())
+                    .is_some_and(|(count, bits)| count < bits.into());
+        if may_be_signed && value.has_no_signed_wrap() && !is_frozen() || self.signed_shifts.contains(&value) {
             BinaryMode::Signed
-        } else if is_bit_field_step(value) {
+        } else if self.draft.is_optimized && moves_bits || is_bit_field_step(value) {
             BinaryMode::BitField
-        } else if op == BinaryOp::Sub && !self.is_optimized && is_pointer_difference(value) {
+        } else if op == BinaryOp::Sub && !self.draft.is_optimized && is_pointer_difference(value) {
             BinaryMode::PointerDifference
         } else {
             BinaryMode::Wrapping
@@ -144,6 +174,10 @@ impl<'m> Builder<'_, 'm> {
             false => value,
         })
     }
+}
+
+fn may_be_speculated(value: Value) -> bool {
+    value.is_instruction() && !value.is(Opcode::LLVMPHI) && !value.is(Opcode::LLVMCall)
 }
 
 pub fn is_too_wide(value: Value) -> bool {

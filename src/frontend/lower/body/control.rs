@@ -19,7 +19,7 @@ impl<'m> Builder<'_, 'm> {
                 let value = returned.map(|returned| self.operand(returned));
                 let is_from_slot =
                     |returned: Value| returned.is(Opcode::LLVMLoad) && Some(returned.operand(0)) == self.result_slot;
-                if !self.is_optimized
+                if !self.draft.is_optimized
                     && returned.is_some_and(|returned| is_scalar_result(returned) && !is_from_slot(returned))
                 {
                     value.into_iter().for_each(|value| self.effect(Op::Check(Check::Initialized(value))));
@@ -127,7 +127,14 @@ impl<'m> Builder<'_, 'm> {
 
     fn edge(&mut self, from: Block<'m>, to: Block<'m>) -> Edge {
         let target = self.block_for(to);
-        Edge { target, arguments: to.phis().map(|phi| self.operand(self.incoming[&(phi, from)])).collect() }
+        let edge = Edge { target, arguments: to.phis().map(|phi| self.operand(self.incoming[&(phi, from)])).collect() };
+        if !self.draft.is_optimized || edge.arguments.is_empty() {
+            return edge;
+        }
+        // A block of its own, into which the computation of its arguments can sink.
+        let target = self.new_block();
+        self.draft.body.blocks[target].terminator = Terminator::Jump(edge);
+        Edge { target, arguments: Vec::new() }
     }
 
     fn block_for(&mut self, block: Block<'m>) -> BlockId {

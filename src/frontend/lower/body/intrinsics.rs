@@ -100,7 +100,7 @@ impl<'m> Builder<'_, 'm> {
                 self.effect(Op::Copy { to, from, bytes, volatile: false });
             }
             // The optimizer's own assumptions are facts about its IR. The user's are promises that may be broken.
-            ("assume", &[condition]) if self.is_optimized => self.effect(Op::Assume(condition)),
+            ("assume", &[condition]) if self.draft.is_optimized => self.effect(Op::Assume(condition)),
             ("assume", &[condition]) => self.require(condition, Fault::Unreachable),
             ("trap", _) => self.fail(Fault::Assertion),
             ("ubsantrap", _) => self.fail(fault_of(call)),

@@ -56,7 +56,7 @@ impl<'m> Builder<'_, 'm> {
         if has_packed_lanes(moved.ty()) || !moved.ty().is_sized() {
             return Some(self.unsupported("a vector of bits, or a scalable one, in memory", instruction));
         }
-        let alignment = match self.is_optimized {
+        let alignment = match self.draft.is_optimized {
             true => instruction.alignment(),
             false => required_alignment(self.lowering.layout, instruction, place, moved.ty()),
         };

@@ -28,7 +28,6 @@ struct Builder<'l, 'm> {
     lowering: &'l mut Lowering<'m>,
     id: FunctionId,
     function: Value<'m>,
-    is_optimized: bool,
     draft: Draft,
     current: BlockId,
     loc: Loc,
@@ -39,6 +38,8 @@ struct Builder<'l, 'm> {
     values: FxHashMap<Value<'m>, Operand>,
     /// The result and the overflow flag of each `*.with.overflow`.
     pairs: FxHashMap<Value<'m>, [Operand; 2]>,
+    /// The lanes that each vector was built from.
+    lanes: FxHashMap<Operand, Vec<Operand>>,
     blocks: FxHashMap<llvm::Block<'m>, BlockId>,
     waiting: VecDeque<llvm::Block<'m>>,
     /// What each phi takes from each predecessor.
@@ -61,10 +62,10 @@ pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m
         lowering,
         id,
         function,
-        is_optimized: super::is_optimized(function),
         current: body.blocks.push(empty_block(loc)),
         draft: Draft {
             body,
+            is_optimized: super::is_optimized(function),
             variables: Vec::new(),
             assigned: FxHashMap::default(),
             incoming: Vec::new(),
@@ -75,6 +76,7 @@ pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m
         copied_blocks: 0,
         values: FxHashMap::default(),
         pairs: FxHashMap::default(),
+        lanes: FxHashMap::default(),
         blocks: FxHashMap::default(),
         waiting: VecDeque::new(),
         incoming: FxHashMap::default(),

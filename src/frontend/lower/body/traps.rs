@@ -50,19 +50,20 @@ impl<'m> Builder<'_, 'm> {
             // The detour that tests the result of a signed shift.
             let merge = branch.successor(1);
             let is_detour = self.is_instrumentation
-                && !self.is_optimized
+                && !self.draft.is_optimized
                 && checked_by(merge.terminator()) == Some(Fault::Shift)
                 && merge.terminator().condition().and_then(shift_tests).is_some_and(|(count, _)| count == condition);
             return is_detour.then_some(merge);
         };
-        let operation = next.instructions().next().filter(|first| !first.is_instrumentation() && !self.is_optimized);
+        let operation =
+            next.instructions().next().filter(|first| !first.is_instrumentation() && !self.draft.is_optimized);
         let comes = |opcodes: &[Opcode]| operation.is_some_and(|first| opcodes.iter().any(|opcode| first.is(*opcode)));
         use Opcode::*;
         match fault {
             Fault::Overflow if overflow_behind(condition).is_some_and(|call| call.block() == branch.block()) => {}
             Fault::DivisionByZero if self.divides_next(condition, operation) => {}
             Fault::Conversion if comes(&[LLVMFPToSI, LLVMFPToUI]) && condition.is_instruction() => {}
-            Fault::Shift if !self.is_optimized => {
+            Fault::Shift if !self.draft.is_optimized => {
                 self.fold_shift_check(condition, operation.filter(|_| comes(&[LLVMShl, LLVMLShr, LLVMAShr])));
             }
             Fault::Bounds if is_bounded_above(condition) => {

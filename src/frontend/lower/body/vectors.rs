@@ -29,11 +29,12 @@ impl<'l, 'm> Builder<'l, 'm> {
 
     fn build_vector(&mut self, ty: Ty<'m>, mut lane: impl FnMut(&mut Self, u64) -> Option<Operand>) -> Option<Operand> {
         let whole = self.lowering.ty(ty);
+        let lanes: Vec<Operand> = (0..ty.vector()?.1).map(|index| lane(self, index)).collect::<Option<_>>()?;
         let mut aggregate = self.constant(Constant::Undefined(whole));
-        for index in 0..ty.vector()?.1 {
-            let (value, offset) = (lane(self, index)?, self.lowering.member(ty, index).1);
-            aggregate = self.emit(Op::Insert { aggregate, offset, value }, whole);
+        for (index, &value) in (0..).zip(&lanes) {
+            aggregate = self.emit(Op::Insert { aggregate, offset: self.lowering.member(ty, index).1, value }, whole);
         }
+        self.lanes.insert(aggregate, lanes);
         Some(aggregate)
     }
 
@@ -47,7 +48,8 @@ impl<'l, 'm> Builder<'l, 'm> {
             return self.operand(element);
         }
         let (aggregate, (ty, offset)) = (self.operand(vector), self.lowering.member(vector.ty(), index));
-        self.emit(Op::Extract { aggregate, offset }, self.lowering.ty(ty))
+        let known = self.lanes.get(&aggregate).map(|lanes| lanes[index as usize]);
+        known.unwrap_or_else(|| self.emit(Op::Extract { aggregate, offset }, self.lowering.ty(ty)))
     }
 
     pub(super) fn lower_member(&mut self, value: Value<'m>) -> Operand {
