@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 
-use crate::finding::{Rule, Scheduler};
+use crate::finding::{Precision, Rule, Scheduler};
 use crate::frontend::SCREEN_COMMAND;
 
 const EXIT_CODES: &str = "Exit codes:
@@ -60,6 +60,9 @@ pub struct Check {
     /// How threads share the processors [default: chosen by the program's runtime]
     #[arg(long, value_parser = scheduler())]
     pub scheduler: Option<Scheduler>,
+    /// How much time to spend on avoiding false alarms; every level is sound [default: default]
+    #[arg(long, value_name = "LEVEL", value_parser = precision())]
+    pub precision: Option<Precision>,
     /// The function at which the program starts
     #[arg(long, value_name = "FUNCTION", default_value = "main")]
     pub entry: String,
@@ -103,6 +106,12 @@ fn rule() -> impl TypedValueParser<Value = Rule> {
 fn scheduler() -> impl TypedValueParser<Value = Scheduler> {
     PossibleValuesParser::new(["parallel", "priority"].map(PossibleValue::new))
         .map(|name| if name == "priority" { Scheduler::Priority } else { Scheduler::Parallel })
+}
+
+fn precision() -> impl TypedValueParser<Value = Precision> {
+    let levels = [Precision::Fast, Precision::Default, Precision::High];
+    PossibleValuesParser::new(levels.map(Precision::name))
+        .try_map(move |name| levels.into_iter().find(|level| level.name() == name).ok_or("no such level"))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -37,8 +37,8 @@ pub fn run(arguments: Check) -> Result<Exit> {
     }
     stop_on_interrupt(stop.clone());
     let self_check = arguments.self_check || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
-    let options =
-        solve::Options { precision: Default::default(), scheduler, jobs: limits.jobs, stop: stop.clone(), self_check };
+    let precision = arguments.precision.unwrap_or_default();
+    let options = solve::Options { precision, scheduler, jobs: limits.jobs, stop: stop.clone(), self_check };
 
     let run = supervisor::supervise(&limits, &stop, move || {
         let program = frontend::load(&request, &options.stop)?;

@@ -22,8 +22,11 @@ pub struct Outcome {
     /// Why the run proves nothing. Empty when it is complete.
     pub gaps: Vec<Gap>,
     pub rounds: usize,
-    /// Lower than the one asked for where that cost too much.
+    /// The sets of mutexes under which a thread touches shared memory, over all threads.
+    pub partitions: usize,
     pub precision: Precision,
+    /// The precision that was asked for cost too much.
+    pub is_precision_lowered: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +48,15 @@ pub enum Precision {
 }
 
 impl Precision {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::High => "high",
+            Self::Default => "default",
+            Self::Fast => "fast",
+            Self::Coarse => "coarse",
+        }
+    }
+
     pub fn lower(self) -> Self {
         match self {
             Self::High => Self::Default,

@@ -54,6 +54,8 @@ impl Report {
             "defined_functions": outcome.defined_functions,
             "unreached_functions": array(&outcome.unreached_functions, |place| self.json_place(place)),
             "rounds": outcome.rounds,
+            "partitions": outcome.partitions,
+            "precision": outcome.precision.name(),
         })
     }
 

@@ -54,6 +54,10 @@ impl Report {
             row("threads", &shortened(self.outcome.threads.iter().map(thread_name).collect()));
             row("scheduler", scheduler_description(self.outcome.scheduler));
         }
+        if self.outcome.is_precision_lowered {
+            let level = self.outcome.precision.name();
+            row("precision", &format!("lowered to {level} to save time: still sound, with more false alarms"));
+        }
         if self.outcome.defined_functions > 0 {
             row("functions", &self.functions_reached());
         }

@@ -44,20 +44,12 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
         let default = if program.has_priorities { Scheduler::Priority } else { Scheduler::Parallel };
         let scheduler = options.scheduler.unwrap_or(default);
         let mut precision = options.precision;
-        if let Ok(v) = std::env::var("TPP") {
-            precision = if v == "c" {
-                Precision::Coarse
-            } else if v == "h" {
-                Precision::High
-            } else {
-                Precision::Fast
-            };
-        } // TEMP
         loop {
             let controls =
                 Controls { stop: &options.stop, self_check: options.self_check, budget: Budget::of(precision) };
             if let Some(solution) = rounds::solve(&prepared, scheduler, controls) {
-                return Outcome { precision, ..outcome::assemble(&prepared, &solution) };
+                let is_precision_lowered = precision != options.precision;
+                return Outcome { precision, is_precision_lowered, ..outcome::assemble(&prepared, &solution) };
             }
             precision = precision.lower();
             tracing::info!("over budget; starting again at the precision {precision:?}");

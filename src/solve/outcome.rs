@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::races::{self, Touch};
 use super::rounds::Solution;
@@ -12,7 +12,7 @@ use crate::domain::{ObjectId, Origin};
 use crate::finding::{
     Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Related, Rule, Severity, Thread,
 };
-use crate::interpret::{Awaited, CallPath, Complaint, Prepared};
+use crate::interpret::{Awaited, CallPath, Complaint, Prepared, ThreadSummary};
 use crate::ir::{Definition, Loc};
 use crate::sync::ThreadId;
 
@@ -99,8 +99,13 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         assumptions: assumptions(&wording, solution),
         gaps: gaps.into_iter().collect(),
         rounds: solution.rounds,
+        partitions: summaries().map(|(_, summary)| partitions(summary)).sum(),
         ..Outcome::default()
     }
+}
+
+fn partitions(summary: &ThreadSummary) -> usize {
+    summary.accesses.keys().map(|access| &access.config.holds).collect::<FxHashSet<_>>().len()
 }
 
 fn count(is_proved: &BTreeMap<(Rule, Loc), bool>) -> Vec<Checks> {

@@ -23,7 +23,10 @@ fn the_report_has_a_version_and_a_verdict() {
     assert_eq!((&report["complete"], &report["gaps"]), (&json!(true), &json!([])));
 
     let verdict = &report["verdict"];
-    assert_eq!(keys(verdict), "checks disabled_rules scheduler threads defined_functions unreached_functions rounds");
+    assert_eq!(
+        keys(verdict),
+        "checks disabled_rules scheduler threads defined_functions unreached_functions rounds partitions precision"
+    );
     assert_eq!(verdict["scheduler"], "parallel");
     assert_eq!(verdict["threads"][0], json!({ "name": "main", "multiple": false, "created_at": null }));
     assert_eq!(verdict["threads"][1]["created_at"], place(10, 9, 46, "main"));

@@ -181,7 +181,6 @@ impl<'a> Interpreter<'a> {
             (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
             let endings = self.run_summary(code, 0);
             self.recursion().steps += 1;
-            tracing::trace!(step = self.recursion().steps, effort = self.effort, "recursion");
             let is_stable = !self.recursion().is_stale;
             if self.recursion().steps > MOST_STEPS {
                 self.give_up("a recursion does not become stable");
