@@ -51,12 +51,6 @@ pub struct Check {
     /// Flags for compiling the C inputs, such as -I, -D and --target
     #[arg(value_name = "CLANG ARGS", last = true)]
     pub clang_arguments: Vec<OsString>,
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    pub format: Format,
-    /// Write the report to this file, not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
     /// How threads share the processors [default: chosen by the program's runtime]
     #[arg(long, value_parser = scheduler())]
     pub scheduler: Option<Scheduler>,
@@ -69,12 +63,6 @@ pub struct Check {
     /// Load one more runtime model, such as sv-comp
     #[arg(long = "model", value_name = "NAME|FILE")]
     pub models: Vec<String>,
-    /// Report a rule that is off by default; `threadproof explain` lists the rules
-    #[arg(long, value_name = "RULE", value_parser = rule(), value_delimiter = ',', hide_possible_values = true)]
-    pub enable: Vec<Rule>,
-    /// Leave a rule's findings and checks out of the report
-    #[arg(long, value_name = "RULE", value_parser = rule(), value_delimiter = ',', hide_possible_values = true)]
-    pub disable: Vec<Rule>,
     /// Use this many threads [default: one for each processor]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
@@ -90,13 +78,62 @@ pub struct Check {
     /// Print the lowered program in place of analysing it
     #[arg(long, hide = true)]
     pub dump_ir: bool,
+    #[command(flatten)]
+    pub reporting: Reporting,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Args, Default)]
+#[command(next_help_heading = "Reporting")]
+pub struct Reporting {
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Write the report to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write one more report, such as sarif=threadproof.sarif
+    #[arg(long = "report", value_name = "FORMAT=FILE", value_parser = format_and_file)]
+    pub reports: Vec<(Format, PathBuf)>,
+    /// Report a rule that is off by default; `threadproof explain` lists the rules
+    #[arg(long, value_name = "RULE", value_parser = rule(), value_delimiter = ',', hide_possible_values = true)]
+    pub enable: Vec<Rule>,
+    /// Leave a rule's findings and checks out of the report
+    #[arg(long, value_name = "RULE", value_parser = rule(), value_delimiter = ',', hide_possible_values = true)]
+    pub disable: Vec<Rule>,
+    /// Hide the findings that this earlier JSON or SARIF report has
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Exit with 0 in spite of findings; bad input and incomplete runs still fail
+    #[arg(long)]
+    pub exit_zero: bool,
+    /// Print the values that variables can have at this line
+    #[arg(long, value_name = "FILE:LINE", value_parser = file_and_line)]
+    pub show_ranges: Vec<(PathBuf, u32)>,
+    /// Print the shared variables, with the threads that use each and their locks
+    #[arg(long)]
+    pub show_interferences: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
+    #[default]
     Text,
     Json,
     Sarif,
+    Html,
+    Gitlab,
+}
+
+fn format_and_file(text: &str) -> Result<(Format, PathBuf), &'static str> {
+    let parts = text.split_once('=').filter(|(_, file)| !file.is_empty());
+    let parsed = parts.and_then(|(format, file)| Some((Format::from_str(format, false).ok()?, file.into())));
+    parsed.ok_or("give text, json, sarif, html or gitlab, and a file, such as html=report.html")
+}
+
+fn file_and_line(text: &str) -> Result<(PathBuf, u32), &'static str> {
+    let parsed = text.rsplit_once(':').and_then(|(file, line)| Some((file, line.parse().ok()?)));
+    let parsed = parsed.filter(|(file, line)| !file.is_empty() && *line > 0);
+    parsed.map(|(file, line)| (file.into(), line)).ok_or("give a file and a line, such as main.c:40")
 }
 
 fn rule() -> impl TypedValueParser<Value = Rule> {

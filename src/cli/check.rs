@@ -1,18 +1,17 @@
 //! `threadproof check`.
 
 use std::num::NonZeroUsize;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::arguments::{Check, Format};
+use super::arguments::Check;
 use super::output::Destination;
+use super::publish::Publisher;
 use super::supervisor::{self, Limits, Supervised};
 use super::{Exit, tell};
-use crate::finding::{Gap, Outcome, Rule, Scheduler};
-use crate::report::Report;
+use crate::finding::{Gap, Outcome, Scheduler};
 use crate::{frontend, solve};
 
 const SELF_CHECK_VARIABLE: &str = "THREADPROOF_SELF_CHECK";
@@ -21,9 +20,8 @@ const SELF_CHECK_VARIABLE: &str = "THREADPROOF_SELF_CHECK";
 const MOST_JOBS: usize = 256;
 
 pub fn run(arguments: Check) -> Result<Exit> {
-    let rules = reported_rules(&arguments)?;
-    let destination = Destination::new(arguments.output.as_deref(), &arguments.inputs)?;
-    let Check { inputs, clang_arguments, entry, models, scheduler, format, .. } = arguments;
+    let publisher = Publisher::new(arguments.reporting, &arguments.inputs)?;
+    let Check { inputs, clang_arguments, entry, models, scheduler, .. } = arguments;
     let request = frontend::Request { inputs, clang_arguments, entry, models };
     let jobs = arguments.jobs.or_else(|| std::thread::available_parallelism().ok());
     let limits = Limits {
@@ -33,7 +31,7 @@ pub fn run(arguments: Check) -> Result<Exit> {
     };
     let stop = Arc::new(AtomicBool::new(false));
     if arguments.dump_ir {
-        return dump_ir(request, &limits, stop, &destination);
+        return dump_ir(request, &limits, stop, publisher.main_destination());
     }
     stop_on_interrupt(stop.clone());
     let self_check = arguments.self_check || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
@@ -45,8 +43,7 @@ pub fn run(arguments: Check) -> Result<Exit> {
         anyhow::Ok(solve::analyze(&program, &options))
     });
     let still_running = run.still_running;
-    let outcome = outcome_of(run, scheduler)?;
-    let exit = publish(Report::new(outcome, rules), format, &destination)?;
+    let exit = publisher.publish(outcome_of(run, scheduler)?)?;
     if still_running {
         frontend::exit_at_once(exit as u8);
     }
@@ -62,14 +59,6 @@ fn outcome_of(run: Supervised<Result<Outcome>>, scheduler: Option<Scheduler>) ->
     };
     outcome.gaps.splice(0..0, run.failure.map(|reason| Gap { reason, place: None }));
     Ok(outcome)
-}
-
-fn reported_rules(Check { enable, disable, .. }: &Check) -> Result<Vec<Rule>> {
-    if let Some(rule) = enable.iter().find(|rule| disable.contains(rule)) {
-        bail!("`{}` is given to both --enable and --disable; leave one out", rule.id());
-    }
-    let is_reported = |rule: &Rule| (rule.info().on_by_default || enable.contains(rule)) && !disable.contains(rule);
-    Ok(Rule::ALL.into_iter().filter(is_reported).collect())
 }
 
 fn stop_on_interrupt(stop: Arc<AtomicBool>) {
@@ -90,31 +79,10 @@ fn dump_ir(request: frontend::Request, limits: &Limits, stop: Arc<AtomicBool>, t
     }
 }
 
-fn publish(mut report: Report, format: Format, destination: &Destination) -> Result<Exit> {
-    let render = |report: &Report| match format {
-        Format::Text => report.text(destination.wants_colour()),
-        Format::Json => report.json(),
-        Format::Sarif => report.sarif(),
-    };
-    let text = panic::catch_unwind(AssertUnwindSafe(|| render(&report))).unwrap_or_else(|payload| {
-        let gaps = vec![Gap { reason: supervisor::describe_panic(&*payload), place: None }];
-        report = Report::new(Outcome { gaps, ..Outcome::default() }, Rule::ALL.into());
-        render(&report)
-    });
-    destination.write(&text)?;
-    if !matches!((format, destination), (Format::Text, Destination::Stdout)) {
-        tell(&report.summary());
-    }
-    Ok(match report.outcome() {
-        outcome if !outcome.gaps.is_empty() => Exit::Incomplete,
-        outcome if !outcome.findings.is_empty() => Exit::Findings,
-        _ => Exit::Success,
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cli::arguments::Reporting;
 
     #[test]
     fn a_panic_in_the_analysis_gives_an_incomplete_report() {
@@ -122,8 +90,8 @@ mod tests {
         let path = folder.path().join("report.txt");
         let limits = Limits { jobs: 1, time: None, memory: None };
         let run = supervisor::supervise(&limits, &AtomicBool::new(false), || panic!("broken invariant"));
-        let report = Report::new(outcome_of(run, None).unwrap(), Rule::ALL.into());
-        let exit = publish(report, Format::Text, &Destination::File(path.clone())).unwrap();
+        let publisher = Publisher::new(Reporting { output: Some(path.clone()), ..Reporting::default() }, &[]).unwrap();
+        let exit = publisher.publish(outcome_of(run, None).unwrap()).unwrap();
         assert!(matches!(exit, Exit::Incomplete));
         let text = std::fs::read_to_string(path).unwrap();
         assert!(text.contains("failed internally (broken invariant)") && text.contains("nothing is proved"), "{text}");

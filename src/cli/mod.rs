@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod output;
+mod publish;
 mod supervisor;
 
 use std::io::{self, Write};

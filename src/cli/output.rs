@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+#[derive(PartialEq, Eq)]
 pub enum Destination {
     Stdout,
     /// Replaced whole or not at all.
@@ -18,21 +19,24 @@ pub enum Destination {
 
 impl Destination {
     /// Fails now if the report could not be written, and not after a long analysis.
-    pub fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
+    pub fn new(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else { return Ok(Self::Stdout) };
         ensure!(
             !path.is_dir() && !path.to_string_lossy().ends_with('/'),
-            "`{}` is a folder; give --output the name of a file",
+            "`{}` is a folder; name a file for the report",
             path.display()
         );
         if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
             return Ok(Self::Stream(path.into()));
         }
         // A symbolic link stays, and what it points to is replaced.
-        let target = path.canonicalize().unwrap_or_else(|_| path.into());
+        let target = path.canonicalize().unwrap_or_else(|_| {
+            let folder = folder_of(path).canonicalize().ok();
+            folder.zip(path.file_name()).map_or(path.into(), |(folder, name)| folder.join(name))
+        });
         ensure!(
             !inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)),
-            "the report would overwrite the input `{}`; give --output another file",
+            "the report would overwrite the input `{}`; name another file for it",
             path.display()
         );
         draft_of(&target).with_context(|| unwritable(path))?;
@@ -69,12 +73,16 @@ fn ignore_closed_pipe(result: io::Result<()>) -> io::Result<()> {
 }
 
 fn unwritable(path: &Path) -> String {
-    format!("cannot write `{}`; give --output a file in a folder that exists and is writable", path.display())
+    format!("cannot write `{}`; name a file in a folder that exists and is writable", path.display())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// A new file beside `path`, since a rename is atomic only within one file system.
 fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = folder_of(path);
     let draft =
         tempfile::Builder::new().prefix(".threadproof").permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
     // Keeps the cause, without the draft's random name.

@@ -1,9 +1,12 @@
 //! Rules, findings, and the outcome of a run. Everything here speaks C, not IR.
 
+mod example;
+mod insight;
 mod rule;
 
 use std::path::PathBuf;
 
+pub use insight::{FileInsight, Insight, LineState, SharedUse, SharedVariable, VariableRange};
 pub use rule::Rule;
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +30,7 @@ pub struct Outcome {
     pub precision: Precision,
     /// The precision that was asked for cost too much.
     pub is_precision_lowered: bool,
+    pub insight: Insight,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -106,6 +110,16 @@ pub struct Finding {
     /// How each thread that takes part gets there.
     pub traces: Vec<Trace>,
     pub notes: Vec<String>,
+}
+
+impl Finding {
+    /// The message with its label, for a reader who sees no excerpt.
+    pub fn headline(&self) -> String {
+        match self.label.as_str() {
+            "" => self.message.clone(),
+            label => format!("{}: {label}", self.message),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

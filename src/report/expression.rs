@@ -35,6 +35,11 @@ pub fn around(line: &str, offset: usize) -> Range<usize> {
     }
 }
 
+/// The text without its blanks and comments.
+pub fn code(line: &str) -> String {
+    Tokens::new(line).spans.into_iter().map(|span| &line[span]).collect()
+}
+
 struct Tokens<'a> {
     line: &'a str,
     spans: Vec<Range<usize>>,
@@ -189,7 +194,7 @@ fn is_word(c: char) -> bool {
 }
 
 /// The length of the token, comment or blank that starts `text`.
-fn token_length(text: &str) -> usize {
+pub fn token_length(text: &str) -> usize {
     let Some(first) = text.chars().next() else { return 0 };
     let mut previous = first;
     let length = match first {

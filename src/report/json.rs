@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::{Report, wording};
-use crate::finding::{Finding, Place};
+use super::{Entry, HiddenBy, Report, wording};
+use crate::finding::Place;
 
 /// Rises when a field goes or changes its meaning, and not when one is added.
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 
 pub fn array<T>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> Value) -> Value {
     items.into_iter().map(convert).collect()
@@ -14,13 +14,21 @@ pub fn array<T>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> Va
 
 impl Report {
     pub fn json(&self) -> String {
+        format!("{:#}\n", self.json_value())
+    }
+
+    pub(super) fn json_value(&self) -> Value {
         let outcome = &self.outcome;
         let optional = |place: &Option<Place>| place.as_ref().map(|place| self.json_place(place));
-        let report = json!({
+        json!({
             "format_version": FORMAT_VERSION,
             "tool": { "name": "threadproof", "version": env!("CARGO_PKG_VERSION") },
             "complete": self.is_complete(),
-            "findings": array(&outcome.findings, |finding| self.json_finding(finding)),
+            "findings": array(&self.shown, |entry| self.json_finding(entry)),
+            "hidden_findings": array(&self.hidden, |(entry, by)| self.json_hidden_finding(entry, by)),
+            "unused_ignores": array(&self.unused_ignores, |unused| {
+                json!({ "message": unused.message, "place": self.json_place(&unused.place) })
+            }),
             "gaps": array(&outcome.gaps, |gap| json!({ "reason": gap.reason, "place": optional(&gap.place) })),
             "assumptions": array(&outcome.assumptions, |assumption| json!({
                 "kind": wording::assumption_kind(assumption.kind),
@@ -29,13 +37,13 @@ impl Report {
                 "place": optional(&assumption.place),
             })),
             "verdict": self.json_verdict(),
-        });
-        format!("{report:#}\n")
+        })
     }
 
     pub(super) fn json_verdict(&self) -> Value {
         let outcome = &self.outcome;
         let (proved, total) = self.check_counts();
+        let (by_comment, by_baseline) = self.hidden_counts();
         json!({
             "checks": {
                 "proved": proved,
@@ -44,6 +52,7 @@ impl Report {
                     json!({ "rule": checks.rule.id(), "proved": checks.proved, "total": checks.total })
                 }),
             },
+            "hidden": { "comment": by_comment, "baseline": by_baseline },
             "disabled_rules": self.disabled_rules(),
             "scheduler": wording::scheduler(outcome.scheduler),
             "threads": array(&outcome.threads, |thread| json!({
@@ -59,7 +68,18 @@ impl Report {
         })
     }
 
-    fn json_finding(&self, finding: &Finding) -> Value {
+    fn json_hidden_finding(&self, entry: &Entry, by: &HiddenBy) -> Value {
+        let mut finding = self.json_finding(entry);
+        let (by, reason) = match by {
+            HiddenBy::Comment { reason } => ("comment", Some(reason)),
+            HiddenBy::Baseline => ("baseline", None),
+        };
+        finding["hidden_by"] = json!(by);
+        finding["reason"] = json!(reason);
+        finding
+    }
+
+    fn json_finding(&self, Entry { finding, fingerprint }: &Entry) -> Value {
         json!({
             "rule": finding.rule.id(),
             "severity": wording::severity(finding.severity),
@@ -73,10 +93,11 @@ impl Report {
                 json!({ "thread": trace.thread, "steps": array(&trace.steps, |step| self.json_place(step)) })
             }),
             "notes": finding.notes,
+            "fingerprint": fingerprint,
         })
     }
 
-    fn json_place(&self, place: &Place) -> Value {
+    pub(super) fn json_place(&self, place: &Place) -> Value {
         let at = self.sources.locate(place);
         json!({
             "file": at.file.name,

@@ -1,6 +1,13 @@
-//! An `Outcome` as text, JSON or SARIF.
+//! An `Outcome` as text, JSON, SARIF, a GitLab report or a web page, without the findings that the user hides.
 
+mod baseline;
+mod comments;
 mod expression;
+mod fingerprint;
+mod gitlab;
+mod html;
+mod ignore;
+mod insight;
 mod json;
 mod rules;
 mod sarif;
@@ -9,37 +16,77 @@ mod text;
 mod verdict;
 mod wording;
 
+use std::mem;
+
+pub use baseline::Baseline;
 pub use rules::{explain, list_rules};
 pub use wording::harmless;
 
+use self::ignore::{Ignores, UnusedIgnore};
 use self::source::Sources;
-use crate::finding::{Outcome, Rule};
+use crate::finding::{Finding, Outcome, Rule};
 
 /// An outcome as the user asked to see it.
 pub struct Report {
+    /// Its findings have moved to `shown` and `hidden`.
     outcome: Outcome,
+    shown: Vec<Entry>,
+    hidden: Vec<(Entry, HiddenBy)>,
+    unused_ignores: Vec<UnusedIgnore>,
     /// The rules that are reported.
     rules: Vec<Rule>,
     sources: Sources,
 }
 
+struct Entry {
+    finding: Finding,
+    fingerprint: String,
+}
+
+#[derive(PartialEq, Eq)]
+enum HiddenBy {
+    Comment { reason: String },
+    Baseline,
+}
+
 impl Report {
-    pub fn new(mut outcome: Outcome, rules: Vec<Rule>) -> Self {
+    pub fn new(mut outcome: Outcome, rules: Vec<Rule>, mut baseline: Baseline) -> Self {
         outcome.findings.retain(|finding| rules.contains(&finding.rule));
         outcome.checks.retain(|checks| rules.contains(&checks.rule));
         // What was not analysed could break any check, and reach any function.
         if !outcome.gaps.is_empty() {
             outcome.checks.iter_mut().for_each(|checks| checks.proved = 0);
         }
-        Self { outcome, rules, sources: Sources::new() }
+        let (findings, sources) = (mem::take(&mut outcome.findings), Sources::new());
+        let mut ignores = Ignores::in_files(outcome.insight.files.keys().map(AsRef::as_ref), &sources);
+        let (mut shown, mut hidden) = (Vec::new(), Vec::new());
+        for (fingerprint, finding) in fingerprint::of_each(&findings, &sources).into_iter().zip(findings) {
+            let entry = Entry { finding, fingerprint };
+            match ignores.reason_to_hide(&entry.finding, &sources) {
+                Some(reason) => hidden.push((entry, HiddenBy::Comment { reason })),
+                None if baseline.take(&entry.fingerprint) => hidden.push((entry, HiddenBy::Baseline)),
+                None => shown.push(entry),
+            }
+        }
+        let unused_ignores = ignores.unused(if outcome.gaps.is_empty() { &rules } else { &[] });
+        Self { outcome, shown, hidden, unused_ignores, rules, sources }
     }
 
-    pub fn outcome(&self) -> &Outcome {
-        &self.outcome
-    }
-
-    fn is_complete(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.outcome.gaps.is_empty()
+    }
+
+    pub fn shows_findings(&self) -> bool {
+        !self.shown.is_empty()
+    }
+
+    fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.shown.iter().map(|entry| &entry.finding)
+    }
+
+    /// The run is complete, and nothing was found or hidden.
+    fn is_clean(&self) -> bool {
+        self.is_complete() && self.shown.is_empty() && self.hidden.is_empty()
     }
 
     /// The rules that are on by default, and were turned off.
@@ -51,5 +98,11 @@ impl Report {
     /// How many checks are proved, and how many there are.
     fn check_counts(&self) -> (usize, usize) {
         self.outcome.checks.iter().fold((0, 0), |(proved, total), one| (proved + one.proved, total + one.total))
+    }
+
+    /// How many findings comments hide, and how many the baseline.
+    fn hidden_counts(&self) -> (usize, usize) {
+        let by_baseline = self.hidden.iter().filter(|(_, by)| *by == HiddenBy::Baseline).count();
+        (self.hidden.len() - by_baseline, by_baseline)
     }
 }

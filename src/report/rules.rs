@@ -13,7 +13,15 @@ pub fn explain(rule: Rule) -> String {
         info.help,
         &format!("{switch} {}` {effect} it. CWE-{}.", info.id, info.cwe),
     ];
-    paragraphs.map(|paragraph| fill("", paragraph)).join("\n")
+    let mut text = paragraphs.map(|paragraph| fill("", paragraph)).join("\n");
+    if let Some(example) = rule.example() {
+        text += &format!("\nFaulty:\n\n{}\nMended:\n\n{}", indented(&example.faulty), indented(&example.mended));
+    }
+    text
+}
+
+fn indented(lines: &[&str]) -> String {
+    lines.iter().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect()
 }
 
 pub fn list_rules() -> String {

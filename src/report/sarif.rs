@@ -1,16 +1,13 @@
 //! SARIF 2.1.0, within the limits of GitHub and GitLab.
 
-use std::hash::Hasher;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use fnv::FnvHasher;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
-use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::json::array;
-use super::{Report, wording};
+use super::{Entry, HiddenBy, Report, wording};
 use crate::finding::{Finding, Place, Rule, Trace};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -23,17 +20,12 @@ const MOST_MESSAGE_CHARACTERS: usize = 2_048;
 
 struct Log<'a> {
     report: &'a Report,
-    /// What URIs are relative to: the repository's root, or else the working folder.
-    root: &'a Path,
-    /// How many results so far had each hash.
-    occurrences: FxHashMap<u64, usize>,
 }
 
 impl Report {
     pub fn sarif(&self) -> String {
-        let folder = self.sources.working_folder();
-        let root = folder.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(folder);
-        let mut log = Log { report: self, root, occurrences: FxHashMap::default() };
+        let (log, root) = (Log { report: self }, self.sources.root());
+        let baselined = self.hidden.iter().filter(|(_, by)| *by == HiddenBy::Baseline);
         let run = json!({
             "tool": { "driver": {
                 "name": "threadproof",
@@ -46,8 +38,11 @@ impl Report {
             }],
             "originalUriBaseIds": { "%SRCROOT%": { "uri": format!("file://{}", escaped(&root.join(""))) } },
             "columnKind": "unicodeCodePoints",
-            "results": array(self.outcome.findings.iter().take(MOST_RESULTS), |finding| log.result(finding)),
-            "properties": { "verdict": self.json_verdict() },
+            "results": array(self.shown.iter().take(MOST_RESULTS), |entry| log.result(entry)),
+            "properties": {
+                "verdict": self.json_verdict(),
+                "baselineFingerprints": array(baselined, |(entry, _)| json!(entry.fingerprint)),
+            },
         });
         format!("{:#}\n", json!({ "$schema": SCHEMA, "version": "2.1.0", "runs": [run] }))
     }
@@ -65,22 +60,27 @@ impl Log<'_> {
             let text = format!("Assumption: {}", wording::assumption(one));
             notification("note", wording::assumption_kind(one.kind), &text, &one.place)
         });
-        let omitted = (outcome.findings.len() > MOST_RESULTS).then(|| {
-            let text =
-                format!("Only {MOST_RESULTS} of {} findings are here; `--format json` has all", outcome.findings.len());
+        let shown = self.report.shown.len();
+        let omitted = (shown > MOST_RESULTS).then(|| {
+            let text = format!("Only {MOST_RESULTS} of {shown} findings are here; `--format json` has all");
             notification("warning", "results-omitted", &text, &None)
         });
-        gaps.chain(omitted).chain(assumptions).collect()
+        let hidden = self.report.hidden_phrase().map(|phrase| {
+            notification("warning", "results-hidden", &format!("Hidden, and not proved: {phrase}"), &None)
+        });
+        let unused = self.report.unused_ignores.iter();
+        let unused = unused.map(|one| notification("warning", "unused-ignore", &one.message, &Some(one.place.clone())));
+        gaps.chain(omitted).chain(hidden).chain(unused).chain(assumptions).collect()
     }
 
-    fn result(&mut self, finding: &Finding) -> Value {
+    fn result(&self, Entry { finding, fingerprint }: &Entry) -> Value {
         let mut result = json!({
             "ruleId": finding.rule.id(),
             "ruleIndex": finding.rule as usize,
             "level": wording::severity(finding.severity),
             "message": { "text": self.result_text(finding) },
             "locations": [self.location(&finding.place, &finding.label)],
-            "partialFingerprints": { "primaryLocationLineHash": self.fingerprint(finding) },
+            "partialFingerprints": { "primaryLocationLineHash": fingerprint },
         });
         if !finding.related.is_empty() {
             result["relatedLocations"] = array(finding.related.iter().zip(1..MOST_LOCATIONS), |(related, id)| {
@@ -100,11 +100,7 @@ impl Log<'_> {
     /// The headline, the label, the notes, and a link to each related place for as long as there is room.
     fn result_text(&self, finding: &Finding) -> String {
         const ROOM: usize = MOST_MESSAGE_CHARACTERS - "\n... and 1000000 more places".len();
-        let headline = match finding.label.as_str() {
-            "" => finding.message.clone(),
-            label => format!("{}: {label}", finding.message),
-        };
-        let lines: Vec<_> = [&headline].into_iter().chain(&finding.notes).map(|line| literal(line)).collect();
+        let lines: Vec<_> = [&finding.headline()].into_iter().chain(&finding.notes).map(|line| literal(line)).collect();
         let mut text: String = lines.join("\n").chars().take(ROOM).collect();
         for (index, related) in finding.related.iter().enumerate() {
             let name = self.report.sources.locate(&related.place).file_and_line();
@@ -134,7 +130,7 @@ impl Log<'_> {
 
     fn location(&self, place: &Place, label: &str) -> Value {
         let at = self.report.sources.locate(place);
-        let artifact = match at.file.path.strip_prefix(self.root) {
+        let artifact = match at.file.path.strip_prefix(self.report.sources.root()) {
             Ok(relative) => json!({ "uri": escaped(relative), "uriBaseId": "%SRCROOT%" }),
             Err(_) => json!({ "uri": format!("file://{}", escaped(&at.file.path)) }),
         };
@@ -153,18 +149,6 @@ impl Log<'_> {
             location["message"] = message(label);
         }
         location
-    }
-
-    /// Stays the same when the line moves or is indented anew. Equal lines are told apart by their order.
-    fn fingerprint(&mut self, finding: &Finding) -> String {
-        let at = self.report.sources.locate(&finding.place);
-        let file = at.file.path.strip_prefix(self.root).unwrap_or(&at.file.path).to_string_lossy();
-        let code: String = at.excerpt.iter().flat_map(|(text, _)| text.split_whitespace()).collect();
-        let mut hasher = FnvHasher::default();
-        hasher.write([finding.rule.id(), &file, &finding.place.function, &code].join("\0").as_bytes());
-        let occurrence = self.occurrences.entry(hasher.finish()).or_default();
-        *occurrence += 1;
-        format!("{:016x}:{occurrence}", hasher.finish())
     }
 }
 

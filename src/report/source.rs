@@ -16,6 +16,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// Reads each file once, when it is first needed.
 pub struct Sources {
     working_folder: PathBuf,
+    root: PathBuf,
     files: RefCell<FxHashMap<PathBuf, Rc<SourceFile>>>,
 }
 
@@ -43,16 +44,23 @@ pub struct Located {
 
 impl Sources {
     pub fn new() -> Self {
-        Self { working_folder: std::env::current_dir().unwrap_or_default(), files: RefCell::default() }
+        let working_folder = std::env::current_dir().unwrap_or_default();
+        let repository = working_folder.ancestors().find(|folder| folder.join(".git").exists());
+        Self { root: repository.unwrap_or(&working_folder).into(), working_folder, files: RefCell::default() }
     }
 
-    pub fn working_folder(&self) -> &Path {
-        &self.working_folder
+    /// What dashboards take paths to be relative to: the repository's root, or else the working folder.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn file(&self, path: &Path) -> Rc<SourceFile> {
+        let read = || Rc::new(SourceFile::read(path, &self.working_folder));
+        self.files.borrow_mut().entry(path.into()).or_insert_with(read).clone()
     }
 
     pub fn locate(&self, place: &Place) -> Located {
-        let read = || Rc::new(SourceFile::read(&place.file, &self.working_folder));
-        let file = self.files.borrow_mut().entry(place.file.clone()).or_insert_with(read).clone();
+        let file = self.file(&place.file);
         let line = Some(place.line).filter(|&line| line > 0);
         let excerpt = file.excerpt(place.line, place.column);
         let (column, end_column) = match &excerpt {
@@ -95,6 +103,14 @@ impl SourceFile {
 
     pub fn line(&self, number: u32) -> Option<String> {
         self.raw_line(number).map(|bytes| decode(bytes, 0).0)
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        (1..).map_while(|number| self.line(number))
+    }
+
+    pub fn mentions(&self, word: &str) -> bool {
+        String::from_utf8_lossy(&self.bytes).contains(word)
     }
 
     /// `None` also where the file has changed so much that the place is no longer in it.

@@ -27,9 +27,14 @@ struct Mark {
 impl Report {
     pub fn text(&self, colour: bool) -> String {
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        let findings = self.outcome.findings.iter().map(|finding| self.finding_group(finding));
+        let findings = self.findings().map(|finding| self.finding_group(finding));
         let gaps = self.outcome.gaps.iter().take(MOST_GAPS).map(|gap| self.gap_group(gap));
-        let mut text: String = findings.chain(gaps).map(|group| renderer.render(&[group]) + "\n\n").collect();
+        let unused = self.unused_ignores.iter().map(|unused| {
+            let title = Level::WARNING.primary_title(harmless(&unused.message)).id("unused-ignore");
+            title.elements(elements(self.mark(&unused.place, "", AnnotationKind::Primary), []))
+        });
+        let mut text: String =
+            findings.chain(unused).chain(gaps).map(|group| renderer.render(&[group]) + "\n\n").collect();
         if self.outcome.gaps.len() > MOST_GAPS {
             let more = count(self.outcome.gaps.len() - MOST_GAPS, "more reason");
             text += &format!("incomplete: {more}, which `--format json` lists\n\n");
@@ -38,10 +43,9 @@ impl Report {
     }
 
     fn advice(&self) -> String {
-        let findings = &self.outcome.findings;
-        let Some(first) = findings.first() else { return String::new() };
+        let Some(first) = self.findings().next() else { return String::new() };
         let mut advice = format!("To learn what a rule means, try `threadproof explain {}`.\n", first.rule.id());
-        if findings.iter().any(|finding| finding.place.line == 0) {
+        if self.findings().any(|finding| finding.place.line == 0) {
             advice += "To see lines and names, build the IR with `clang -c -emit-llvm $(threadproof cflags)`.\n";
         }
         advice + "\n"

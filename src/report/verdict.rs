@@ -20,32 +20,57 @@ impl Report {
         }
     }
 
-    fn headline(&self) -> String {
-        let findings = &self.outcome.findings;
-        let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
-        let counts = [(errors, "error"), (findings.len() - errors, "warning")];
+    pub(super) fn headline(&self) -> String {
+        let errors = self.findings().filter(|finding| finding.severity == Severity::Error).count();
+        let counts = [(errors, "error"), (self.shown.len() - errors, "warning")];
         let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
-        match (self.is_complete(), findings.is_empty()) {
-            (true, true) if self.disabled_rules().is_empty() => "no findings".into(),
-            (true, true) => "no findings of the rules that are enabled".into(),
-            (true, false) => counts.join(" and "),
-            (false, true) => "incomplete, so nothing is proved".into(),
-            (false, false) => format!("{} so far; incomplete, so nothing is proved", counts.join(" and ")),
-        }
+        let (shown, hidden) = (counts.join(" and "), count(self.hidden.len(), "hidden finding"));
+        let found = match (self.shown.is_empty(), self.hidden.is_empty()) {
+            (true, true) if !self.is_complete() => return "incomplete, so nothing is proved".into(),
+            (true, true) if self.disabled_rules().is_empty() => return "no findings".into(),
+            (true, true) => return "no findings of the rules that are enabled".into(),
+            (true, false) if self.is_complete() => return format!("{hidden}, so this is no proof"),
+            (true, false) => hidden,
+            (false, true) => shown,
+            (false, false) => format!("{shown}, and {hidden}"),
+        };
+        if self.is_complete() { found } else { format!("{found} so far; incomplete, so nothing is proved") }
+    }
+
+    /// Such as "1 by a comment, 3 by the baseline".
+    pub(super) fn hidden_phrase(&self) -> Option<String> {
+        let (by_comment, by_baseline) = self.hidden_counts();
+        let counts =
+            [(by_comment, if by_comment == 1 { "a comment" } else { "comments" }), (by_baseline, "the baseline")];
+        let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|(n, by)| format!("{n} by {by}")).collect();
+        (!counts.is_empty()).then(|| counts.join(", "))
     }
 
     pub(super) fn verdict(&self, colour: bool) -> String {
-        let is_clean = self.is_complete() && self.outcome.findings.is_empty();
-        let style = if is_clean { DEFAULT_NOTE_STYLE } else { DEFAULT_ERROR_STYLE };
+        let style = if self.is_clean() { DEFAULT_NOTE_STYLE } else { DEFAULT_ERROR_STYLE };
         let title = if colour { format!("{style}verdict{style:#}") } else { "verdict".into() };
         let mut text = format!("{title}: {}\n", self.headline());
-        let mut row = |name: &str, value: &str| text += &fill(&format!("  {name:13}"), &harmless(value));
+        for (name, values) in self.verdict_rows() {
+            let bullet = if values.len() > 1 { "- " } else { "" };
+            for (index, value) in values.iter().enumerate() {
+                text += &fill(&format!("  {:13}{bullet}", if index == 0 { name } else { "" }), &harmless(value));
+            }
+        }
+        text
+    }
 
+    /// Each row's name, and its items.
+    pub(super) fn verdict_rows(&self) -> Vec<(&'static str, Vec<String>)> {
+        let mut rows = Vec::new();
+        let mut row = |name, value: &str| rows.push((name, vec![value.to_owned()]));
         let (proved, total) = self.check_counts();
         if self.is_complete() {
             row("checks", &format!("{proved} of {total} proved"));
         } else {
             row("checks", "unknown: any check may fail, and there may be more findings, threads and assumptions");
+        }
+        if let Some(hidden) = self.hidden_phrase() {
+            row("hidden", &hidden);
         }
         if let disabled @ [_, ..] = self.disabled_rules().as_slice() {
             row("disabled", &disabled.join(", "));
@@ -61,14 +86,11 @@ impl Report {
         if self.outcome.defined_functions > 0 {
             row("functions", &self.functions_reached());
         }
-        let assumptions = self.assumption_lines();
-        if assumptions.is_empty() && self.is_complete() {
-            row("assumptions", "none");
+        match self.assumption_lines() {
+            lines if lines.is_empty() && self.is_complete() => row("assumptions", "none"),
+            lines => rows.push(("assumptions", lines)),
         }
-        for (index, line) in assumptions.iter().enumerate() {
-            text += &fill(&format!("  {:13}- ", if index == 0 { "assumptions" } else { "" }), &harmless(line));
-        }
-        text
+        rows
     }
 
     fn functions_reached(&self) -> String {

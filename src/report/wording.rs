@@ -1,6 +1,6 @@
 //! Words and layout that the formats share.
 
-use crate::finding::{Assumption, AssumptionKind, Scheduler, Severity};
+use crate::finding::{Assumption, AssumptionKind, Scheduler, Severity, SharedUse};
 
 pub const WIDTH: usize = 100;
 
@@ -69,4 +69,14 @@ pub fn assumption(Assumption { kind, subject, .. }: &Assumption) -> String {
         }
         _ => subject.clone(),
     }
+}
+
+/// Such as "reads and writes" or "reads atomically".
+pub fn action(SharedUse { reads, writes, atomic, .. }: &SharedUse) -> String {
+    let verbs = match (reads, writes) {
+        (true, true) => "reads and writes",
+        (false, true) => "writes",
+        (_, false) => "reads",
+    };
+    format!("{verbs}{}", if *atomic { " atomically" } else { "" })
 }

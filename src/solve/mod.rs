@@ -2,6 +2,7 @@
 
 mod deadlocks;
 mod destroyed;
+mod insight;
 mod inversions;
 mod outcome;
 mod races;

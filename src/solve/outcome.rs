@@ -100,6 +100,7 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         gaps: gaps.into_iter().collect(),
         rounds: solution.rounds,
         partitions: summaries().map(|(_, summary)| partitions(summary)).sum(),
+        insight: super::insight::gather(&wording, solution, &is_proved, &touches),
         ..Outcome::default()
     }
 }

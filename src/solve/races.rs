@@ -21,7 +21,7 @@ pub(super) struct Touch<'a> {
 }
 
 /// All that decides whether two accesses to the same bytes race.
-type Class<'a> = (ThreadId, AccessKind, &'a Config);
+pub(super) type Class<'a> = (ThreadId, AccessKind, &'a Config);
 
 /// The accesses of one class to one span.
 struct Node<'a> {
@@ -54,7 +54,11 @@ impl Touch<'_> {
     }
 }
 
-fn conflicts(environment: &Environment, (thread, kind, config): Class, (other, its_kind, its_config): Class) -> bool {
+pub(super) fn conflicts(
+    environment: &Environment,
+    (thread, kind, config): Class,
+    (other, its_kind, its_config): Class,
+) -> bool {
     (kind.writes() || its_kind.writes())
         && !(kind.is_atomic() && its_kind.is_atomic())
         && !config.excludes(its_config)

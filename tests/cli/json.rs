@@ -17,7 +17,10 @@ fn place(line: u32, column: u32, end_column: u32, function: &str) -> Value {
 fn the_report_has_a_version_and_a_verdict() {
     let project = Project::with("main.c", format!("{RACE}void spare(void) {{}}\n"));
     let report = project.check("main.c --format json").exits(1).json();
-    assert_eq!(keys(&report), "format_version tool complete findings gaps assumptions verdict");
+    assert_eq!(
+        keys(&report),
+        "format_version tool complete findings hidden_findings unused_ignores gaps assumptions verdict"
+    );
     assert_eq!(report["format_version"], 1);
     assert_eq!(report["tool"], json!({ "name": "threadproof", "version": env!("CARGO_PKG_VERSION") }));
     assert_eq!((&report["complete"], &report["gaps"]), (&json!(true), &json!([])));
@@ -25,7 +28,7 @@ fn the_report_has_a_version_and_a_verdict() {
     let verdict = &report["verdict"];
     assert_eq!(
         keys(verdict),
-        "checks disabled_rules scheduler threads defined_functions unreached_functions rounds partitions precision"
+        "checks hidden disabled_rules scheduler threads defined_functions unreached_functions rounds partitions precision"
     );
     assert_eq!(verdict["scheduler"], "parallel");
     assert_eq!(verdict["threads"][0], json!({ "name": "main", "multiple": false, "created_at": null }));
@@ -55,6 +58,8 @@ fn a_finding_has_its_places_and_traces() {
         "related": [{ "place": read, "label": "read by thread `main`, holding no lock" }],
         "traces": [{ "thread": "worker", "steps": [write] }, { "thread": "main", "steps": [read] }],
         "notes": [],
+        // Baselines store this, so it must never change.
+        "fingerprint": "131127af8a0044b6:1",
     }]);
     assert_eq!(report["findings"], expected);
 }

@@ -1,8 +1,14 @@
 //! The `threadproof` command, as a user runs it. Ignored tests need `npm ci` in `tools`; `ci/test` runs them too.
 
 mod bad_input;
+mod baseline;
 mod example;
+mod explain;
+mod gitlab;
+mod html;
+mod ignore;
 mod inputs;
+mod invariants;
 mod json;
 mod limits;
 mod output;

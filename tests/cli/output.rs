@@ -76,3 +76,25 @@ fn logs_go_to_standard_error_and_only_on_request() {
     assert_eq!(verbose.tells("INFO").tells("round").omits("DEBUG").stdout, quiet.stdout);
     project.check("main.c -vv").tells("DEBUG").tells("-emit-llvm");
 }
+
+#[test]
+fn one_run_writes_several_formats() {
+    let project = Project::with("main.c", DIVISION);
+    let formats = ["text", "json", "sarif", "html", "gitlab"];
+    let options = formats.map(|format| format!("--report {format}=report.{format}")).join(" ");
+    project.check(&format!("main.c {options}")).exits(1).prints("verdict: 1 warning");
+    for format in formats {
+        let alone = project.check(&format!("main.c --format {format}")).stdout;
+        assert_eq!(project.read(&format!("report.{format}")), alone, "{format}");
+    }
+    project.check("main.c -o same --report json=./same").is_refused(&["two reports would go to `./same`"]);
+    project.check("main.c --report json=-").is_refused(&["two reports"]);
+    project.check("main.c --report report.json").is_refused(&["html=report.html"]);
+}
+
+#[test]
+fn a_report_that_cannot_be_written_does_not_cost_the_others() {
+    let project = Project::with("main.c", CLEAN);
+    project.check("main.c --report json=report.json > /dev/full").exits(2);
+    assert_eq!(project.read_json("report.json")["complete"], true);
+}

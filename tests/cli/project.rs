@@ -54,6 +54,10 @@ impl Project {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    pub fn read_json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
     /// Runs a line of shell, with `threadproof` on the path, and with `$TOOLS` for the folder of the npm tools.
     pub fn run(&self, line: &str) -> Run {
         let folder = Path::new(THREADPROOF).parent().unwrap().display();

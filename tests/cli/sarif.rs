@@ -10,12 +10,15 @@ fn logs() -> Project {
     let project = Project::telemetry();
     project.prepare("mkdir .git");
     project.write("clean.c", CLEAN);
+    project.write("hidden.c", DIVISION.replace(");", "); // threadproof-ignore: division-by-zero, deadlock -- known"));
     project.write("setjmp.c", SETJMP);
     project.write("a b/{é}[0](1).c", RACE);
     project.prepare("clang-22 -c -emit-llvm a*/*.c -o plain.bc");
     for (name, inputs, code) in [
         ("example", "src/*.c", 1),
         ("clean", "clean.c", 0),
+        ("hidden", "hidden.c", 0),
+        ("baselined", "src/*.c --baseline example.sarif", 0),
         ("unsupported", "setjmp.c", 3),
         ("stopped", "clean.c --max-memory 1K", 3),
         ("odd", "a*/*.c", 1),
@@ -43,7 +46,7 @@ fn the_multitool_finds_nothing_against_githubs_rules() {
         "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 \"$TOOLS\"/node_modules/@microsoft/*/Sarif.Multitool \
          validate *.sarif --config \"$TOOLS/multitool.json\" --rule-kind 'Sarif;Ghas' --level 'Error;Warning'",
     );
-    run.exits(0).prints("6 files scanned");
+    run.exits(0).prints("8 files scanned");
     // SARIF2005 asks for the tool's home page.
     let complaints = run.stdout.lines().filter(|line| line.contains(".sarif(") && !line.contains("SARIF2005"));
     assert_eq!(complaints.collect::<Vec<_>>(), [""; 0]);
