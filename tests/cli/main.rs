@@ -16,4 +16,5 @@ mod programs;
 mod project;
 mod sarif;
 mod sources;
+mod templates;
 mod text;
