@@ -1,0 +1,1 @@
+"""Generates large multi-threaded control programs whose only errors are the planted ones."""
