@@ -1,7 +1,9 @@
 /* A board on which a generated program can run: a random bus, and an end after FRAMES frames of `main`. */
 #define _GNU_SOURCE
-#include <sched.h>
+#include <fenv.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 static _Thread_local uint64_t state = 88172645463325252u;
@@ -37,8 +39,13 @@ void bus_write(uint32_t channel, uint32_t word) {
 
 void board_wait(uint32_t microseconds) {
   (void)microseconds;
-  if (++frames >= FRAMES && gettid() == getpid()) {
-    _exit(0);
+  /* No sanitizer sees a float operation that gives an infinity or a NaN. */
+  if (fetestexcept(FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO)) {
+    fputs("a float operation gave an infinity or a NaN\n", stderr);
+    abort();
   }
-  sched_yield();
+  if (++frames >= FRAMES && gettid() == getpid()) {
+    exit(0);
+  }
+  usleep(1);
 }

@@ -75,13 +75,21 @@ def _signature(name: str, level: int) -> str:
 
 
 def service_files(name: str, random: Random, mutexes: int) -> dict[str, list[str]]:
-    code = [*source.includes(["system", name]), "", f"static int32_t {name}_uses[16];", "", source.BLOCK_MARK + "service */"]
+    code = [
+        *source.includes(["system", name]),
+        "",
+        f"static int32_t {name}_uses[16];",
+        "",
+        source.BLOCK_MARK + "service */",
+    ]
     last = source.fill(LAST_LEVEL, name=name, lock=random.randrange(mutexes))
     code += source.function("static " + _signature(name, DEPTH - 1), last)
     for level in reversed(range(DEPTH - 1)):
         body = source.fill(
             random.choice(LEVELS),
-            next=f"{name}_level{level + 1}", small=random.randint(2, 9), gain=round(random.uniform(0.5, 1.0), 2),
+            next=f"{name}_level{level + 1}",
+            small=random.randint(2, 9),
+            gain=round(random.uniform(0.5, 1.0), 2),
         )
         code += source.function(("static " if level else "") + _signature(name, level), body)
     return {f"{name}.c": code, f"{name}.h": source.header(name, [_signature(name, 0) + ";"])}

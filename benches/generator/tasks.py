@@ -41,7 +41,9 @@ def _periodic(calls: list[str], period: int) -> list[str]:
 def main_code(parameters: Parameters) -> list[str]:
     tasks, locks = range(parameters.threads), [f"lock{number}" for number in range(parameters.mutexes)]
     code = [*source.includes(["system"]), "", *(f"Lock {lock};" for lock in locks), ""]
-    body = [f"os_create_lock(&{lock});" for lock in [*locks, "journal_lock"]] + [f"task{task}_init();" for task in tasks]
+    body = [f"os_create_lock(&{lock});" for lock in [*locks, "journal_lock"]] + [
+        f"task{task}_init();" for task in tasks
+    ]
     background = ["journal_flush();"]
     for task in tasks:
         frame = f"task{task}_frame(frame);"

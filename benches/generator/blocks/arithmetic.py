@@ -26,7 +26,9 @@ def protected_division(sheet: Sheet) -> None:
           y@ = $a / $b;
         }
         """,
-        a=a, b=b, test=sheet.random.choice([f"fabsf({b}) > 0.5f", f"{b} > 0.5f || {b} < -0.5f"]),
+        a=a,
+        b=b,
+        test=sheet.random.choice([f"fabsf({b}) > 0.5f", f"{b} > 0.5f || {b} < -0.5f"]),
     )
     sheet.give_real("y@", 2 * a.bound)
 
@@ -46,7 +48,9 @@ def rotation(sheet: Sheet) -> None:
         float angle@ = limit($angle, -180.0f, 180.0f) * 0.01745329f;
         float y@ = $a * cosf(angle@) - $b * sinf(angle@);
         """,
-        a=a, b=b, angle=sheet.real(),
+        a=a,
+        b=b,
+        angle=sheet.real(),
     )
     sheet.give_real("y@", a.bound + b.bound)
 
@@ -77,7 +81,9 @@ def selector(sheet: Sheet) -> None:
           y@ = $b;
         }
         """,
-        flag=sheet.flag(), a=a, b=b,
+        flag=sheet.flag(),
+        a=a,
+        b=b,
     )
     sheet.give_real("y@", max(a.bound, b.bound))
 
@@ -89,7 +95,10 @@ def median_voter(sheet: Sheet) -> None:
         float y@ = median($a, $b, $c);
         bool disagree@ = $a - y@ > $tolerance || y@ - $a > $tolerance;
         """,
-        a=a, b=b, c=c, tolerance=a.bound / 10,
+        a=a,
+        b=b,
+        c=c,
+        tolerance=a.bound / 10,
     )
     sheet.give_real("y@", max(a.bound, b.bound, c.bound))
     sheet.give_flag("disagree@")
@@ -111,6 +120,9 @@ def service_call(sheet: Sheet) -> None:
     x = sheet.real()
     sheet.emit(
         "float y@ = ${service}_level0(&$session, $x, $code);",
-        service=service, session=sheet.state("Session", "session"), x=x, code=sheet.code(),
+        service=service,
+        session=sheet.state("Session", "session"),
+        x=x,
+        code=sheet.code(),
     )
     sheet.give_real("y@", x.bound)

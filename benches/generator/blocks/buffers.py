@@ -21,8 +21,12 @@ def frame_encoder(sheet: Sheet) -> None:
           $frame[$used++] = 0u;
         }
         """,
-        frame=sheet.state("uint8_t", "frame", sheet.random.choice([32, 64, 256])), used=sheet.state("uint32_t", "used"),
-        channel=sheet.bus_channel(), code=sheet.code(), valid=sheet.flag(), x=sheet.real(),
+        frame=sheet.state("uint8_t", "frame", sheet.random.choice([32, 64, 256])),
+        used=sheet.state("uint32_t", "used"),
+        channel=sheet.bus_channel(),
+        code=sheet.code(),
+        valid=sheet.flag(),
+        x=sheet.real(),
     )
 
 
@@ -61,7 +65,9 @@ def packet_parser(sheet: Sheet) -> None:
         }
         float y@ = $accepted;
         """,
-        size=sheet.random.choice([16, 40, 128]), channel=sheet.bus_channel(), accepted=sheet.state("float", "accepted"),
+        size=sheet.random.choice([16, 40, 128]),
+        channel=sheet.bus_channel(),
+        accepted=sheet.state("float", "accepted"),
     )
     sheet.give_real("y@", 328.0)
 
@@ -76,7 +82,10 @@ def printed_label(sheet: Sheet) -> None:
           bus_write($channel, checksum((const uint8_t *)label, strlen(label)));
         }
         """,
-        shown=sheet.flag(), flag=sheet.flag(), code=sheet.code(), channel=sheet.bus_channel(),
+        shown=sheet.flag(),
+        flag=sheet.flag(),
+        code=sheet.code(),
+        channel=sheet.bus_channel(),
     )
 
 
@@ -93,7 +102,10 @@ def joined_name(sheet: Sheet) -> None:
           journal_report($name, (int32_t)strlen($name));
         }
         """,
-        changed=sheet.flag(), name=sheet.state("char", "name", 16), code=sheet.code(), failed=sheet.flag(),
+        changed=sheet.flag(),
+        name=sheet.state("char", "name", 16),
+        code=sheet.code(),
+        failed=sheet.flag(),
     )
 
 
@@ -107,5 +119,8 @@ def display_line(sheet: Sheet) -> None:
           bus_write($channel, (uint32_t)*c);
         }
         """,
-        line=sheet.state("Text", "line"), valid=sheet.flag(), x=sheet.real(), channel=sheet.bus_channel(),
+        line=sheet.state("Text", "line"),
+        valid=sheet.flag(),
+        x=sheet.real(),
+        channel=sheet.bus_channel(),
     )

@@ -16,7 +16,9 @@ def sensor(sheet: Sheet) -> None:
         int32_t label@ = (int32_t)(word@ & ${mask}u);
         bool valid@ = (word@ >> 29 & 3u) != 0u;
         """,
-        channel=sheet.bus_channel(), resolution=full_scale / 0x40000, mask=count - 1,
+        channel=sheet.bus_channel(),
+        resolution=full_scale / 0x40000,
+        mask=count - 1,
     )
     sheet.give_real("y@", full_scale)
     sheet.give_code("label@", count)
@@ -33,7 +35,11 @@ def actuator(sheet: Sheet) -> None:
         $type field@ = ($type)($x * $scale);
         bus_write($channel, ((uint32_t)field@ & 0x7FFFFu) << 10 | ($valid ? 0x60000000u : 0u));
         """,
-        type=c_type, x=x, scale=largest / full_scale, channel=sheet.bus_channel(), valid=sheet.flag(),
+        type=c_type,
+        x=x,
+        scale=largest / full_scale,
+        channel=sheet.bus_channel(),
+        valid=sheet.flag(),
     )
 
 

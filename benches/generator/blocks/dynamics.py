@@ -15,7 +15,11 @@ def first_order_filter(sheet: Sheet) -> None:
     incremental = "float y@ = $last + $gain * ($x - $last);"
     sheet.emit(
         sheet.random.choice([weighted, incremental]) + "\n$last = y@;",
-        valid=sheet.flag(), pole=pole, gain=1 - pole, x=x, last=sheet.state("float", "last"),
+        valid=sheet.flag(),
+        pole=pole,
+        gain=1 - pole,
+        x=x,
+        last=sheet.state("float", "last"),
     )
     sheet.give_real("y@", x.bound)
 
@@ -54,7 +58,13 @@ def second_order_filter(sheet: Sheet) -> None:
         $y2 = $y1;
         $y1 = y@;
         """,
-        valid=sheet.flag(), x=x, b0=b0, b1=b1, b2=b2, a1=a1, a2=a2,
+        valid=sheet.flag(),
+        x=x,
+        b0=b0,
+        b1=b1,
+        b2=b2,
+        a1=a1,
+        a2=a2,
         **{name: sheet.state("float", name) for name in ("x1", "x2", "y1", "y2")},
     )
     # After a reset to r, the output is r plus the response to x - r.
@@ -76,7 +86,10 @@ def integrator(sheet: Sheet) -> None:
         }
         float y@ = $sum;
         """,
-        enabled=sheet.flag(), sum=sheet.state("float", "sum"), x=sheet.real(), bound=bound,
+        enabled=sheet.flag(),
+        sum=sheet.state("float", "sum"),
+        x=sheet.real(),
+        bound=bound,
         period=sheet.random.choice([0.01, 0.02, 0.04]),
     )
     sheet.give_real("y@", bound)
@@ -95,7 +108,9 @@ def rate_limiter(sheet: Sheet) -> None:
         }
         $last = y@;
         """,
-        x=x, last=sheet.state("float", "last"), rate=x.bound / sheet.random.choice([10, 50, 200]),
+        x=x,
+        last=sheet.state("float", "last"),
+        rate=x.bound / sheet.random.choice([10, 50, 200]),
     )
     sheet.give_real("y@", x.bound)
 
@@ -116,7 +131,10 @@ def delay_line(sheet: Sheet) -> None:
           $next = 0;
         }
         """,
-        x=x, length=length, line=sheet.state("float", "line", length), next=sheet.state("int32_t", "next"),
+        x=x,
+        length=length,
+        line=sheet.state("float", "line", length),
+        next=sheet.state("int32_t", "next"),
     )
     sheet.give_real("y@", x.bound)
 
@@ -133,6 +151,8 @@ def moving_average(sheet: Sheet) -> None:
         $window[0] = $x;
         y@ /= $length.0f;
         """,
-        x=x, length=length, window=sheet.state("float", "window", length),
+        x=x,
+        length=length,
+        window=sheet.state("float", "window", length),
     )
     sheet.give_real("y@", x.bound)

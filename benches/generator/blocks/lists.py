@@ -57,7 +57,9 @@ def linked_list(sheet: Sheet) -> None:
           free@ = node;
         }
         """,
-        arrived=sheet.flag(), code=sheet.code(), x=x,
+        arrived=sheet.flag(),
+        code=sheet.code(),
+        x=x,
     )
     sheet.give_real("y@", x.bound)
 
@@ -120,6 +122,9 @@ def sorted_array(sheet: Sheet) -> None:
         $samples[slot@] = $x;
         float y@ = $samples[$count / 2];
         """,
-        x=x, size=size, samples=sheet.state("float", "samples", size), count=sheet.state("int32_t", "count"),
+        x=x,
+        size=size,
+        samples=sheet.state("float", "samples", size),
+        count=sheet.state("int32_t", "count"),
     )
     sheet.give_real("y@", x.bound)

@@ -7,7 +7,9 @@ def comparator(sheet: Sheet) -> None:
     x = sheet.real()
     sheet.emit(
         "bool b@ = $x > $threshold $operator $other;",
-        x=x, threshold=x.bound * sheet.random.uniform(-0.1, 0.1), other=sheet.flag(),
+        x=x,
+        threshold=x.bound * sheet.random.uniform(-0.1, 0.1),
+        other=sheet.flag(),
         operator=sheet.random.choice(["&&", "||"]),
     )
     sheet.give_flag("b@")
@@ -24,7 +26,9 @@ def hysteresis(sheet: Sheet) -> None:
         }
         bool b@ = $on;
         """,
-        x=x, threshold=x.bound / 50, on=sheet.state("bool", "on"),
+        x=x,
+        threshold=x.bound / 50,
+        on=sheet.state("bool", "on"),
     )
     sheet.give_flag("b@")
 
@@ -38,8 +42,11 @@ def monitor(sheet: Sheet) -> None:
         }
         $reported = failed@;
         """,
-        counter=sheet.state("int32_t", "counter"), reported=sheet.state("bool", "reported"),
-        condition=sheet.flag(), cycles=sheet.random.randint(2, 12), code=sheet.code(),
+        counter=sheet.state("int32_t", "counter"),
+        reported=sheet.state("bool", "reported"),
+        condition=sheet.flag(),
+        cycles=sheet.random.randint(2, 12),
+        code=sheet.code(),
     )
     sheet.give_flag("failed@")
 
@@ -58,8 +65,10 @@ def duty_cycle(sheet: Sheet) -> None:
         }
         int32_t percent@ = 100 * $active / $elapsed;
         """,
-        elapsed=sheet.state("int32_t", "elapsed"), active=sheet.state("int32_t", "active"),
-        period=sheet.random.choice([50, 1000, 360000]), condition=sheet.flag(),
+        elapsed=sheet.state("int32_t", "elapsed"),
+        active=sheet.state("int32_t", "active"),
+        period=sheet.random.choice([50, 1000, 360000]),
+        condition=sheet.flag(),
     )
     sheet.give_code("percent@", 101)
 
@@ -83,8 +92,14 @@ def state_machine(sheet: Sheet) -> None:
               }
               break;
             """,
-            number=number, command=command, event=sheet.flag(), state=state, timer=timer, next=(number + 1) % count,
-            timeout=sheet.random.choice([5, 25, 500]), fallback=sheet.random.randrange(count),
+            number=number,
+            command=command,
+            event=sheet.flag(),
+            state=state,
+            timer=timer,
+            next=(number + 1) % count,
+            timeout=sheet.random.choice([5, 25, 500]),
+            fallback=sheet.random.randrange(count),
         )
     sheet.emit("}\nint32_t mode@ = $state;", state=state)
     sheet.give_real("y@", max(command.bound for command in commands))
@@ -100,7 +115,9 @@ def transition_table(sheet: Sheet) -> None:
         $state = transitions@[$state][($a ? 2 : 0) + ($b ? 1 : 0)];
         int32_t mode@ = $state;
         """,
-        state=sheet.state("uint8_t", "state"), a=sheet.flag(), b=sheet.flag(),
+        state=sheet.state("uint8_t", "state"),
+        a=sheet.flag(),
+        b=sheet.flag(),
     )
     sheet.give_code("mode@", count)
 
@@ -137,5 +154,8 @@ def status_word(sheet: Sheet) -> None:
         }
         bus_write($channel, $word);
         """,
-        condition=sheet.flag(), word=sheet.state("uint32_t", "status"), bit=sheet.code(), channel=sheet.bus_channel(),
+        condition=sheet.flag(),
+        word=sheet.state("uint32_t", "status"),
+        bit=sheet.code(),
+        channel=sheet.bus_channel(),
     )

@@ -51,7 +51,10 @@ def channel_writer(sheet: Sheet) -> None:
         float y@ = channel@.trim;
         os_unlock(&lock$lock);
         """,
-        x=x, mode=mode, valid=sheet.flag(), lock=_new_channel(sheet, x.bound, mode.count).lock,
+        x=x,
+        mode=mode,
+        valid=sheet.flag(),
+        lock=_new_channel(sheet, x.bound, mode.count).lock,
     )
     sheet.give_real("y@", COMMAND_BOUND)
 
@@ -67,7 +70,10 @@ def channel_reader(sheet: Sheet) -> None:
         $channel.trim = limit($trim, -$bound, $bound);
         os_unlock(&lock$lock);
         """,
-        lock=link.lock, channel=link.name, trim=sheet.real(), bound=COMMAND_BOUND,
+        lock=link.lock,
+        channel=link.name,
+        trim=sheet.real(),
+        bound=COMMAND_BOUND,
     )
     sheet.give_real("copy@.value", link.bound)
     sheet.give_code("copy@.mode", link.count)
@@ -95,7 +101,9 @@ def gateway(sheet: Sheet) -> None:
         os_unlock(&lock$inner);
         os_unlock(&lock$outer);
         """,
-        outer=min(lock, link.lock), inner=max(lock, link.lock), source=link.name,
+        outer=min(lock, link.lock),
+        inner=max(lock, link.lock),
+        source=link.name,
     )
 
 
@@ -122,7 +130,8 @@ def queue_sender(sheet: Sheet) -> None:
           return true;
         }
         """,
-        size=size, lock=link.lock,
+        size=size,
+        lock=link.lock,
     )
     sheet.emit(
         """
@@ -138,7 +147,10 @@ def queue_sender(sheet: Sheet) -> None:
         }
         os_unlock(&lock$lock);
         """,
-        size=size, lock=link.lock, kind=kind, channel=sheet.bus_channel(),
+        size=size,
+        lock=link.lock,
+        kind=kind,
+        channel=sheet.bus_channel(),
     )
 
 
@@ -155,7 +167,8 @@ def queue_receiver(sheet: Sheet) -> None:
           bus_write($channel, checksum(message@.payload, message@.length));
         }
         """,
-        receive=link.name, channel=sheet.bus_channel(),
+        receive=link.name,
+        channel=sheet.bus_channel(),
     )
     sheet.give_code("kind@", link.count)
 
@@ -178,7 +191,9 @@ def window_writer(sheet: Sheet) -> None:
         }
         os_unlock(&lock$lock);
         """,
-        lock=link.lock, size=size, x=x,
+        lock=link.lock,
+        size=size,
+        x=x,
     )
 
 
@@ -196,7 +211,8 @@ def window_reader(sheet: Sheet) -> None:
         }
         os_unlock(&lock$lock);
         """,
-        lock=link.lock, window=link.name,
+        lock=link.lock,
+        window=link.name,
     )
     sheet.give_real("y@", link.bound)
     sheet.give_code("backlog@", link.count + 1)

@@ -17,7 +17,9 @@ def curve(sheet: Sheet) -> None:
         static const float outputs@[$count] = {$outputs};
         static const Curve curve@ = {$count, inputs@, outputs@};
         """,
-        count=count, inputs=", ".join(real(x.bound * p / 50) for p in points), outputs=_values(sheet, count, bound),
+        count=count,
+        inputs=", ".join(real(x.bound * p / 50) for p in points),
+        outputs=_values(sheet, count, bound),
     )
     sheet.emit("float y@ = interpolate(&curve@, $x);", x=x)
     sheet.give_real("y@", bound)
@@ -25,7 +27,9 @@ def curve(sheet: Sheet) -> None:
 
 def uniform_table(sheet: Sheet) -> None:
     x, cells, bound = sheet.real(), sheet.random.choice([4, 8, 16]), sheet.random.choice([1.0, 20.0, 300.0])
-    sheet.define("static const float table@[$size] = {$values};", size=cells + 1, values=_values(sheet, cells + 1, bound))
+    sheet.define(
+        "static const float table@[$size] = {$values};", size=cells + 1, values=_values(sheet, cells + 1, bound)
+    )
     sheet.emit(
         """
         float position@ = (limit($x, -$range, $range) + $range) * $scale;
@@ -35,7 +39,10 @@ def uniform_table(sheet: Sheet) -> None:
         }
         float y@ = table@[cell@] + (position@ - (float)cell@) * (table@[cell@ + 1] - table@[cell@]);
         """,
-        x=x, range=x.bound / 2, scale=cells / x.bound, last=cells - 1,
+        x=x,
+        range=x.bound / 2,
+        scale=cells / x.bound,
+        last=cells - 1,
     )
     sheet.give_real("y@", bound)
     sheet.give_code("cell@", cells)
@@ -76,6 +83,8 @@ def record_search(sheet: Sheet) -> None:
           journal_report(records@[row@].names[$failed ? 1 : 0], share@);
         }
         """,
-        count=len(keys), key=sheet.code(), failed=sheet.flag(),
+        count=len(keys),
+        key=sheet.code(),
+        failed=sheet.flag(),
     )
     sheet.give_code("share@", 256)

@@ -1,0 +1,1 @@
+"""Times threadproof and Frama-C Eva, and prints the benchmark table."""
