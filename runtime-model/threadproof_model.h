@@ -37,6 +37,7 @@ void tp_stop(void);
 
 /* The program's memory. Each access is checked, races included. Loads are signed. */
 void tp_valid(const void *address, tp_int bytes);
+tp_int tp_room(const void *address);
 void tp_read(const void *address, tp_int bytes);
 void tp_write(void *address, tp_int bytes);
 void tp_copy(void *to, const void *from, tp_int bytes);

@@ -2,42 +2,54 @@
 
 // A stretch of `message_memory`, which holds all messages at once.
 struct mailbox {
-  tp_int capacity;
-  char *contents;
+  tp_int capacity, start;
   // Shared. Like the contents, it has no value until a message is sent.
   tp_int length;
 };
 
-static char message_memory[sizeof(void *) > 2 ? 1L << 24 : 1L << 14];
+// Any message fits after any start, so no bound depends on which mailbox it is.
+#define LONGEST_MESSAGE (sizeof(void *) > 2 ? 1L << 24 : 1L << 13)
+static char message_memory[2 * LONGEST_MESSAGE];
 static tp_int message_memory_used;
 
 static void open_mailbox(struct mailbox *mailbox, tp_int capacity) {
-  tp_int start = message_memory_used, end = start + ((capacity + 15) & ~15LL);
-  if (end > (tp_int)sizeof message_memory) {
-    tp_unsupported("creating buffers and blackboards whose message sizes may add up to more than 16 MiB");
+  if (capacity > LONGEST_MESSAGE) {
+    tp_unsupported("a buffer or blackboard whose messages may exceed 16 MiB (8 KiB on a 16-bit target)");
     return tp_stop();
   }
-  message_memory_used = end;
+  tp_int start = message_memory_used;
+  if (start == 0)
+    tp_vacate(message_memory, sizeof message_memory);
+  // No post erases an earlier one, so mailboxes that overlap only lose precision.
+  if (start > LONGEST_MESSAGE)
+    start = 0;
+  message_memory_used = start + ((capacity + 15) & ~15LL);
   mailbox->capacity = capacity;
-  mailbox->contents = message_memory + start;
-  tp_vacate(mailbox->contents, capacity);
+  mailbox->start = start;
   tp_vacate(&mailbox->length, sizeof mailbox->length);
+}
+
+// Widening may lose the bounds that `open_mailbox` ensures.
+static tp_int bounded(tp_int bytes) {
+  if (bytes < 0 || bytes > LONGEST_MESSAGE)
+    tp_stop();
+  return bytes;
 }
 
 // Earlier messages stay, since a reader may still get one of them.
 static void post(struct mailbox *mailbox, const void *message, tp_int length) {
   tp_read(message, length);
-  if (mailbox->contents && tp_choice()) {
-    tp_post(mailbox->contents, message, length);
+  if (tp_choice()) {
+    tp_post(message_memory + bounded(mailbox->start), message, bounded(length));
     POKE(mailbox->length, length);
   }
 }
 
 static void deliver(struct mailbox *mailbox, void *message, void *length) {
   tp_int bytes = PEEK(mailbox->length);
-  if (!mailbox->contents || bytes <= 0)
+  if (bytes <= 0)
     return tp_stop();
-  tp_fetch(message, mailbox->contents, bytes);
+  tp_fetch(message, message_memory + bounded(mailbox->start), bounded(bytes));
   PUT_INTEGER(length, MESSAGE_SIZE_TYPE, bytes);
 }
 

@@ -8,6 +8,8 @@ struct mutex {
 
 static struct registry mutex_names = {tp_calls(CREATE_MUTEX)};
 static struct mutex mutexes[MOST_OBJECTS];
+// The locks, under the name that reports give them.
+static char apex_mutex[MOST_OBJECTS];
 
 // What GET_PROCESS_MUTEX_STATE gives for a process that has locked preemption. The next value means no mutex.
 enum { PREEMPTION_LOCK_MUTEX = -3 };
@@ -27,7 +29,8 @@ static int outranks(const struct mutex *mutex) {
   return me < 0 || PEEK(processes[me].priority) > mutex->priority;
 }
 
-static tp_int acquire_first_level(struct mutex *mutex, tp_int timeout) {
+static tp_int acquire_first_level(tp_int slot, tp_int timeout) {
+  struct mutex *mutex = &mutexes[slot];
   // The main process has no rival, and kernels differ on whether it may own a mutex.
   if (!is_normal_mode)
     return either(CODE(NO_ERROR), CODE(INVALID_MODE));
@@ -35,12 +38,12 @@ static tp_int acquire_first_level(struct mutex *mutex, tp_int timeout) {
     return CODE(INVALID_MODE);
   int protects = !PEEK(mutex->may_be_reset);
   if (timeout == INFINITE_TIME && protects) {
-    tp_acquire(mutex, TP_CEILING, mutex->priority);
+    tp_acquire(&apex_mutex[slot], TP_CEILING, mutex->priority);
     return CODE(NO_ERROR);
   }
   tp_int outcome = wait_for_resource(timeout);
   if (outcome == CODE(NO_ERROR) && protects)
-    tp_take(mutex, TP_CEILING, mutex->priority);
+    tp_take(&apex_mutex[slot], TP_CEILING, mutex->priority);
   return outcome;
 }
 
@@ -53,16 +56,16 @@ void ACQUIRE_MUTEX(tp_int id, tp_int timeout, void *code) {
   if (level > 0 && owned_mutex != mutex)
     RETURN(INVALID_MODE);
   if (level == 0)
-    RETURN_IF_FAILED(acquire_first_level(mutex, timeout));
+    RETURN_IF_FAILED(acquire_first_level(slot, timeout));
   owned_mutex = mutex;
   mutex_level = level + 1;
   RETURN(NO_ERROR);
 }
 
-static void disown(struct mutex *mutex) {
+static void disown(tp_int slot) {
   owned_mutex = 0;
   mutex_level = 0;
-  tp_unlock(mutex);
+  tp_unlock(&apex_mutex[slot]);
 }
 
 void RELEASE_MUTEX(tp_int id, void *code) {
@@ -71,7 +74,7 @@ void RELEASE_MUTEX(tp_int id, void *code) {
   if (level <= 0 || owned_mutex != &mutexes[slot])
     RETURN(INVALID_MODE);
   if (level == 1)
-    disown(&mutexes[slot]);
+    disown(slot);
   else
     mutex_level = level - 1;
   RETURN(NO_ERROR);
@@ -96,19 +99,19 @@ void RESET_MUTEX(tp_int id, tp_int process_id, void *code) {
   }
   if (slot < 0 || owned_mutex != &mutexes[slot])
     RETURN(INVALID_MODE);
-  disown(&mutexes[slot]);
+  disown(slot);
   RETURN(NO_ERROR);
 }
 
 #define OWNERSHIP(name) ENUMERATOR(MUTEX_STATE_TYPE, OWNED, name)
 
-static int is_owned(struct mutex *mutex) { return is_normal_mode ? tp_is_locked(mutex) : tp_choice(); }
+static int is_owned(tp_int slot) { return is_normal_mode ? tp_is_locked(&apex_mutex[slot]) : tp_choice(); }
 
 void GET_MUTEX_STATUS(tp_int id, void *status, void *code) {
   FIND_SLOT(mutex_names, id);
   BEGIN_STATUS(status, MUTEX_STATUS_TYPE);
   SET(status, MUTEX_STATUS_TYPE, MUTEX_OWNER, tp_any(-1, process_names.count));
-  SET(status, MUTEX_STATUS_TYPE, MUTEX_STATE, is_owned(&mutexes[slot]) ? OWNERSHIP(OWNED) : OWNERSHIP(AVAILABLE));
+  SET(status, MUTEX_STATUS_TYPE, MUTEX_STATE, is_owned(slot) ? OWNERSHIP(OWNED) : OWNERSHIP(AVAILABLE));
   SET(status, MUTEX_STATUS_TYPE, MUTEX_PRIORITY, mutexes[slot].priority);
   SET(status, MUTEX_STATUS_TYPE, LOCK_COUNT, tp_any(0, MOST_LOCK_LEVELS));
   SET(status, MUTEX_STATUS_TYPE, WAITING_PROCESSES, any_waiting_processes());

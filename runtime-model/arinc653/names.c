@@ -81,7 +81,11 @@ static tp_int new_slot(struct registry *registry, const char *name) {
   if (slot < 0)                              \
   RETURN(INVALID_CONFIG)
 
-#define RETURN_ID(id, type) return PUT_INTEGER(id, type, slot + 1), PUT_ENUMERATOR(code, RETURN_CODE_TYPE, CODE(NO_ERROR))
+#define RETURN_ID(id, type)          \
+  do {                               \
+    PUT_INTEGER(id, type, slot + 1); \
+    RETURN(NO_ERROR);                \
+  } while (0)
 
 #define LOOK_UP_SERVICE(service, registry, type)          \
   void service(const char *name, void *id, void *code) { \

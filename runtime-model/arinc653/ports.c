@@ -26,8 +26,12 @@ static tp_int send_to_port(const struct port *port, const void *message, tp_int 
 // Nothing relates a length to the bytes that it covers, so all count as written.
 static void receive_from_port(const struct port *port, void *message, void *length) {
   tp_assumption("the part of a buffer that a short input leaves unwritten is not used");
-  tp_write(message, port->capacity);
-  PUT_INTEGER(length, MESSAGE_SIZE_TYPE, tp_any(1, port->capacity));
+  tp_int room = tp_room(message), bytes = room < port->capacity ? room : port->capacity;
+  // The analysis goes on with the messages that fit.
+  if (room < port->capacity)
+    tp_fail("out-of-bounds", "the port may deliver a message that is longer than this buffer");
+  tp_write(message, bytes);
+  PUT_INTEGER(length, MESSAGE_SIZE_TYPE, tp_any(1, bytes));
 }
 
 static tp_int any_validity(void) { return either(VALIDITY(INVALID), VALIDITY(VALID)); }

@@ -7,11 +7,13 @@ struct semaphore {
 
 static struct registry semaphore_names = {tp_calls(CREATE_SEMAPHORE)};
 static struct semaphore semaphores[MOST_OBJECTS];
+// The locks, under the name that reports give them.
+static char apex_semaphore[MOST_OBJECTS];
 
 // Only a semaphore that the processes find at 1 can be a mutex.
 static void classify_semaphores(void) {
   for (tp_int slot = 0; slot < semaphore_names.count; slot++)
-    tp_semaphore_init(&semaphores[slot], semaphores[slot].value == 1 ? 1 : 2);
+    tp_semaphore_init(&apex_semaphore[slot], semaphores[slot].value == 1 ? 1 : 2);
 }
 
 void CREATE_SEMAPHORE(const char *name, tp_int value, tp_int maximum, tp_int discipline, void *id, void *code) {
@@ -36,12 +38,12 @@ void WAIT_SEMAPHORE(tp_int id, tp_int timeout, void *code) {
   }
   RETURN_IF_FAILED(wait_for_resource(timeout));
   if (timeout >= 0 || !may_wait()) {
-    tp_semaphore_take(semaphore);
+    tp_semaphore_take(&apex_semaphore[slot]);
     RETURN(NO_ERROR);
   }
-  if (tp_holds(semaphore))
+  if (tp_holds(&apex_semaphore[slot]))
     tp_fail("deadlock", "a process may wait for ever for a semaphore that it holds");
-  tp_semaphore_wait(semaphore);
+  tp_semaphore_wait(&apex_semaphore[slot]);
   RETURN(NO_ERROR);
 }
 
@@ -55,23 +57,23 @@ void SIGNAL_SEMAPHORE(tp_int id, void *code) {
     semaphore->value = value + 1;
     RETURN(NO_ERROR);
   }
-  int may_be_full = !tp_holds(semaphore);
-  tp_semaphore_give(semaphore);
+  int may_be_full = !tp_holds(&apex_semaphore[slot]);
+  tp_semaphore_give(&apex_semaphore[slot]);
   if (may_refuse(may_be_full))
     RETURN(NO_ACTION);
   RETURN(NO_ERROR);
 }
 
-static tp_int semaphore_value(struct semaphore *semaphore) {
+static tp_int semaphore_value(tp_int slot) {
   if (!is_normal_mode)
-    return semaphore->value;
-  return tp_semaphore_is_taken(semaphore) ? 0 : tp_any(1, semaphore->maximum);
+    return semaphores[slot].value;
+  return tp_semaphore_is_taken(&apex_semaphore[slot]) ? 0 : tp_any(1, semaphores[slot].maximum);
 }
 
 void GET_SEMAPHORE_STATUS(tp_int id, void *status, void *code) {
   FIND_SLOT(semaphore_names, id);
   BEGIN_STATUS(status, SEMAPHORE_STATUS_TYPE);
-  SET(status, SEMAPHORE_STATUS_TYPE, CURRENT_VALUE, semaphore_value(&semaphores[slot]));
+  SET(status, SEMAPHORE_STATUS_TYPE, CURRENT_VALUE, semaphore_value(slot));
   SET(status, SEMAPHORE_STATUS_TYPE, MAXIMUM_VALUE, semaphores[slot].maximum);
   SET(status, SEMAPHORE_STATUS_TYPE, WAITING_PROCESSES, any_waiting_processes());
   RETURN(NO_ERROR);

@@ -101,6 +101,8 @@ primitives! {
 
     /// `valid(p, n)`: checks that `n` bytes could be accessed, and accesses none.
     Valid "valid" 2,
+    /// `room(p)`: how many bytes lie between the address and the end of its object.
+    Room "room" 1,
     /// `read(p, n)`: reads `n` bytes as a copy does, so they need not be initialized.
     Read "read" 2,
     /// `inspect(p, n)`: reads `n` bytes and uses them.

@@ -1,6 +1,6 @@
 //! Primitives that read, write and allocate bytes.
 
-use super::numbers::wide;
+use super::numbers::{between, wide};
 use crate::domain::{Int, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::state::State;
@@ -30,6 +30,7 @@ impl Interpreter<'_> {
         );
         match primitive {
             Primitive::Valid => drop(self.resolve(state, &pointer, extent, Intent::READ)?),
+            Primitive::Room => return self.room(state, &pointer),
             Primitive::Read => drop(self.read_bytes(state, &pointer, extent)?),
             Primitive::Inspect => {
                 let contents = self.read_bytes(state, &pointer, extent)?;
@@ -79,6 +80,17 @@ impl Interpreter<'_> {
             _ => unreachable!("the dispatch keeps the other primitives"),
         }
         Some(wide(0))
+    }
+
+    fn room(&mut self, state: &mut State, pointer: &Value) -> Option<Value> {
+        let places = self.resolve(state, pointer, Extent::exactly(1), Intent::READ)?;
+        let unknown = (places.anywhere || places.outside).then_some((1, self.prepared.statics.largest_object));
+        let known = places.spots.iter().filter_map(|(object, span)| {
+            let block = self.block(state, *object)?;
+            Some((block.min_bytes.saturating_sub(span.last).max(1), block.max_bytes.saturating_sub(span.first)))
+        });
+        let (least, most) = known.chain(unknown).reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))?;
+        Some(between(least, most))
     }
 
     pub(super) fn read_bytes(&mut self, state: &mut State, pointer: &Value, extent: Extent) -> Option<Contents> {
