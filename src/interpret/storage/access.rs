@@ -201,7 +201,13 @@ impl Interpreter<'_> {
         for index in 0..self.registers.links.len() {
             let link = self.registers.links[index];
             if link.value == id {
-                let cell = Datum::from(value.clone()).contents(self.prepared.statics.order).placed(link.span);
+                // A register that is dead has forgotten what the cell still knows.
+                let block = state.memory.get(link.object).filter(|_| self.registers.get(id).is_none());
+                let known = block.and_then(|block| block.contents.read(link.span).value);
+                let both = known.filter(|known| known.bits() == value.bits()).map(|known| known.meet(value));
+                let narrowed = both.unwrap_or_else(|| Some(value.clone()));
+                let Some(value) = narrowed.filter(|value| !value.is_empty()) else { continue };
+                let cell = Datum::from(value).contents(self.prepared.statics.order).placed(link.span);
                 if let Some(block) = self.block_mut(state, link.object) {
                     block.contents.overwrite(link.span.first, link.span.end(), &cell);
                 }
