@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 static void *worker(void *argument) {
@@ -13,6 +14,9 @@ static void *worker(void *argument) {
   gmtime(&now); // alarm: data-race
   rand_r(&seed);
   rand(); // alarm: data-race
+  char line[] = "a b", *rest;
+  strtok_r(line, " ", &rest);
+  strtok(line, " "); // alarm: data-race
   errno = 0;
   printf("%ld %d\n", random(), getenv("HOME") != NULL);
   return argument;
