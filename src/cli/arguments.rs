@@ -51,6 +51,10 @@ pub struct Check {
     /// Flags for compiling the C inputs, such as -I, -D and --target
     #[arg(value_name = "CLANG ARGS", last = true)]
     pub clang_arguments: Vec<OsString>,
+    /// Compile C with these flags, as it ships [default: -O2]
+    #[arg(long, value_name = "FLAGS", num_args = 0..=1, require_equals = true, default_missing_value = "-O2")]
+    #[arg(value_parser = words)]
+    pub optimized: Option<Words>,
     /// How threads share the processors [default: chosen by the program's runtime]
     #[arg(long, value_parser = scheduler())]
     pub scheduler: Option<Scheduler>,
@@ -149,6 +153,13 @@ fn precision() -> impl TypedValueParser<Value = Precision> {
     let levels = [Precision::Fast, Precision::Default, Precision::High];
     PossibleValuesParser::new(levels.map(Precision::name))
         .try_map(move |name| levels.into_iter().find(|level| level.name() == name).ok_or("no such level"))
+}
+
+/// One value, which clap would take for many if it were written as a `Vec`.
+type Words = Vec<String>;
+
+fn words(text: &str) -> Result<Words, &'static str> {
+    shlex::split(text).ok_or("close the quote")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

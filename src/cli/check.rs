@@ -21,8 +21,8 @@ const MOST_JOBS: usize = 256;
 
 pub fn run(arguments: Check) -> Result<Exit> {
     let publisher = Publisher::new(arguments.reporting, &arguments.inputs)?;
-    let Check { inputs, clang_arguments, entry, models, scheduler, .. } = arguments;
-    let request = frontend::Request { inputs, clang_arguments, entry, models };
+    let Check { inputs, clang_arguments, entry, models, scheduler, optimized, .. } = arguments;
+    let request = frontend::Request { inputs, clang_arguments, entry, models, optimized };
     let jobs = arguments.jobs.or_else(|| std::thread::available_parallelism().ok());
     let limits = Limits {
         jobs: jobs.map_or(1, NonZeroUsize::get).min(MOST_JOBS),

@@ -17,7 +17,7 @@ pub const CHECKED_ATTRIBUTE: &str = "threadproof-checked";
 
 pub struct Clang {
     pub path: PathBuf,
-    version: u32,
+    pub version: u32,
 }
 
 impl Clang {

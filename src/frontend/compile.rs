@@ -10,6 +10,7 @@ use anyhow::{Result, ensure};
 
 use super::child;
 use super::clang::{self, Clang};
+use super::optimize::Optimization;
 
 /// `-Wno-everything` also accepts the old C that newer clangs reject by default.
 const DIAGNOSTIC_FLAGS: [&str; 10] = [
@@ -37,6 +38,7 @@ pub struct Compiler<'a> {
     pub clang: Clang,
     pub headers: PathBuf,
     pub arguments: &'a [OsString],
+    pub optimization: Option<Optimization>,
 }
 
 impl Compiler<'_> {
@@ -44,8 +46,14 @@ impl Compiler<'_> {
         let mut command = Command::new(&self.clang.path);
         // Ours come last, so that flags pasted from a build, such as `-O2`, hide no check. Nothing undoes `-w`.
         command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
-        command.args(self.clang.analysis_flags()).args(clang::include_flags(&self.headers)).args(DIAGNOSTIC_FLAGS);
-        command.args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode).arg(as_operand(source));
+        command.args(clang::include_flags(&self.headers)).arg(as_operand(source));
+        match &self.optimization {
+            Some(optimization) => {
+                optimization.add_flags(&mut command, &self.clang, &bitcode.with_extension("e"), stop)?
+            }
+            None => drop(command.args(self.clang.analysis_flags())),
+        }
+        command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);
         let child::Finished { status, stderr } = child::run(&mut command, stop)?;
         ensure!(
             status.success(),
@@ -59,7 +67,8 @@ impl Compiler<'_> {
             "clang wrote no bitcode for `{}`; after `--`, leave out flags that choose its output, such as -E and -S",
             source.display()
         );
-        Ok(stderr.split(|&byte| byte == b'\n').filter_map(overflow).collect())
+        // Optimized IR has no trace of them, and the verdict is about that IR.
+        Ok(stderr.split(|&byte| byte == b'\n').filter_map(overflow).filter(|_| self.optimization.is_none()).collect())
     }
 }
 

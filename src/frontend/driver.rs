@@ -15,15 +15,19 @@ use super::compile::{Compiler, Overflow};
 use super::input::{self, Kind};
 use super::link::{self, Unit};
 use super::lower::SOURCE_ATTRIBUTE;
+use super::optimize::Optimization;
 use super::reader::Reader;
 use super::{cmodel, headers, lower, model, overflow, screen};
 use crate::ir::Program;
 
+#[derive(Clone)]
 pub struct Request {
     pub inputs: Vec<PathBuf>,
     pub clang_arguments: Vec<OsString>,
     pub entry: String,
     pub models: Vec<String>,
+    /// The flags that compile C as it ships. With none, it is compiled for analysis.
+    pub optimized: Option<Vec<String>>,
 }
 
 /// An input as bitcode that is safe to parse.
@@ -40,7 +44,7 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let (mut units, mut unchecked_overflows) = (Vec::new(), Vec::new());
     for Prepared { input, kind, bitcode, mut overflows } in prepare(request, stop)? {
         let module = reader.parse(&bitcode).with_context(|| format!("cannot load `{}`", input.display()))?;
-        mark_functions(&module, input, kind);
+        mark_functions(&module, input, kind == Kind::C && request.optimized.is_none());
         overflow::retain_unchecked(&mut overflows, &module);
         unchecked_overflows.append(&mut overflows);
         units.push(Unit { input, module });
@@ -79,7 +83,16 @@ fn prepare<'a>(request: &'a Request, stop: &AtomicBool) -> Result<Vec<Prepared<'
                 Clang::find().with_context(|| format!("cannot compile `{}`", request.inputs[first].display()))?;
             let headers = scratch.path().join("include");
             headers::write_to(&headers)?;
-            Some(Compiler { clang, headers, arguments: &request.clang_arguments })
+            let optimization = request.optimized.as_ref().map(|flags| Optimization::new(flags, &request.models));
+            Some(Compiler {
+                clang,
+                headers,
+                arguments: &request.clang_arguments,
+                optimization: optimization.transpose()?,
+            })
+        }
+        None if request.optimized.is_some() => {
+            bail!("--optimized needs C to compile, and no input is C; leave it out, or optimize the IR with clang")
         }
         None if request.clang_arguments.is_empty() => None,
         None => {
@@ -100,7 +113,7 @@ fn prepare<'a>(request: &'a Request, stop: &AtomicBool) -> Result<Vec<Prepared<'
     results.into_iter().collect()
 }
 
-fn mark_functions(module: &Module, input: &Path, kind: Kind) {
+fn mark_functions(module: &Module, input: &Path, is_checked: bool) {
     let context = module.get_context();
     let source = match module.get_source_file_name().to_string_lossy() {
         name if matches!(&*name, "" | "-" | "<stdin>") => input.to_string_lossy(),
@@ -109,7 +122,7 @@ fn mark_functions(module: &Module, input: &Path, kind: Kind) {
     let checked = context.create_string_attribute(CHECKED_ATTRIBUTE, "");
     let source = context.create_string_attribute(SOURCE_ATTRIBUTE, &source);
     for function in module.get_functions().filter(|function| function.count_basic_blocks() > 0) {
-        if kind == Kind::C {
+        if is_checked {
             function.add_attribute(AttributeLoc::Function, checked);
         }
         if function.get_subprogram().is_none() {

@@ -12,6 +12,7 @@ mod input;
 mod link;
 mod llvm;
 mod lower;
+mod optimize;
 mod overflow;
 mod reader;
 mod screen;

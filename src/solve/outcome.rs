@@ -73,7 +73,10 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     let is_users = |definition: &Definition| matches!(definition, Definition::Body(body) if !body.in_model);
     let defined = || program.functions.iter().filter(|(_, function)| is_users(&function.definition));
     let reached: BTreeSet<_> = summaries().flat_map(|(_, summary)| &summary.reached).collect();
-    let unreached = defined().filter(|(id, _)| !reached.contains(id));
+    let is_reached = |loc: &Loc| program.sources.positions[*loc].function.is_some_and(|id| reached.contains(&id));
+    let inlined = program.sources.inlined.iter().filter(|(loc, _)| is_reached(loc));
+    let inlined: FxHashSet<&String> = inlined.map(|(_, inlined)| &inlined.function).collect();
+    let unreached = defined().filter(|(id, function)| !reached.contains(id) && !inlined.contains(&function.name));
     let mut unreached_functions: Vec<Place> = unreached
         .map(|(_, function)| Place { function: function.name.clone(), ..wording.place(function.loc) })
         .collect();

@@ -209,6 +209,7 @@ fn describe(
         .map(|touches| Related { place: wording.place(touches[0].access.loc), label: label(touches) })
         .collect();
     related.sort_by(|first, second| first.place.cmp(&second.place));
+    related.dedup();
     let spelled = if writer.accessed.address.is_some() { writer.accessed } else { rival.accessed };
     let mut notes = Vec::new();
     if writer.thread == rival.thread && solution.environment.is_multiple(writer.thread) {

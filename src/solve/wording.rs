@@ -49,17 +49,20 @@ impl<'a> Wording<'a> {
     pub fn place(&self, loc: Loc) -> Place {
         let program = self.prepared.program;
         let position = program.sources.positions[loc];
-        let function = position.function.map(|function| program.functions[function].name.clone()).unwrap_or_default();
+        let inlined = program.sources.inlined.get(&loc).map(|inlined| &inlined.function);
+        let function = inlined.or(position.function.map(|function| &program.functions[function].name));
         Place {
             file: program.sources.files[position.file].clone(),
             line: position.line,
             column: position.column,
-            function,
+            function: function.cloned().unwrap_or_default(),
         }
     }
 
     pub fn trace(&self, thread: ThreadId, path: &CallPath, loc: Loc) -> Trace {
-        let mut steps: Vec<Loc> = [loc].into_iter().chain(path.calls()).collect();
+        let sources = &self.prepared.program.sources;
+        let mut steps: Vec<Loc> =
+            [loc].into_iter().chain(path.calls()).flat_map(|loc| sources.with_inlined_calls(loc)).collect();
         if steps.len() > MOST_STEPS {
             steps.drain(MOST_STEPS / 2..steps.len() - MOST_STEPS / 2);
         }

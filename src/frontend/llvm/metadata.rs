@@ -10,7 +10,7 @@ use inkwell::module::Module;
 use inkwell::values::AsValueRef;
 use rustc_hash::FxHashSet;
 
-use super::{Value, ValueKind, bytes, functions};
+use super::{Opcode, Value, ValueKind, bytes, functions};
 
 /// The tags of `typedef`, `const`, `volatile`, `restrict` and `_Atomic`.
 const TRANSPARENT: [u16; 5] = [0x16, 0x26, 0x35, 0x37, 0x47];
@@ -75,16 +75,19 @@ impl<'m> Value<'m> {
 
     /// A sanitizer added this instruction.
     pub fn is_instrumentation(self) -> bool {
-        const NAME: &str = "nosanitize";
+        self.has_metadata("nosanitize")
+    }
+
+    fn has_metadata(self, name: &str) -> bool {
         self.is_instruction()
             && unsafe {
-                let kind = LLVMGetMDKindIDInContext(self.context(), NAME.as_ptr().cast(), NAME.len() as u32);
+                let kind = LLVMGetMDKindIDInContext(self.context(), name.as_ptr().cast(), name.len() as u32);
                 !LLVMGetMetadata(self.0, kind).is_null()
             }
     }
 
-    /// The C variable of a global.
-    pub fn global_variable(self) -> Option<Node<'m>> {
+    /// The C variable of a global, and the expression that leads from the one to the other.
+    pub fn global_variable(self) -> Option<(Node<'m>, Option<Node<'m>>)> {
         let mut count = 0;
         unsafe {
             let entries = LLVMGlobalCopyAllMetadata(self.0, &mut count);
@@ -94,7 +97,8 @@ impl<'m> Value<'m> {
                         == LLVMMetadataKind::LLVMDIGlobalVariableExpressionMetadataKind as u32
                 });
             LLVMDisposeValueMetadataEntries(entries);
-            self.node(LLVMDIGlobalVariableExpressionGetVariable(expression?))
+            let variable = self.node(LLVMDIGlobalVariableExpressionGetVariable(expression?))?;
+            Some((variable, self.node(LLVMDIGlobalVariableExpressionGetExpression(expression?))))
         }
     }
 
@@ -107,7 +111,15 @@ impl<'m> Value<'m> {
         let first = present(unsafe { LLVMGetFirstDbgRecord(self.0) });
         successors(first, move |record| present(unsafe { LLVMGetNextDbgRecord(*record) })).filter_map(
             move |record| unsafe {
+                let variable = || self.node(LLVMDbgVariableRecordGetVariable(record));
                 let is_address = match LLVMDbgRecordGetKind(record) {
+                    // The C API hides its address. The first one for a variable comes right after its alloca.
+                    LLVMDbgRecordKind::LLVMDbgRecordAssign if Some(record) == first => {
+                        let value = self.previous().filter(|previous| previous.has_metadata("DIAssignID"))?;
+                        self.node(LLVMDbgVariableRecordGetExpression(record)).filter(|one| is_plain(*one))?;
+                        let record = VariableRecord { value, variable: variable()?, is_address: true };
+                        return value.is(Opcode::LLVMAlloca).then_some(record);
+                    }
                     LLVMDbgRecordKind::LLVMDbgRecordDeclare => true,
                     LLVMDbgRecordKind::LLVMDbgRecordValue => false,
                     _ => return None,
@@ -115,7 +127,7 @@ impl<'m> Value<'m> {
                 self.node(LLVMDbgVariableRecordGetExpression(record)).filter(|expression| is_plain(*expression))?;
                 Some(VariableRecord {
                     value: Value::new(LLVMDbgVariableRecordGetValue(record, 0))?,
-                    variable: self.node(LLVMDbgVariableRecordGetVariable(record))?,
+                    variable: variable()?,
                     is_address,
                 })
             },
@@ -166,6 +178,23 @@ impl<'m> Node<'m> {
             let file = self.owner.node(LLVMDILocationGetScope(self.raw)).and_then(Self::scope_file);
             (LLVMDILocationGetLine(self.raw), LLVMDILocationGetColumn(self.raw), file)
         }
+    }
+
+    /// Of a location: the call that the optimizer replaced with this code.
+    pub fn inlined_at(self) -> Option<Self> {
+        self.owner.node(unsafe { LLVMDILocationGetInlinedAt(self.raw) })
+    }
+
+    /// Of a location: the function that the source has it in.
+    pub fn function_name(self) -> Option<&'m [u8]> {
+        let scope = self.owner.node(unsafe { LLVMDILocationGetScope(self.raw) });
+        let mut scopes = successors(scope, |scope| scope.operand(1)).take(MOST_TRANSPARENT);
+        Some(scopes.find(|scope| scope.is(LLVMMetadataKind::LLVMDISubprogramMetadataKind))?.text_operand(2))
+    }
+
+    /// The file and line of a variable.
+    pub fn declared_at(self) -> Option<(Self, u32)> {
+        unsafe { Some((self.owner.node(LLVMDIVariableGetFile(self.raw))?, LLVMDIVariableGetLine(self.raw))) }
     }
 
     pub fn scope_file(self) -> Option<Self> {

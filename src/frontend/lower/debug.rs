@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::{Lowering, SOURCE_ATTRIBUTE};
+use crate::frontend::clang::number_after;
 use crate::frontend::llvm::{Node, Value};
-use crate::ir::{CType, CTypeId, FileId, FunctionId, Loc, Member, Position, Variable};
+use crate::ir::{CType, CTypeId, Declaration, FileId, FunctionId, Loc, Member, Position, SiteId, Variable};
 
 const ARRAY: u16 = 0x01;
 const ENUMERATION: u16 = 0x04;
@@ -72,6 +73,27 @@ impl<'m> Lowering<'m> {
             name: text(variable.variable_name()),
             c_type: variable.variable_type().and_then(|ty| self.c_type(ty)),
         }
+    }
+
+    /// Notes which variable the site is, or is a part of.
+    pub(super) fn declare(&mut self, site: SiteId, variable: Node, expression: Option<Node>) {
+        let Some((file, line)) = variable.declared_at() else { return };
+        let expression = expression.filter(|expression| !self.debug.is_plain(*expression)).map(Node::printed);
+        let bit_offset = expression.as_ref().and_then(|text| number_after(text, "DW_OP_LLVM_fragment, "));
+        let declaration = Declaration {
+            variable: text(variable.variable_name()),
+            file: self.file(file),
+            line,
+            offset: bit_offset.map_or(0, |bits| u64::from(bits / 8)),
+            is_encoded: expression.is_some_and(|text| text.contains("DW_OP_stack_value")),
+        };
+        if bit_offset.is_some()
+            && let Some((c_type, bytes)) = self.program.sites[site].c_type.take().zip(self.program.sites[site].bytes)
+        {
+            let member = self.program.member_path(c_type, declaration.offset, bytes);
+            self.program.sites[site].name += &member;
+        }
+        self.program.sources.declarations.insert(site, declaration);
     }
 
     fn c_type(&mut self, ty: Node) -> Option<CTypeId> {

@@ -4,7 +4,7 @@ use inkwell::module::Module;
 
 use super::Lowering;
 use super::debug::text;
-use crate::frontend::llvm::{self, Opcode, Value, ValueKind};
+use crate::frontend::llvm::{self, Opcode, Ty, Value, ValueKind};
 use crate::ir::{Constant, Definition, Function, FunctionId, Global, Signature, Site, SiteKind, Variable};
 
 const LONGEST_LITERAL: usize = 24;
@@ -59,7 +59,7 @@ impl<'m> Lowering<'m> {
 
     fn declare_global(&mut self, global: Value<'m>) {
         let (ty, described) = (global.global_type(), global.global_variable());
-        let variable = described.map(|variable| self.variable(variable));
+        let variable = described.map(|(variable, _)| self.variable(variable));
         let (name, c_type) = match variable {
             Some(Variable { name, c_type }) if !name.is_empty() => (name, c_type),
             _ => (literal_name(global).unwrap_or_else(|| c_name(global)), None),
@@ -73,12 +73,14 @@ impl<'m> Lowering<'m> {
                 thread_local: global.is_thread_local(),
                 maybe_absent: global.is_weak_declaration(),
             }),
-            bytes: (bytes > 0 || !global.is_declaration()).then_some(bytes),
+            bytes: (!global.is_declaration() || bytes > 0 && !has_flexible_end(ty)).then_some(bytes),
             alignment: Some(global.alignment()).filter(|alignment| *alignment > 0).unwrap_or(self.layout.alignment(ty)),
             c_type,
             address_taken: is_address_taken(global),
         };
-        self.sites.insert(global, self.program.sites.push(site));
+        let site = self.program.sites.push(site);
+        self.sites.insert(global, site);
+        described.into_iter().for_each(|(variable, expression)| self.declare(site, variable, expression));
     }
 
     /// The constructors or destructors, by rising priority.
@@ -95,6 +97,15 @@ impl<'m> Lowering<'m> {
         functions.sort_by_key(|(priority, _)| *priority);
         functions.into_iter().map(|(_, function)| function).collect()
     }
+}
+
+/// Only the definition of such a structure tells how long it is.
+fn has_flexible_end(ty: Ty) -> bool {
+    let last = ty.field_count().and_then(|count| count.checked_sub(1)).map(|index| ty.field(index));
+    let is_padding = |field: Ty| field.array().is_some_and(|(element, _)| element.integer_bits() == Some(8));
+    let is_empty = |field: Ty| field.array().is_some_and(|(_, length)| length == 0);
+    let before_padding = ty.field_count().and_then(|count| count.checked_sub(2)).map(|index| ty.field(index));
+    last.is_some_and(|last| is_empty(last) || is_padding(last) && before_padding.is_some_and(is_empty))
 }
 
 /// Without the mark of an `asm` label, and the number that linking gives to a second `static` of one name.

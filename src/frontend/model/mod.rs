@@ -2,6 +2,7 @@
 
 mod cleanups;
 mod compile;
+mod intercepts;
 mod lexer;
 mod library;
 mod messages;
@@ -17,6 +18,7 @@ use anyhow::{Context, Result};
 use include_dir::{Dir, File, include_dir};
 
 use self::compile::{Compiler, Memory};
+pub use self::intercepts::Intercepts;
 use self::library::{Library, Model};
 use self::platform::Platform;
 use super::cmodel;
@@ -37,13 +39,19 @@ struct Table {
 /// Gives a model to each function that a table knows. `models` are the values of `--model`.
 pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
     let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
+    tables.extend(requested_tables(models)?);
+    cleanups::reveal_handlers(program);
+    attach_tables(program, &tables)
+}
+
+fn requested_tables(models: &[String]) -> Result<Vec<Table>> {
+    let mut tables = Vec::new();
     for (index, model) in models.iter().enumerate() {
         if !models[..index].contains(model) && !cmodel::is_model(model) {
             tables.extend(Table::requested(model, index + 1)?);
         }
     }
-    cleanups::reveal_handlers(program);
-    attach_tables(program, &tables)
+    Ok(tables)
 }
 
 fn tables_in(folder: &Dir<'static>) -> impl Iterator<Item = &'static File<'static>> {

@@ -61,7 +61,12 @@ impl<'m> Builder<'_, 'm> {
         let variable = address.and_then(|address| self.declared_variable(address));
         let (name, c_type) = variable.map(|variable| (variable.name, variable.c_type)).unwrap_or_default();
         let (kind, bytes) = (SiteKind::Local, Some(bytes));
-        self.lowering.program.sites.push(Site { name, kind, bytes, alignment, c_type, address_taken: true })
+        let site = self.lowering.program.sites.push(Site { name, kind, bytes, alignment, c_type, address_taken: true });
+        if let Some(record) = address.and_then(|address| self.records.get(&address)).filter(|record| record.is_address)
+        {
+            self.lowering.declare(site, record.variable, None);
+        }
+        site
     }
 
     pub(super) fn receive_parameters(&mut self) {

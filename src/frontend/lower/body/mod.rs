@@ -8,6 +8,7 @@ mod intrinsics;
 mod locals;
 mod memory;
 mod numeric;
+mod positions;
 mod traps;
 mod vectors;
 
@@ -52,7 +53,8 @@ struct Builder<'l, 'm> {
     allocas: FxHashMap<Value<'m>, SiteId>,
     /// Left shifts that a sanitizer's check shows to be signed.
     signed_shifts: FxHashSet<Value<'m>>,
-    positions: FxHashMap<Position, Loc>,
+    /// By the call through which each was inlined, if any.
+    positions: FxHashMap<(Position, Option<Loc>), Loc>,
 }
 
 pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m>) -> Draft {
@@ -159,22 +161,6 @@ impl<'m> Builder<'_, 'm> {
             None if value.is_instruction() || value.opcode().is_none() => self.any(self.type_of(value)),
             None => self.lower_value(value).unwrap_or_else(|| self.any(self.type_of(value))),
         }
-    }
-
-    /// An instruction with no line takes that of the one before it.
-    fn move_to(&mut self, instruction: Value<'m>) {
-        self.is_instrumentation = instruction.is_instrumentation();
-        let positions = &mut self.lowering.program.sources.positions;
-        if positions[self.loc].line == 0 {
-            self.loc = positions.push(positions[self.loc]);
-        }
-        self.loc = instruction.location().and_then(|location| self.position(location)).unwrap_or(self.loc);
-    }
-
-    fn position(&mut self, location: llvm::Node) -> Option<Loc> {
-        let (line @ 1.., column, Some(file)) = location.position() else { return None };
-        let position = Position { file: self.lowering.file(file), line, column, function: Some(self.id) };
-        Some(*self.positions.entry(position).or_insert_with(|| self.lowering.program.sources.positions.push(position)))
     }
 
     fn type_of(&self, value: Value) -> Type {
