@@ -1,4 +1,8 @@
 //! A sound static analyzer for multi-threaded embedded C. `docs/architecture.md` is the map of this crate.
+//!
+//! [`Analysis`] checks one program and yields a [`Report`]. [`run`] is the whole `threadproof` command.
+
+mod library;
 
 mod cli;
 
@@ -21,3 +25,4 @@ mod ir;
 mod domain;
 
 pub use cli::run;
+pub use library::{Analysis, Error, Finding, Report};

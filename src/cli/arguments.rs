@@ -3,13 +3,14 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 
 use crate::finding::{Precision, Rule, Scheduler};
-use crate::frontend::SCREEN_COMMAND;
+use crate::frontend::{SCREEN_COMMAND, llvm_version};
 
 const EXIT_CODES: &str = "Exit codes:
   0  Complete, no findings
@@ -17,8 +18,10 @@ const EXIT_CODES: &str = "Exit codes:
   2  Bad usage or input
   3  Incomplete: the report is written, and claims no proof";
 
+static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), llvm_version()));
+
 #[derive(Parser)]
-#[command(version, about, after_help = EXIT_CODES)]
+#[command(version = VERSION.as_str(), about, after_help = EXIT_CODES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -39,15 +42,34 @@ pub enum Command {
         #[arg(value_parser = rule(), hide_possible_values = true)]
         rule: Option<Rule>,
     },
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
     #[command(name = SCREEN_COMMAND, hide = true)]
     Screen { input: PathBuf, bitcode: PathBuf },
 }
 
 #[derive(Args)]
 pub struct Check {
-    /// The .c, .i, .bc and .ll files of one program
-    #[arg(value_name = "INPUT", required = true)]
+    /// The C files, IR files and archives of one program; with -p, the files and folders to take from the build
+    #[arg(value_name = "INPUT", required_unless_present = "database")]
     pub inputs: Vec<PathBuf>,
+    /// Take the inputs and their flags from this compile_commands.json, or from the one in this folder
+    #[arg(short = 'p', value_name = "PATH")]
+    pub database: Option<PathBuf>,
+    /// With -p, take the files of this CMake or Meson target; name the executable and each of its libraries
+    #[arg(long = "build-target", value_name = "NAME", value_delimiter = ',', requires = "database")]
+    pub build_targets: Vec<String>,
+    /// With -p, leave out this file or folder
+    #[arg(long, value_name = "PATH", requires = "database")]
+    pub exclude: Vec<PathBuf>,
+    /// The file that describes the program's threads, locks and inputs [default: threadproof.toml, if there is one]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Do not read threadproof.toml
+    #[arg(long, conflicts_with = "config")]
+    pub no_config: bool,
     /// Flags for compiling the C inputs, such as -I, -D and --target
     #[arg(value_name = "CLANG ARGS", last = true)]
     pub clang_arguments: Vec<OsString>,
@@ -61,9 +83,9 @@ pub struct Check {
     /// How much time to spend on avoiding false alarms; every level is sound [default: default]
     #[arg(long, value_name = "LEVEL", value_parser = precision())]
     pub precision: Option<Precision>,
-    /// The function at which the program starts
-    #[arg(long, value_name = "FUNCTION", default_value = "main")]
-    pub entry: String,
+    /// The function at which the program starts [default: main]
+    #[arg(long, value_name = "FUNCTION")]
+    pub entry: Option<String>,
     /// Load one more runtime model, such as sv-comp
     #[arg(long = "model", value_name = "NAME|FILE")]
     pub models: Vec<String>,

@@ -10,7 +10,7 @@ use super::arguments::Check;
 use super::output::Destination;
 use super::publish::Publisher;
 use super::supervisor::{self, Limits, Supervised};
-use super::{Exit, tell};
+use super::{Exit, logging, plan, tell};
 use crate::finding::{Gap, Outcome, Scheduler};
 use crate::{frontend, solve};
 
@@ -20,34 +20,46 @@ const SELF_CHECK_VARIABLE: &str = "THREADPROOF_SELF_CHECK";
 const MOST_JOBS: usize = 256;
 
 pub fn run(arguments: Check) -> Result<Exit> {
-    let publisher = Publisher::new(arguments.reporting, &arguments.inputs)?;
-    let Check { inputs, clang_arguments, entry, models, scheduler, optimized, .. } = arguments;
-    let request = frontend::Request { inputs, clang_arguments, entry, models, optimized };
-    let jobs = arguments.jobs.or_else(|| std::thread::available_parallelism().ok());
-    let limits = Limits {
-        jobs: jobs.map_or(1, NonZeroUsize::get).min(MOST_JOBS),
-        time: arguments.timeout,
-        memory: arguments.max_memory,
-    };
+    let request = plan::request(&arguments)?;
+    let files_read = plan::files_read(&arguments, &request);
+    let publisher = Publisher::new(arguments.reporting, request.rules.clone(), &files_read)?;
+    let limits = Limits { jobs: jobs(arguments.jobs), time: arguments.timeout, memory: arguments.max_memory };
     let stop = Arc::new(AtomicBool::new(false));
     if arguments.dump_ir {
         return dump_ir(request, &limits, stop, publisher.main_destination());
     }
     stop_on_interrupt(stop.clone());
     let self_check = arguments.self_check || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
-    let precision = arguments.precision.unwrap_or_default();
-    let options = solve::Options { precision, scheduler, jobs: limits.jobs, stop: stop.clone(), self_check };
-
-    let run = supervisor::supervise(&limits, &stop, move || {
-        let program = frontend::load(&request, &options.stop)?;
-        anyhow::Ok(solve::analyze(&program, &options))
-    });
-    let still_running = run.still_running;
-    let exit = publisher.publish(outcome_of(run, scheduler)?)?;
+    let options = solve::Options {
+        precision: arguments.precision.or(request.config.precision).unwrap_or_default(),
+        scheduler: arguments.scheduler.or(request.config.scheduler),
+        jobs: limits.jobs,
+        stop,
+        self_check,
+        observes: publisher.shows_ranges(),
+    };
+    let (outcome, still_running) = analyze(request, options, &limits)?;
+    logging::end_progress();
+    let exit = publisher.publish(outcome)?;
     if still_running {
         frontend::exit_at_once(exit as u8);
     }
     Ok(exit)
+}
+
+pub fn jobs(wanted: Option<NonZeroUsize>) -> usize {
+    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MOST_JOBS)
+}
+
+/// Also tells whether the job was given up, and is still running.
+pub fn analyze(request: frontend::Request, options: solve::Options, limits: &Limits) -> Result<(Outcome, bool)> {
+    let (stop, scheduler) = (options.stop.clone(), options.scheduler);
+    let run = supervisor::supervise(limits, &stop, move || {
+        let program = frontend::load(&request, &options.stop)?;
+        anyhow::Ok(solve::analyze(&program, &options))
+    });
+    let still_running = run.still_running;
+    Ok((outcome_of(run, scheduler)?, still_running))
 }
 
 /// Whatever ended the run early is its first gap.
@@ -70,7 +82,9 @@ fn stop_on_interrupt(stop: Arc<AtomicBool>) {
 fn dump_ir(request: frontend::Request, limits: &Limits, stop: Arc<AtomicBool>, to: &Destination) -> Result<Exit> {
     let flag = stop.clone();
     let job = move || frontend::load(&request, &flag).map(|program| program.to_string());
-    match supervisor::supervise(limits, &stop, job) {
+    let run = supervisor::supervise(limits, &stop, job);
+    logging::end_progress();
+    match run {
         Supervised { result: Some(text), failure: None, .. } => to.write(&text?).map(|()| Exit::Success),
         Supervised { failure, .. } => {
             tell(&format!("incomplete: {}", failure.unwrap_or_default()));
@@ -90,7 +104,8 @@ mod tests {
         let path = folder.path().join("report.txt");
         let limits = Limits { jobs: 1, time: None, memory: None };
         let run = supervisor::supervise(&limits, &AtomicBool::new(false), || panic!("broken invariant"));
-        let publisher = Publisher::new(Reporting { output: Some(path.clone()), ..Reporting::default() }, &[]).unwrap();
+        let publisher =
+            Publisher::new(Reporting { output: Some(path.clone()), ..Reporting::default() }, Vec::new(), &[]).unwrap();
         let exit = publisher.publish(outcome_of(run, None).unwrap()).unwrap();
         assert!(matches!(exit, Exit::Incomplete));
         let text = std::fs::read_to_string(path).unwrap();

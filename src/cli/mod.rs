@@ -2,7 +2,10 @@
 
 mod arguments;
 mod check;
+mod logging;
+mod manual;
 mod output;
+mod plan;
 mod publish;
 mod supervisor;
 
@@ -11,9 +14,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Parser;
-use tracing::Level;
 
 use self::arguments::{Arguments, Command};
+pub use self::check::{analyze, jobs};
+pub use self::supervisor::Limits;
 use crate::{frontend, report};
 
 #[derive(Clone, Copy)]
@@ -27,8 +31,9 @@ enum Exit {
 /// Runs the `threadproof` command with the process's arguments.
 pub fn run() -> ExitCode {
     let Arguments { command, verbose } = Arguments::parse();
-    start_logging(verbose);
+    logging::start(verbose);
     let exit = dispatch(command).unwrap_or_else(|error| {
+        logging::end_progress();
         tell(&describe(&error));
         Exit::BadInput
     });
@@ -44,6 +49,8 @@ fn dispatch(command: Command) -> Result<Exit> {
         }
         Command::Explain { rule: Some(rule) } => output::print(&report::explain(rule))?,
         Command::Explain { rule: None } => output::print(&report::list_rules())?,
+        Command::Completions { shell } => output::print(&manual::completions(shell))?,
+        Command::Man => output::print(&manual::page()?)?,
         Command::Screen { input, bitcode } => frontend::screen_here(&input, &bitcode)?,
     }
     Ok(Exit::Success)
@@ -56,19 +63,6 @@ fn quoted(flag: &str) -> String {
         Ok(quoted) if !is_one_word => quoted.into_owned(),
         _ => flag.into(),
     }
-}
-
-fn start_logging(verbosity: u8) {
-    let level = [Level::WARN, Level::INFO, Level::DEBUG].get(usize::from(verbosity)).copied().unwrap_or(Level::TRACE);
-    let logger = tracing_subscriber::fmt()
-        .with_max_level(level)
-        .with_writer(io::stderr)
-        .with_ansi(output::wants_colour(&io::stderr()))
-        .with_target(false)
-        .with_timer(tracing_subscriber::fmt::time::uptime())
-        .log_internal_errors(false);
-    // It fails only where a program that embeds this library has a logger of its own.
-    let _ = logger.try_init();
 }
 
 fn describe(error: &anyhow::Error) -> String {

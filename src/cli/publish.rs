@@ -3,7 +3,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::arguments::{Format, Reporting};
 use super::output::{self, Destination};
@@ -20,8 +20,7 @@ pub struct Publisher {
 
 impl Publisher {
     /// Finds every fault in the arguments now, and not after a long analysis.
-    pub fn new(arguments: Reporting, inputs: &[PathBuf]) -> Result<Self> {
-        let rules = reported_rules(&arguments)?;
+    pub fn new(arguments: Reporting, rules: Vec<Rule>, inputs: &[PathBuf]) -> Result<Self> {
         let baseline = arguments.baseline.as_deref().map(Baseline::read).transpose()?.unwrap_or_default();
         let inputs: Vec<&Path> = inputs.iter().chain(&arguments.baseline).map(AsRef::as_ref).collect();
         let mut outputs = vec![(arguments.format, Destination::new(arguments.output.as_deref(), &inputs)?)];
@@ -35,6 +34,10 @@ impl Publisher {
             outputs.push((*format, destination));
         }
         Ok(Self { arguments, rules, baseline, outputs })
+    }
+
+    pub fn shows_ranges(&self) -> bool {
+        !self.arguments.show_ranges.is_empty() || self.outputs.iter().any(|(format, _)| *format == Format::Html)
     }
 
     pub fn main_destination(&self) -> &Destination {
@@ -82,12 +85,4 @@ impl Publisher {
         let ranges = self.arguments.show_ranges.iter().map(|(file, line)| report.ranges_at(file, *line));
         ranges.chain(self.arguments.show_interferences.then(|| report.interferences())).collect()
     }
-}
-
-fn reported_rules(Reporting { enable, disable, .. }: &Reporting) -> Result<Vec<Rule>> {
-    if let Some(rule) = enable.iter().find(|rule| disable.contains(rule)) {
-        bail!("`{}` is given to both --enable and --disable; leave one out", rule.id());
-    }
-    let is_reported = |rule: &Rule| (rule.info().on_by_default || enable.contains(rule)) && !disable.contains(rule);
-    Ok(Rule::ALL.into_iter().filter(is_reported).collect())
 }

@@ -246,4 +246,25 @@ rules! {
             priority between theirs, preempts the owner for as long as it likes.",
         help: "Give the mutex priority inheritance or a priority ceiling.",
     }
+    UnsignedWrap {
+        id: "unsigned-wrap",
+        on_by_default: false,
+        security_severity: 5.3,
+        cwe: 191,
+        summary: "Unsigned arithmetic wraps around",
+        description: "The result of an unsigned `+`, `-`, `*` or negation does not fit its type. C defines it as \
+            wrapped, which suits a tick counter or a hash, but turns a length that falls below zero into a huge one.",
+        help: "Compare before subtracting, or compute in a wider type. Where wrapping is meant, say so in a \
+            `threadproof-ignore` comment.",
+    }
+    LossyConversion {
+        id: "lossy-conversion",
+        on_by_default: false,
+        security_severity: 5.3,
+        cwe: 681,
+        summary: "An implicit conversion changes an integer",
+        description: "An integer is converted, with no cast, to a type that cannot hold its value: high bits are \
+            lost, or the sign changes.",
+        help: "Clamp the value first, or use a type that holds it. Where the loss is meant, write a cast.",
+    }
 }

@@ -8,12 +8,19 @@ use std::process::Command;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::LLVM_VERSION;
+use crate::finding::Rule;
 
 const CLANG_VARIABLE: &str = "THREADPROOF_CLANG";
 const OLDEST_VERSION: u32 = 14;
 
 /// Marks a function whose hidden checks `Clang::analysis_flags` brought back.
 pub const CHECKED_ATTRIBUTE: &str = "threadproof-checked";
+
+/// The rules about what C defines, each with the flag without which IR does not show their checks.
+pub const RULE_FLAGS: [(Rule, &str); 2] = [
+    (Rule::UnsignedWrap, "-fsanitize=unsigned-integer-overflow"),
+    (Rule::LossyConversion, "-fsanitize=implicit-integer-truncation,implicit-integer-sign-change"),
+];
 
 pub struct Clang {
     pub path: PathBuf,

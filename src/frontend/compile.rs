@@ -11,6 +11,7 @@ use anyhow::{Result, ensure};
 use super::child;
 use super::clang::{self, Clang};
 use super::optimize::Optimization;
+use crate::finding::Rule;
 
 /// `-Wno-everything` also accepts the old C that newer clangs reject by default.
 const DIAGNOSTIC_FLAGS: [&str; 10] = [
@@ -39,11 +40,19 @@ pub struct Compiler<'a> {
     pub headers: PathBuf,
     pub arguments: &'a [OsString],
     pub optimization: Option<Optimization>,
+    pub rules: &'a [Rule],
 }
 
 impl Compiler<'_> {
-    pub fn compile(&self, source: &Path, bitcode: &Path, stop: &AtomicBool) -> Result<Vec<Overflow>> {
+    pub fn compile(
+        &self,
+        source: &Path,
+        flags: &[OsString],
+        bitcode: &Path,
+        stop: &AtomicBool,
+    ) -> Result<Vec<Overflow>> {
         let mut command = Command::new(&self.clang.path);
+        command.args(flags);
         // Ours come last, so that flags pasted from a build, such as `-O2`, hide no check. Nothing undoes `-w`.
         command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
         command.args(clang::include_flags(&self.headers)).arg(as_operand(source));
@@ -51,7 +60,11 @@ impl Compiler<'_> {
             Some(optimization) => {
                 optimization.add_flags(&mut command, &self.clang, &bitcode.with_extension("e"), stop)?
             }
-            None => drop(command.args(self.clang.analysis_flags())),
+            None => {
+                let for_rules =
+                    clang::RULE_FLAGS.iter().filter(|(rule, _)| self.rules.contains(rule)).map(|(_, flag)| flag);
+                command.args(self.clang.analysis_flags()).args(for_rules);
+            }
         }
         command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);
         let child::Finished { status, stderr } = child::run(&mut command, stop)?;

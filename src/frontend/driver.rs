@@ -1,61 +1,88 @@
 //! From the user's files to a program: compile or screen each, link, lower, and attach the models.
 
 use std::ffi::OsString;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result, bail};
 use inkwell::attributes::AttributeLoc;
 use inkwell::module::Module;
-use rayon::prelude::*;
 
 use super::clang::{self, CHECKED_ATTRIBUTE, Clang};
-use super::compile::{Compiler, Overflow};
-use super::input::{self, Kind};
+use super::config::Config;
+use super::database::Build;
+use super::input::Kind;
 use super::link::{self, Unit};
 use super::lower::SOURCE_ATTRIBUTE;
-use super::optimize::Optimization;
+use super::prepare::{Prepared, prepare};
 use super::reader::Reader;
-use super::{cmodel, headers, lower, model, overflow, screen};
+use super::text::suggestion;
+use super::{cmodel, headers, lower, model, overflow};
+use crate::finding::Rule;
 use crate::ir::Program;
 
 #[derive(Clone)]
 pub struct Request {
-    pub inputs: Vec<PathBuf>,
+    pub build: Build,
     pub clang_arguments: Vec<OsString>,
     pub entry: String,
     pub models: Vec<String>,
     /// The flags that compile C as it ships. With none, it is compiled for analysis.
     pub optimized: Option<Vec<String>>,
+    /// Those that will be reported.
+    pub rules: Vec<Rule>,
+    pub config: Arc<Config>,
+    /// The running program is not `threadproof`, so it cannot screen IR in a child.
+    pub is_embedded: bool,
 }
 
-/// An input as bitcode that is safe to parse.
-struct Prepared<'a> {
-    input: &'a Path,
-    kind: Kind,
-    bitcode: Vec<u8>,
-    overflows: Vec<Overflow>,
+impl Request {
+    /// With what the configuration says, and the defaults for the rest.
+    pub fn new(build: Build, config: Config) -> Self {
+        let switch = |rule: Rule| config.rules.iter().find(|(own, _)| *own == rule).map(|(_, is_on)| *is_on);
+        let rules = Rule::ALL.into_iter().filter(|rule| switch(*rule).unwrap_or(rule.info().on_by_default)).collect();
+        let (entry, models) = (config.entry().unwrap_or("main").into(), config.models().collect());
+        Self {
+            build,
+            clang_arguments: Vec::new(),
+            entry,
+            models,
+            optimized: None,
+            rules,
+            config: config.into(),
+            is_embedded: false,
+        }
+    }
 }
 
 /// Works in the current rayon pool. Once `stop` is set, it may give up with an error.
 pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let reader = Reader::new();
-    let (mut units, mut unchecked_overflows) = (Vec::new(), Vec::new());
-    for Prepared { input, kind, bitcode, mut overflows } in prepare(request, stop)? {
-        let module = reader.parse(&bitcode).with_context(|| format!("cannot load `{}`", input.display()))?;
-        mark_functions(&module, input, kind == Kind::C && request.optimized.is_none());
+    let (mut units, mut unchecked_overflows, mut caveats) = (Vec::new(), Vec::new(), request.build.caveats.clone());
+    let mut has_ir = false;
+    for Prepared { name, kind, bitcode, mut overflows } in prepare(request, &mut caveats, stop)? {
+        let module = reader.parse(&bitcode).with_context(|| format!("cannot load `{}`", name.display()))?;
+        let is_checked = kind == Kind::C && request.optimized.is_none();
+        mark_functions(&module, &name, is_checked);
         overflow::retain_unchecked(&mut overflows, &module);
         unchecked_overflows.append(&mut overflows);
-        units.push(Unit { input, module });
+        has_ir |= !is_checked;
+        units.push(Unit { input: name, module, is_member: kind == Kind::Archive });
     }
-    let module = link::link(&reader, units)?;
+    for (rule, flag) in clang::RULE_FLAGS.iter().filter(|(rule, _)| has_ir && request.rules.contains(rule)) {
+        caveats.push(format!("IR shows `{}` only if it was made with `threadproof cflags` and {flag}", rule.id()));
+    }
+    let units = link::needed(units, request.config.roots().chain([request.entry.as_str()]), &mut caveats);
+    tracing::info!("linking {} inputs", units.len());
+    let module = link::link(&reader, units, request.build.advice.as_deref())?;
     check_entry(&module, request)?;
-    tracing::info!("linked {} inputs", request.inputs.len());
     let has_priorities = cmodel::link(&reader, &module, &request.models, &request.clang_arguments, stop)?;
     let mut program = Program { has_priorities, ..lower::lower(&module, &request.entry)? };
     overflow::record(unchecked_overflows, &mut program);
     model::attach(&mut program, &request.models)?;
+    request.config.apply(&mut program)?;
+    program.hidden_checks.extend(caveats);
     tracing::info!("lowered {} functions", program.functions.len());
     Ok(program)
 }
@@ -72,45 +99,6 @@ pub fn cflags() -> Result<Vec<OsString>> {
         }
     }
     Ok(flags)
-}
-
-fn prepare<'a>(request: &'a Request, stop: &AtomicBool) -> Result<Vec<Prepared<'a>>> {
-    let kinds = request.inputs.iter().map(|path| input::kind(path)).collect::<Result<Vec<_>>>()?;
-    let scratch = headers::scratch_folder()?;
-    let compiler = match kinds.iter().position(|&kind| kind == Kind::C) {
-        Some(first) => {
-            let clang =
-                Clang::find().with_context(|| format!("cannot compile `{}`", request.inputs[first].display()))?;
-            let headers = scratch.path().join("include");
-            headers::write_to(&headers)?;
-            let optimization = request.optimized.as_ref().map(|flags| Optimization::new(flags, &request.models));
-            Some(Compiler {
-                clang,
-                headers,
-                arguments: &request.clang_arguments,
-                optimization: optimization.transpose()?,
-            })
-        }
-        None if request.optimized.is_some() => {
-            bail!("--optimized needs C to compile, and no input is C; leave it out, or optimize the IR with clang")
-        }
-        None if request.clang_arguments.is_empty() => None,
-        None => {
-            tracing::warn!("the flags after `--` have no effect, since no input is C");
-            None
-        }
-    };
-    let prepare_one = |(index, (input, kind)): (usize, (&'a PathBuf, Kind))| {
-        let output = scratch.path().join(format!("{index}.bc"));
-        let overflows = match (kind, &compiler) {
-            (Kind::C, Some(compiler)) => compiler.compile(input, &output, stop)?,
-            _ => screen::screen_in_child(input, &output, stop).map(|()| Vec::new())?,
-        };
-        Ok(Prepared { input, kind, bitcode: fs::read(output)?, overflows })
-    };
-    // Collected in two steps, so that the error is the first input's whatever the number of jobs.
-    let results: Vec<Result<Prepared>> = request.inputs.par_iter().zip(kinds).enumerate().map(prepare_one).collect();
-    results.into_iter().collect()
 }
 
 fn mark_functions(module: &Module, input: &Path, is_checked: bool) {
@@ -131,17 +119,16 @@ fn mark_functions(module: &Module, input: &Path, is_checked: bool) {
     }
 }
 
-fn check_entry(module: &Module, Request { inputs, entry, .. }: &Request) -> Result<()> {
-    if module.get_function(entry).is_some_and(|function| function.count_basic_blocks() > 0) {
+fn check_entry(module: &Module, Request { build, entry, config, .. }: &Request) -> Result<()> {
+    let defined = module.get_functions().filter(|function| function.count_basic_blocks() > 0);
+    let defined: Vec<String> = defined.map(|function| function.get_name().to_string_lossy().into_owned()).collect();
+    if defined.contains(entry) {
         return Ok(());
     }
-    let others = match inputs.len() {
-        1 => String::new(),
-        _ => " or the other inputs".into(),
-    };
-    bail!(
-        "the entry function `{entry}` is not defined in `{}`{others}; add the file that defines it, or give `--entry` \
-         another function that is not `static`",
-        inputs[0].display()
-    )
+    let place = config.place_of_entry(entry).map(|place| place + ": ").unwrap_or_default();
+    let others = if build.inputs.len() > 1 { " or the other inputs" } else { "" };
+    let remedy = suggestion(entry, defined.iter().map(String::as_str)).unwrap_or_else(|| {
+        "; add the file that defines it, or give `--entry` another function that is not `static`".into()
+    });
+    bail!("{place}the entry function `{entry}` is not defined in `{}`{others}{remedy}", build.inputs[0].path.display())
 }

@@ -1,15 +1,32 @@
 //! Tells what an input file holds.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+
+#[derive(Clone)]
+pub struct Input {
+    pub path: PathBuf,
+    /// What the build compiles it with.
+    pub flags: Vec<OsString>,
+}
+
+impl Input {
+    pub fn plain(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), flags: Vec::new() }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     C,
     Ir,
+    /// Native code, which may carry bitcode.
+    Object,
+    Archive,
 }
 
 const BITCODE: [&[u8]; 2] = [b"BC\xc0\xde", b"\xde\xc0\x17\x0b"];
@@ -17,26 +34,29 @@ const BITCODE: [&[u8]; 2] = [b"BC\xc0\xde", b"\xde\xc0\x17\x0b"];
 const NATIVE: [&[u8]; 3] = [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe"];
 const ARCHIVE: [&[u8]; 2] = [b"!<arch>\n", b"!<thin>\n"];
 
+pub fn is_bitcode(bytes: &[u8]) -> bool {
+    BITCODE.iter().any(|magic| bytes.starts_with(magic))
+}
+
 /// Contents count before the name: `clang -c -emit-llvm -o main.o` writes bitcode.
 pub fn kind(path: &Path) -> Result<Kind> {
     let name = path.display();
     let unreadable = || format!("cannot read `{name}`; check its path and permissions");
     let metadata = fs::metadata(path).with_context(unreadable)?;
-    ensure!(!metadata.is_dir(), "`{name}` is a folder; name the .c, .i, .bc or .ll files in it");
+    ensure!(
+        !metadata.is_dir(),
+        "`{name}` is a folder; name the .c, .i, .bc or .ll files in it, or give -p a build's compile_commands.json"
+    );
     ensure!(metadata.is_file(), "`{name}` is not a regular file; save its contents to one");
     let mut start = Vec::new();
     File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).with_context(unreadable)?;
     let starts_with = |magics: &[&[u8]]| magics.iter().any(|magic| start.starts_with(magic));
 
     ensure!(!start.is_empty(), "`{name}` is empty; build it again, or leave it out");
-    ensure!(
-        !starts_with(&NATIVE),
-        "`{name}` is native code, not LLVM IR; pass its C source, or compile that with \
-         `clang -c -emit-llvm $(threadproof cflags)`"
-    );
-    ensure!(!starts_with(&ARCHIVE), "`{name}` is an archive; pass the C sources or bitcode files of its members");
     match path.extension().and_then(|extension| extension.to_str()) {
         _ if starts_with(&BITCODE) => Ok(Kind::Ir),
+        _ if starts_with(&NATIVE) => Ok(Kind::Object),
+        _ if starts_with(&ARCHIVE) => Ok(Kind::Archive),
         Some("c" | "i") => Ok(Kind::C),
         Some("ll") => Ok(Kind::Ir),
         Some("bc") => bail!(

@@ -2,10 +2,13 @@
 
 pub mod model;
 
+mod archive;
 mod child;
 mod clang;
 mod cmodel;
 mod compile;
+mod config;
+mod database;
 mod driver;
 mod headers;
 mod input;
@@ -14,14 +17,25 @@ mod llvm;
 mod lower;
 mod optimize;
 mod overflow;
+mod prepare;
 mod reader;
 mod screen;
+mod text;
 
+pub use config::Config;
+pub use database::{Build, Selection};
 pub use driver::{Request, cflags, load};
 pub use screen::{SCREEN_COMMAND, screen_here};
+pub use text::read_text;
 
 /// The major version of the LLVM that is linked in.
 const LLVM_VERSION: u32 = 22;
+
+/// That of the library that is loaded, such as "22.1.8".
+pub fn llvm_version() -> String {
+    let (major, minor, patch) = inkwell::support::get_llvm_version();
+    format!("{major}.{minor}.{patch}")
+}
 
 /// Ends the process without LLVM's static destructors, which would crash a thread that is still inside LLVM.
 pub fn exit_at_once(code: u8) -> ! {

@@ -33,8 +33,13 @@ pub fn screen_in_child(input: &Path, bitcode: &Path, stop: &AtomicBool) -> Resul
 }
 
 pub fn screen_here(input: &Path, bitcode: &Path) -> Result<()> {
+    limit_resources(fs::metadata(input).map_or(0, |metadata| metadata.len() as usize));
+    verify(input, bitcode)
+}
+
+/// Unprotected, for a program that cannot run itself as the child.
+pub fn verify(input: &Path, bitcode: &Path) -> Result<()> {
     let bytes = fs::read(input).with_context(|| format!("cannot read `{}`", input.display()))?;
-    limit_resources(bytes.len());
     let reader = Reader::new();
     let module = match reader.parse(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)) {
         Ok(module) => module,

@@ -36,10 +36,7 @@ impl Complaint {
     }
 
     pub(super) fn blame(self, value: &Value) -> Self {
-        Self {
-            origin: if matches!(self.origin, Origin::ReadAt(_)) { self.origin } else { value.provenance.origin },
-            ..self
-        }
+        Self { origin: self.origin.or(value.provenance.origin), ..self }
     }
 }
 

@@ -7,6 +7,7 @@ mod code;
 mod compute;
 mod control;
 mod library;
+mod observe;
 mod registers;
 mod state;
 mod statics;
@@ -21,6 +22,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub use budget::Budget;
 pub use checks::{Complaint, Verdict};
 pub use code::Prepared;
+pub use observe::Subject;
 use rustc_hash::FxHashMap;
 pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, ThreadSummary, Wait};
 pub use threads::{Event, EventKind};
@@ -38,6 +40,8 @@ use crate::sync::{Config, Environment, Priority, ThreadId, ThreadTree, View};
 pub struct Controls<'a> {
     pub stop: &'a AtomicBool,
     pub self_check: bool,
+    /// The values at each line are wanted.
+    pub observes: bool,
     pub budget: &'static Budget,
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Verdict;
-use crate::domain::{Hints, ObjectId};
+use crate::domain::{Hints, ObjectId, Origin};
 use crate::finding::{AssumptionKind, Rule};
 use crate::ir::{FunctionId, Loc, Operand};
 use crate::memory::Spans;
@@ -35,6 +35,9 @@ pub struct ThreadSummary {
     pub assumptions: FxHashMap<(AssumptionKind, String), Loc>,
     pub gaps: FxHashSet<(String, Loc)>,
     pub reached: FxHashSet<FunctionId>,
+    pub observations: super::observe::Observations,
+    /// Where the values that it writes to shared memory came from.
+    pub written: FxHashMap<Loc, Origin>,
     pub effort: u64,
     /// It was cut short, and says nothing.
     pub is_over_budget: bool,

@@ -42,6 +42,7 @@ pub enum Step {
 pub enum Expr {
     Variable(usize),
     Int(i128),
+    Float(f64),
     Address(SiteId),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     /// 0 or 1. Only the signed predicates occur.
@@ -171,6 +172,10 @@ primitives! {
     Spawn "spawn" 2 | 4 | 6,
     /// `spawn_many(f, argument)`: starts any number of instances, as a signal may.
     SpawnMany "spawn_many" 2,
+    /// `spawn_task(f, argument, priority, fifo, repeats)`: as `spawn`. With `repeats`, `f` runs any number of times.
+    SpawnTask "spawn_task" 5,
+    /// `spawn_interrupt(f, priority)`: as `declare_interrupt`, but from now on.
+    SpawnInterrupt "spawn_interrupt" 2,
     /// `join(handle)`: waits for the thread's end and yields its result.
     Join "join" 1,
     /// `cancel(handle)`: the thread may end at any point from now on.

@@ -2,7 +2,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::{BlockId, CTypeId, Contract, Instruction, Loc, SiteId, Terminator, Type, ValueId};
+use super::{BlockId, CTypeId, Contract, Instruction, Loc, Operand, SiteId, Terminator, Type, ValueId};
 
 #[derive(Debug)]
 pub struct Function {
@@ -35,12 +35,24 @@ pub struct Body {
     /// Block 0 is the entry: nothing jumps to it, and its parameters are the function's. Every block is reachable.
     pub blocks: PrimaryMap<BlockId, Block>,
     pub values: PrimaryMap<ValueId, ValueInfo>,
+    /// The C variables that have become values, and where the source reads or assigns them.
+    pub variables: Vec<Option<Variable>>,
+    pub mentions: Vec<Mention>,
     /// The area that `va_start` points into, if the function is variadic.
     pub variadic_area: Option<SiteId>,
     /// What a model runs before and after the body.
     pub around: Option<(Contract, Contract)>,
     /// It is a runtime model written in C, so its findings stand at the user's call.
     pub in_model: bool,
+}
+
+#[derive(Debug)]
+pub struct Mention {
+    pub loc: Loc,
+    /// Its index in `variables`.
+    pub variable: usize,
+    /// `None` for a value that nothing uses.
+    pub value: Option<Operand>,
 }
 
 #[derive(Clone, Debug)]

@@ -263,6 +263,10 @@ pub enum Check {
     Initialized(Operand),
     /// The `i1` is true. For an operation that clang folded away, or a trap of no other form.
     Holds { condition: Operand, fault: Fault },
+    /// The unsigned `Add`, `Sub` or `Mul` does not wrap. Every execution goes on, as after the next.
+    DoesNotWrap { op: BinaryOp, left: Operand, right: Operand },
+    /// Read as signed, the integer is within the bounds, so that an implicit conversion keeps it.
+    Fits { operand: Operand, bounds: Box<(i128, i128)> },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

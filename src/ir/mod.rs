@@ -5,6 +5,7 @@ mod contract;
 pub mod fixture;
 mod flow;
 mod function;
+mod input;
 mod instruction;
 mod listing;
 mod names;
@@ -15,8 +16,9 @@ mod source;
 pub use contract::*;
 pub use flow::*;
 pub use function::*;
+pub use input::*;
 pub use instruction::*;
-pub use names::Names;
+pub use names::{Names, Shape};
 pub use program::*;
 pub use source::*;
 

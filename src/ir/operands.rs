@@ -16,7 +16,7 @@ macro_rules! visit_op {
             | Op::Insert { aggregate: left, value: right, .. }
             | Op::Store { address: left, value: right, .. }
             | Op::Update { address: left, value: right, .. }
-            | Op::Check(Check::Index { index: left, length: right, .. }) => {
+            | Op::Check(Check::Index { index: left, length: right, .. } | Check::DoesNotWrap { left, right, .. }) => {
                 $visit(left);
                 $visit(right);
             }
@@ -34,6 +34,7 @@ macro_rules! visit_op {
             | Op::Check(
                 Check::ShiftCount { count: operand, .. }
                 | Check::Initialized(operand)
+                | Check::Fits { operand, .. }
                 | Check::Holds { condition: operand, .. },
             ) => $visit(operand),
             Op::Select { condition: first, if_true: second, if_false: third }

@@ -2,7 +2,9 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::{CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Loc, Operand, SiteId, SourceMap};
+use super::{
+    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, InputRange, Loc, Operand, SiteId, SourceMap,
+};
 
 #[derive(Debug)]
 pub struct Program {
@@ -28,6 +30,7 @@ pub struct Program {
     pub hidden_checks: Vec<String>,
     /// Signed overflows that clang folded away in static initializers.
     pub initializer_overflows: Vec<Loc>,
+    pub inputs: Vec<InputRange>,
 }
 
 impl Program {

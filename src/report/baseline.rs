@@ -1,6 +1,5 @@
 //! The findings of an earlier report, which a run is to hide.
 
-use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,6 +8,7 @@ use serde_json::Value;
 
 use super::fingerprint;
 use super::json::FORMAT_VERSION;
+use crate::frontend::read_text;
 
 const REMEDY: &str = "give --baseline a report that `threadproof check` wrote with `--format json` or `--format sarif`";
 
@@ -18,7 +18,7 @@ pub struct Baseline(FxHashMap<String, usize>);
 
 impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
-        let fingerprints = || fingerprints(&serde_json::from_slice(&fs::read(path)?).context("it is not valid JSON")?);
+        let fingerprints = || fingerprints(&serde_json::from_str(&read_text(path)?).context("it is not valid JSON")?);
         let mut counts = FxHashMap::default();
         for one in fingerprints().with_context(|| format!("cannot use the baseline `{}`; {REMEDY}", path.display()))? {
             *counts.entry(fingerprint::hash_in(&one).to_owned()).or_default() += 1;

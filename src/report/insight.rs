@@ -3,10 +3,28 @@
 use std::path::Path;
 
 use super::Report;
+use super::source::Sources;
 use super::wording::{self, harmless};
-use crate::finding::{LineState, VariableRange};
+use crate::finding::{Insight, LineState, VariableRange};
 
 const PROVISIONAL: &str = "  the run is incomplete, so there may be more\n";
+
+/// In `table[i]`, a copy of an index is named after the variable that first had its value, which may have changed.
+pub(super) fn keep_ranges_of_names_in_sight(insight: &mut Insight, sources: &Sources) {
+    fn words(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+    }
+    for (path, file) in insight.files.iter_mut().filter(|(_, file)| !file.ranges.is_empty()) {
+        let source = sources.file(path);
+        file.ranges.retain(|line, ranges| {
+            if let Some(text) = source.line(*line) {
+                let is_in_sight = |name: &str| name.parse::<u64>().is_ok() || words(&text).any(|word| word == name);
+                ranges.retain(|range| words(&range.variable).all(is_in_sight));
+            }
+            !ranges.is_empty()
+        });
+    }
+}
 
 impl Report {
     /// `file` may be the end of a path, such as `main.c` for `src/main.c`.
@@ -22,7 +40,7 @@ impl Report {
                     text.extend(ranges.iter().map(|range| row(range) + "\n"));
                 }
                 (None, Some(LineState::Unreached)) => text += "  none: the line is not reached\n",
-                (None, _) => text += "  none is recorded for this line\n",
+                (None, _) => text += "  none: no scalar variable is computed with at this line\n",
             }
         }
         if text.is_empty() {

@@ -58,6 +58,7 @@ impl Report {
             outcome.checks.iter_mut().for_each(|checks| checks.proved = 0);
         }
         let (findings, sources) = (mem::take(&mut outcome.findings), Sources::new());
+        insight::keep_ranges_of_names_in_sight(&mut outcome.insight, &sources);
         let mut ignores = Ignores::in_files(outcome.insight.files.keys().map(AsRef::as_ref), &sources);
         let (mut shown, mut hidden) = (Vec::new(), Vec::new());
         for (fingerprint, finding) in fingerprint::of_each(&findings, &sources).into_iter().zip(findings) {
@@ -80,12 +81,12 @@ impl Report {
         !self.shown.is_empty()
     }
 
-    fn findings(&self) -> impl Iterator<Item = &Finding> {
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
         self.shown.iter().map(|entry| &entry.finding)
     }
 
     /// The run is complete, and nothing was found or hidden.
-    fn is_clean(&self) -> bool {
+    pub fn is_clean(&self) -> bool {
         self.is_complete() && self.shown.is_empty() && self.hidden.is_empty()
     }
 

@@ -24,10 +24,15 @@ pub(super) fn gather(
     is_proved: &BTreeMap<(Rule, Loc), bool>,
     touches: &BTreeMap<ObjectId, Vec<Touch>>,
 ) -> Insight {
-    Insight {
-        files: line_states(wording.prepared.program, solution, is_proved),
-        shared: shared_variables(wording, &solution.environment, touches),
+    let program = wording.prepared.program;
+    let mut files = line_states(program, solution, is_proved);
+    for ((file, line), ranges) in super::ranges::by_line(wording.prepared, solution) {
+        let file = files.entry(program.sources.files[file].clone()).or_default();
+        if file.states.get(&line) != Some(&LineState::Unreached) {
+            file.ranges.insert(line, ranges);
+        }
     }
+    Insight { files, shared: shared_variables(wording, &solution.environment, touches) }
 }
 
 fn line_states(
@@ -37,17 +42,20 @@ fn line_states(
 ) -> BTreeMap<PathBuf, FileInsight> {
     let line_of = |loc: Loc| (program.sources.positions[loc].file, program.sources.positions[loc].line);
     let reached: FxHashSet<_> = solution.summaries.values().flat_map(|summary| &summary.reached).collect();
+    let blocks: FxHashSet<_> = solution.summaries.values().flat_map(|summary| &summary.observations.blocks).collect();
     let mut is_reached: BTreeMap<_, bool> = BTreeMap::new();
     for (id, function) in &program.functions {
         let body = match &function.definition {
             Definition::Body(body) if !body.in_model => body,
             _ => continue,
         };
-        let locs = body.blocks.values().flat_map(|block| {
-            block.instructions.iter().map(|instruction| instruction.loc).chain([block.terminator_loc])
-        });
-        for loc in locs.chain([function.loc]) {
-            *is_reached.entry(line_of(loc)).or_default() |= reached.contains(&id);
+        *is_reached.entry(line_of(function.loc)).or_default() |= reached.contains(&id);
+        for (block_id, block) in &body.blocks {
+            // Blocks are observed only for the reports that show lines.
+            let runs = if blocks.is_empty() { reached.contains(&id) } else { blocks.contains(&(id, block_id)) };
+            for loc in block.instructions.iter().map(|instruction| instruction.loc).chain([block.terminator_loc]) {
+                *is_reached.entry(line_of(loc)).or_default() |= runs;
+            }
         }
     }
     let mut failing: BTreeMap<_, BTreeSet<Rule>> = BTreeMap::new();

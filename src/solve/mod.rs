@@ -4,8 +4,10 @@ mod deadlocks;
 mod destroyed;
 mod insight;
 mod inversions;
+mod origins;
 mod outcome;
 mod races;
+mod ranges;
 mod rounds;
 mod wording;
 
@@ -29,6 +31,8 @@ pub struct Options {
     pub stop: Arc<AtomicBool>,
     /// Checks that every final invariant and interference is inductive.
     pub self_check: bool,
+    /// Records the values at each line, which costs time and memory.
+    pub observes: bool,
 }
 
 pub fn analyze(program: &Program, options: &Options) -> Outcome {
@@ -46,8 +50,12 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
         let scheduler = options.scheduler.unwrap_or(default);
         let mut precision = options.precision;
         loop {
-            let controls =
-                Controls { stop: &options.stop, self_check: options.self_check, budget: Budget::of(precision) };
+            let controls = Controls {
+                stop: &options.stop,
+                self_check: options.self_check,
+                observes: options.observes,
+                budget: Budget::of(precision),
+            };
             if let Some(solution) = rounds::solve(&prepared, scheduler, controls) {
                 let is_precision_lowered = precision != options.precision;
                 return Outcome { precision, is_precision_lowered, ..outcome::assemble(&prepared, &solution) };

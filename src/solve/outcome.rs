@@ -2,22 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::races::{self, Touch};
+use super::origins::{Explanation, Origins};
+use super::races;
 use super::rounds::Solution;
 use super::wording::Wording;
 use super::{deadlocks, destroyed, inversions};
-use crate::domain::{ObjectId, Origin};
-use crate::finding::{
-    Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Related, Rule, Severity, Thread,
-};
+use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
 use crate::interpret::{Awaited, CallPath, Complaint, Prepared, ThreadSummary};
 use crate::ir::{Definition, Loc};
 use crate::sync::ThreadId;
-
-/// How many of the writes that a bad value may come from are named.
-const MOST_ORIGINS: usize = 4;
 
 /// One check, over all threads.
 #[derive(Default)]
@@ -45,8 +40,8 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
             check.failures.extend(verdict.failure.as_deref().map(|(complaint, path)| (*thread, complaint, path)));
         }
     }
-    let origins = Origins::new(&touches);
-    findings.extend(judged.iter().filter_map(|(key, check)| run_time_error(&wording, solution, &origins, *key, check)));
+    let origins = Origins::new(&wording, solution, &touches);
+    findings.extend(judged.iter().filter_map(|(key, check)| run_time_error(&wording, &origins, *key, check)));
     findings.extend(program.initializer_overflows.iter().map(|loc| initializer_overflow(wording.place(*loc))));
     findings.sort_by(|own, its| (&own.place, own.rule, &own.message).cmp(&(&its.place, its.rule, &its.message)));
     findings.dedup_by(|later, first| {
@@ -140,61 +135,11 @@ fn initializer_overflow(place: Place) -> Finding {
     Finding { rule: Rule::IntegerOverflow, severity: Severity::Error, message, place, label, related, traces, notes }
 }
 
-/// Finds the writes that a read may have seen.
-struct Origins<'a> {
-    by_object: &'a BTreeMap<ObjectId, Vec<Touch<'a>>>,
-    reads: FxHashMap<Loc, Vec<Touch<'a>>>,
-}
-
-impl<'a> Origins<'a> {
-    fn new(by_object: &'a BTreeMap<ObjectId, Vec<Touch<'a>>>) -> Self {
-        let mut reads: FxHashMap<Loc, Vec<Touch>> = FxHashMap::default();
-        for touch in by_object.values().flatten().filter(|touch| !touch.access.kind.writes()) {
-            reads.entry(touch.access.loc).or_default().push(*touch);
-        }
-        Self { by_object, reads }
-    }
-
-    fn of(&self, wording: &Wording, solution: &Solution, read: Loc) -> Vec<Related> {
-        let mut writes: BTreeMap<Loc, Related> = BTreeMap::new();
-        for read in self.reads.get(&read).into_iter().flatten() {
-            let is_seen = |write: &&Touch| {
-                write.access.kind.writes()
-                    && solution.environment.threads.overlap(
-                        (read.thread, &read.access.config.running),
-                        (write.thread, &write.access.config.running),
-                    )
-            };
-            for write in self.by_object[&read.access.object].iter().filter(is_seen) {
-                let Some(span) = write.accessed.spans.iter().find(|span| read.accessed.spans.overlaps(span)) else {
-                    continue;
-                };
-                if writes.len() < MOST_ORIGINS {
-                    let (what, thread) =
-                        (wording.location(write.access.object, span, write.accessed), wording.thread(write.thread));
-                    let label =
-                        format!("thread `{thread}` writes {what} here, {}", wording.holds(&write.access.config));
-                    writes.entry(write.access.loc).or_insert(Related { place: wording.place(write.access.loc), label });
-                }
-            }
-        }
-        writes.into_values().collect()
-    }
-}
-
-fn run_time_error(
-    wording: &Wording,
-    solution: &Solution,
-    origins: &Origins,
-    (loc, rule): (Loc, Rule),
-    check: &Judged,
-) -> Option<Finding> {
+fn run_time_error(wording: &Wording, origins: &Origins, (loc, rule): (Loc, Rule), check: &Judged) -> Option<Finding> {
     let (thread, complaint, path) = check.failures.first()?;
-    let related = match complaint.origin {
-        Origin::ReadAt(read) => origins.of(wording, solution, Loc::from_u32(read)),
-        Origin::Own | Origin::Foreign => Vec::new(),
-    };
+    let Explanation { related, mut notes } = origins.explain(complaint.origin);
     let others: Vec<ThreadId> = check.failures[1..].iter().map(|(thread, ..)| *thread).collect();
+    notes.extend((!others.is_empty()).then(|| format!("also in {}", wording.threads(&others))));
     Some(Finding {
         rule,
         severity: if check.may_pass { Severity::Warning } else { Severity::Error },
@@ -203,6 +148,6 @@ fn run_time_error(
         label: complaint.label.clone(),
         related,
         traces: vec![wording.trace(*thread, path, loc)],
-        notes: (!others.is_empty()).then(|| format!("also in {}", wording.threads(&others))).into_iter().collect(),
+        notes,
     })
 }

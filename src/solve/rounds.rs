@@ -121,7 +121,13 @@ impl<'a> Solver<'a> {
     fn run_round(&mut self) {
         self.rounds += 1;
         let due: Vec<ThreadId> = std::mem::take(&mut self.stale).into_iter().collect();
-        let analyse = |thread: &ThreadId| interpret::thread(self.prepared, &self.environment, *thread, self.controls);
+        let analyse = |thread: &ThreadId| {
+            let program = self.prepared.program;
+            let function =
+                self.environment.threads.creation(*thread).map_or(program.entry, |creation| creation.function);
+            tracing::info!("round {}, thread `{}`", self.rounds, program.functions[function].name);
+            interpret::thread(self.prepared, &self.environment, *thread, self.controls)
+        };
         let results: Vec<ThreadSummary> = due.par_iter().with_max_len(1).map(analyse).collect();
         let effort: u64 = results.iter().map(|summary| summary.effort).sum();
         tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");

@@ -21,7 +21,7 @@ fn files_that_are_no_input() {
         ("text.bc", "not LLVM bitcode", "clang -c -emit-llvm"),
         ("pipe.c", "not a regular file", "save its contents"),
         ("main.o", "native code", "pass its C source"),
-        ("broken.a", "archive", "pass the C sources"),
+        ("broken.a", "corrupt archive", "build it again"),
     ] {
         project.check(&format!("main.c {input}")).is_refused(&[&format!("`{input}`"), cause, remedy]);
     }

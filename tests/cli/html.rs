@@ -13,13 +13,6 @@ fn split(page: &str) -> (&str, Value, &str) {
     (&page[..start], serde_json::from_str(&page[start..end]).unwrap(), &page[end..])
 }
 
-fn edit_data(project: &Project, edit: impl FnOnce(&mut Value)) {
-    let page = project.read("report.html");
-    let (before, mut data, after) = split(&page);
-    edit(&mut data);
-    project.write("report.html", format!("{before}{}{after}", data.to_string().replace('<', "\\u003c")));
-}
-
 #[track_caller]
 fn browse(project: &Project, scenario: &str) {
     let screenshots = concat!(env!("CARGO_TARGET_TMPDIR"), "/screenshots");
@@ -48,7 +41,6 @@ fn the_example_can_be_explored() {
     let project = Project::telemetry();
     project.write("src/main.c", project.read("src/main.c") + "\nint spare(int x)\n{\n    return x + 1;\n}\n");
     project.check("src/*.c --format html -o report.html").exits(1);
-    edit_data(&project, |data| data["files"][0]["ranges"]["9"] = json!(["`window` in [0, 16]"]));
     browse(&project, "example");
 }
 

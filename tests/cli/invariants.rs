@@ -42,3 +42,24 @@ fn a_line_without_ranges_says_why() {
     project.check("src/main.c --show-ranges other.c:1").prints("no code of the program is from this file");
     project.check("src/main.c --show-ranges main.c").is_refused(&["main.c:40"]);
 }
+
+#[test]
+fn ranges_cover_every_call_and_speak_c() {
+    let source = "#include <threadproof.h>\nstruct { unsigned char level; float volts; } probe = { 200, 1.5f }; int cells[4];\n\
+        static int use(int gain, int *cell) {\nreturn gain + probe.level + (cell && probe.volts > 1);\n}\n\
+        int main(void) {\nint gain = tp_any_int(-2, 3), copy = gain;\ngain = 9;\n\
+        if (copy > 5)\nreturn cells[1];\nreturn use(copy, cells) + use(gain, 0);\n}\n";
+    let project = Project::with("main.c", source);
+    let at = |line: u32| project.check(&format!("main.c --show-ranges main.c:{line}"));
+    at(4).prints(concat!(
+        "ranges at main.c:4\n",
+        "  `cell` points into `cells`, or is null\n",
+        "  `gain` in [-2, 9]\n",
+        "  `probe.level` is 200\n",
+        "  `probe.volts` is 1.5\n\n",
+    ));
+    at(7).prints("  `gain` in [-2, 3]\n");
+    at(9).prints("  `copy` in [-2, 3]\n").omits("`gain`");
+    at(10).prints("the line is not reached");
+    at(11).prints("  `copy` in [-2, 3]\n  `gain` is 9\n");
+}

@@ -1,16 +1,21 @@
 //! The `threadproof` command, as a user runs it. Ignored tests need `npm ci` in `tools`; `ci/test` runs them too.
 
+mod archives;
 mod bad_input;
 mod baseline;
+mod config;
+mod database;
 mod example;
 mod explain;
 mod gitlab;
+mod habits;
 mod html;
 mod ignore;
 mod inputs;
 mod invariants;
 mod json;
 mod limits;
+mod origins;
 mod output;
 mod programs;
 mod project;

@@ -2,6 +2,9 @@
 
 mod bits;
 mod compare;
+mod origin;
+
+pub use origin::Origin;
 
 use super::{Float, FloatFormat, Hints, Home, Int, Lattice, ObjectId, Targets, Thresholds};
 
@@ -33,20 +36,9 @@ pub struct Provenance {
     pub origin: Origin,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Origin {
-    #[default]
-    Own,
-    /// Another thread wrote it, and this one has not read it yet.
-    Foreign,
-    /// Another thread wrote it, and this one read it at this source position.
-    ReadAt(u32),
-}
-
 impl Provenance {
     pub fn or(self, other: Self) -> Self {
-        let origin = if self.origin == Origin::Own { other.origin } else { self.origin };
-        Self { home: self.home.or(other.home), origin }
+        Self { home: self.home.or(other.home), origin: self.origin.or(other.origin) }
     }
 }
 
@@ -285,7 +277,10 @@ impl Value {
 
     /// Both have the same width.
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
-        let provenance = other.provenance.or(self.provenance);
+        let mut provenance = other.provenance.or(self.provenance);
+        if how.widens() && provenance.origin == Origin::Own && !other.leq(self) {
+            provenance.origin = Origin::Widened;
+        }
         fn combine<L: Lattice>(own: &L, its: &L, how: Merge, home: Option<Home>) -> L {
             match how {
                 Merge::Widen(hints) if !its.leq(own) => own.widen(its, hints.thresholds(home)),

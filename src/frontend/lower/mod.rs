@@ -58,6 +58,7 @@ pub fn lower(module: &Module, entry: &str) -> Result<Program> {
             destructors: Vec::new(),
             startup: Vec::new(),
             has_priorities: false,
+            inputs: Vec::new(),
             thread_end: Vec::new(),
             hidden_checks: hidden_checks(module),
             initializer_overflows: Vec::new(),

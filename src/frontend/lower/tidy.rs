@@ -34,7 +34,8 @@ impl Draft {
 
 pub fn finish(mut draft: Draft, program: &Program) -> Body {
     connect_variables(&mut draft);
-    let Draft { mut body, optional, is_optimized, .. } = draft;
+    let Draft { mut body, optional, is_optimized, variables, .. } = draft;
+    body.variables = variables.into_iter().map(|info| info.variable).collect();
     remove_dead_values(&mut body, &optional);
     if is_optimized {
         super::sink::sink(&mut body, program);
@@ -70,6 +71,12 @@ fn connect_variables(draft: &mut Draft) {
     let mut equals = Equals::default();
     equals.find_among(candidates.into_iter().map(|(_, value)| value).collect(), &arguments);
 
+    draft
+        .body
+        .mentions
+        .iter_mut()
+        .flat_map(|mention| &mut mention.value)
+        .for_each(|value| *value = equals.resolve(*value));
     let mut added: SecondaryMap<BlockId, Vec<usize>> = SecondaryMap::new();
     for (block, variable, value) in draft.incoming.iter().filter(|(_, _, value)| equals.0[*value].is_none()) {
         draft.body.blocks[*block].parameters.push(*value);
@@ -232,6 +239,11 @@ fn renumber(mut body: Body) -> Body {
             relabel(&mut call.next);
         }
         block.instructions.shrink_to_fit();
+    }
+    for mention in &mut body.mentions {
+        if let Some(Operand::Value(value)) = mention.value {
+            mention.value = numbers[value].map(Operand::Value);
+        }
     }
     Body { blocks, values, ..body }
 }

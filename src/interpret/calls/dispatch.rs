@@ -1,6 +1,6 @@
 //! From a call to its callees: bodies, models and unknown functions.
 
-use crate::domain::Value;
+use crate::domain::{Origin, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::checks::IS;
 use crate::interpret::code::Code;
@@ -173,8 +173,13 @@ impl<'a> Interpreter<'a> {
         invocation: &Invocation<'a>,
     ) -> Endings {
         let mut endings = self.in_new_frame(state, |this, state| this.enter(state, function, invocation));
+        let has_no_source =
+            self.here.library.is_none() && self.prepared.code(function).is_none_or(|code| code.body.in_model);
         for Path { values, .. } in &mut endings.returns {
             values[0] = self.fit(std::mem::replace(&mut values[0], Datum::nothing()), invocation.result);
+            if has_no_source {
+                values[0] = values[0].map(|value| value.clone().coming_from(Origin::Returned(self.here.loc.as_u32())));
+            }
             // Only a direct call knows which arguments they are.
             if !invocation.call.is_some_and(|call| matches!(call.callee, Operand::Constant(_))) {
                 values.truncate(1);

@@ -1,7 +1,7 @@
 //! Pointer arithmetic, with its checks.
 
 use super::apply_binary;
-use crate::domain::{Arithmetic, Int, Lattice, Value};
+use crate::domain::{Arithmetic, Int, Lattice, Origin, Value};
 use crate::finding::Rule;
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
@@ -26,7 +26,11 @@ impl Interpreter<'_> {
             let (index, scale) = (value.resized(self.pointer_bits, true, u32::MAX).as_int(), self.offset(*scale));
             wraps |= self.recording && index.overflows(Arithmetic::Mul, &scale, true).may_be_nonzero();
             delta = delta.add(&index.mul(&scale));
-            pointer.provenance.origin = pointer.provenance.or(value.provenance).origin;
+            // Where the pointer itself is sound, the index is to blame.
+            let is_index_first =
+                pointer.number.is_empty() && !pointer.near_null && value.provenance.origin != Origin::Own;
+            pointer.provenance.origin =
+                if is_index_first { value.provenance } else { pointer.provenance.or(value.provenance) }.origin;
         }
         let moved = match in_bounds || pointer.may_be_address() || pointer.unset != 0 {
             true => pointer.moved(&delta),

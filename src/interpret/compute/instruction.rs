@@ -140,6 +140,14 @@ impl<'a> Interpreter<'a> {
                 let value = self.used(code, state, *count);
                 self.check_shift_count(code, state, (*count, &value), *bits).map(drop)
             }
+            Check::DoesNotWrap { op, left, right } => {
+                self.check_wrapping(*op, [*left, *right]);
+                Some(())
+            }
+            Check::Fits { operand, bounds } => {
+                self.check_fit(*operand, **bounds);
+                Some(())
+            }
             Check::Holds { condition, fault } => {
                 let truth = self.used(code, state, *condition).as_int();
                 self.check(rule_of(*fault), truth.may_be_nonzero(), truth.may_be_zero(), |_| complaint_of(*fault));

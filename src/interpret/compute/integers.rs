@@ -8,7 +8,7 @@ use crate::interpret::statics::scalar_bits;
 use crate::interpret::{Complaint, Interpreter};
 use crate::ir::{BinaryMode, BinaryOp, BitOp, CastOp, Operand, Type};
 
-fn arithmetic_of(op: BinaryOp) -> Option<Arithmetic> {
+pub(super) fn arithmetic_of(op: BinaryOp) -> Option<Arithmetic> {
     match op {
         BinaryOp::Add => Some(Arithmetic::Add),
         BinaryOp::Sub => Some(Arithmetic::Sub),

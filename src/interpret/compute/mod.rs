@@ -2,6 +2,7 @@
 
 mod address;
 mod compare;
+mod defined;
 mod floats;
 mod instruction;
 mod integers;

@@ -6,7 +6,7 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxBuildHasher;
 
 use super::walk::{Scope, Walk};
-use crate::domain::{Home, Int};
+use crate::domain::{Home, Int, Origin};
 use crate::interpret::Interpreter;
 use crate::interpret::budget::Budget;
 use crate::interpret::state::{Datum, Path};
@@ -151,6 +151,9 @@ impl<'a> Interpreter<'a> {
             for (parameter, datum) in code.body.blocks[head].parameters.iter().zip(&mut path.values) {
                 if let Datum::Scalar(value) = datum {
                     value.provenance.home = Some(Home::of((code.function, *parameter)));
+                    if value.provenance.origin == Origin::Widened {
+                        value.provenance.origin = Origin::Loop(code.body.blocks[head].terminator_loc.as_u32());
+                    }
                 }
             }
         }

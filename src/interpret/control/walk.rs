@@ -67,13 +67,23 @@ impl<'a> Interpreter<'a> {
         for (value, datum) in block.parameters.iter().chain(&code.flow.live_in[id]).zip(values) {
             self.registers.set(*value, datum);
         }
+        let observes = self.observe_block(code, id);
         for instruction in &block.instructions {
             if !code.body.in_model {
                 (self.here.loc, self.here.op) = (instruction.loc, Some(&instruction.op));
             }
+            if observes {
+                self.observe_operands(code, instruction);
+            }
             if self.run_instruction(code, &mut state, instruction).is_none() {
                 return;
             }
+            if observes {
+                self.observe_result(code, instruction);
+            }
+        }
+        if observes {
+            self.observe_terminator(code, block);
         }
         if !code.body.in_model {
             (self.here.loc, self.here.op) = (block.terminator_loc, None);

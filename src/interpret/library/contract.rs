@@ -1,7 +1,7 @@
 //! Interprets the steps of a model's entry. A path holds its variables, then the variadic arguments, then operands.
 
 use super::numbers::{self, WIDE};
-use crate::domain::{Number, Value};
+use crate::domain::{Float, FloatFormat, Number, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
 use crate::interpret::checks::rule_of;
@@ -161,7 +161,7 @@ impl<'a> Interpreter<'a> {
     /// Each path that comes out has the value on top.
     fn evaluate(&mut self, run: &mut Run<'_, 'a>, expr: &Expr, mut paths: Vec<Path>) -> Vec<Path> {
         let operands: Vec<&Expr> = match expr {
-            Expr::Variable(_) | Expr::Int(_) | Expr::Address(_) => Vec::new(),
+            Expr::Variable(_) | Expr::Int(_) | Expr::Float(_) | Expr::Address(_) => Vec::new(),
             Expr::Binary(_, left, right) | Expr::Compare(_, left, right) => vec![left, right],
             Expr::Math(_, operands) | Expr::Primitive(_, operands) => operands.iter().collect(),
         };
@@ -175,6 +175,7 @@ impl<'a> Interpreter<'a> {
             let value = match expr {
                 Expr::Variable(variable) => Some(path.values[*variable].scalar()),
                 Expr::Int(value) => Some(numbers::wide(*value)),
+                Expr::Float(value) => Some(Float::range(FloatFormat::Double, *value, *value).into()),
                 Expr::Address(site) => Some(numbers::widened(&self.address_of(*site), false)),
                 Expr::Binary(op, ..) => Some(numbers::binary(*op, &arguments[0], &arguments[1])),
                 Expr::Compare(predicate, ..) => Some(numbers::compare(*predicate, &arguments[0], &arguments[1])),

@@ -77,7 +77,12 @@ impl<'a> Interpreter<'a> {
             Primitive::ExitThread => {
                 Endings { returns: Vec::new(), thread_exits: vec![Path::with(state, pointer(self, 0))] }
             }
-            Primitive::Spawn | Primitive::SpawnMany | Primitive::DeclareThread | Primitive::DeclareInterrupt => {
+            Primitive::Spawn
+            | Primitive::SpawnMany
+            | Primitive::SpawnTask
+            | Primitive::SpawnInterrupt
+            | Primitive::DeclareThread
+            | Primitive::DeclareInterrupt => {
                 let launch = self.launch_of(primitive, arguments);
                 let endings = self.create_thread(state, &launch);
                 if primitive == Primitive::SpawnMany {
@@ -200,8 +205,8 @@ impl<'a> Interpreter<'a> {
     fn launch_of(&self, primitive: Primitive, arguments: &[Value]) -> Launch {
         let int = |index: usize| arguments[index].as_int();
         let priority = match (primitive, arguments.len()) {
-            (Primitive::DeclareInterrupt, _) => self.handler_priority(&int(1)),
-            (Primitive::DeclareThread, _) => self.priority_of(&int(2), &int(3)),
+            (Primitive::DeclareInterrupt | Primitive::SpawnInterrupt, _) => self.handler_priority(&int(1)),
+            (Primitive::DeclareThread | Primitive::SpawnTask, _) => self.priority_of(&int(2), &int(3)),
             (_, 6) => self.priority_of(&int(4), &int(5)),
             _ => Priority::UNKNOWN,
         };
@@ -213,7 +218,8 @@ impl<'a> Interpreter<'a> {
             priority,
             many: primitive == Primitive::SpawnMany,
             is_deferred: matches!(primitive, Primitive::DeclareThread | Primitive::DeclareInterrupt),
-            repeats: primitive == Primitive::DeclareInterrupt,
+            repeats: matches!(primitive, Primitive::DeclareInterrupt | Primitive::SpawnInterrupt)
+                || primitive == Primitive::SpawnTask && int(4).may_be_nonzero(),
         }
     }
 

@@ -19,8 +19,10 @@ pub(in crate::interpret) struct Loaded {
 
 impl Interpreter<'_> {
     fn mark_as_read(&self, value: &mut Value) {
-        if value.provenance.origin == Origin::Foreign {
-            value.provenance.origin = Origin::ReadAt(self.here.loc.as_u32());
+        match value.provenance.origin {
+            Origin::Foreign => value.provenance.origin = Origin::ReadAt(self.here.loc.as_u32()),
+            Origin::Widened => value.provenance.origin = Origin::WidenedAt(self.here.loc.as_u32()),
+            _ => {}
         }
     }
 
@@ -36,7 +38,9 @@ impl Interpreter<'_> {
         Self: 's,
     {
         let own = &self.block(state, object)?.contents;
-        let Some(view) = self.view(state, object) else { return Some(Cow::Borrowed(own)) };
+        let Some(view) = self.view(state, object) else {
+            return Some(self.with_inputs(object, span, Cow::Borrowed(own)));
+        };
         self.record_access(state, object, span, intent);
         let hull = Span::at(span.first, span.end() - span.first);
         let mut contents = Cow::Borrowed(own);
@@ -51,7 +55,7 @@ impl Interpreter<'_> {
             contents = Cow::Owned(contents.selected(hull));
             contents.to_mut().absorb(&Contents::filled(own.order(), Value::any(8), hull.bytes).placed(hull));
         }
-        Some(contents)
+        Some(self.with_inputs(object, span, contents))
     }
 
     /// `bytes` is no more than a cell holds.
@@ -83,7 +87,7 @@ impl Interpreter<'_> {
             let any = Value::any(bytes as u32 * 8);
             all = Some(all.map_or_else(|| any.clone(), |known| known.join(&any)));
         }
-        let mut value = all?;
+        let mut value = self.marked_if_outside(all?, places);
         self.mark_as_read(&mut value);
         Some(Loaded { value, is_mixed, is_interfered })
     }
@@ -144,6 +148,8 @@ impl Interpreter<'_> {
         extent: Extent,
         intent: Intent,
     ) {
+        let filled = self.here.library.map(|_| new.map(|value| self.marked_as_filled(value)));
+        let new = filled.as_ref().unwrap_or(new);
         let targets = new.targets();
         let (mut may_be_zero, mut may_be_nonzero, mut may_be_unset) = (false, false, false);
         new.for_each_value(|value| {

@@ -161,6 +161,9 @@ impl<'a> Interpreter<'a> {
     ) -> Option<Datum> {
         let (bytes, intent) = (stored_bytes(self.program, ty), intent_of(code, address, access, false));
         let places = self.resolve_operand(code, state, address, Extent::exactly(bytes), intent)?;
+        if let Some(value) = self.device_value(&places, ty) {
+            return Some(value.into());
+        }
         let library = places.pointer.targets.objects().find(|object| places.outside && self.is_opaque(*object));
         if let Some(library) = library.filter(|_| ty == Type::Pointer) {
             let known = self.read_value(state, &Places { outside: false, ..places }, bytes, intent);

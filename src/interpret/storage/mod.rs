@@ -3,6 +3,7 @@
 mod access;
 mod describe;
 mod heap;
+mod inputs;
 mod instruction;
 mod publish;
 mod resolve;

@@ -129,6 +129,11 @@ impl Interpreter<'_> {
         state.sections.mark_dirty(object, span, &state.config);
         if self.recording {
             self.record_access(state, object, span, intent);
+            let mut origin = Origin::Own;
+            written.for_each_value(|value| origin = origin.or(value.provenance.origin));
+            if origin != Origin::Own {
+                self.summary.written.entry(self.here.loc).or_insert(origin);
+            }
             let channel = if intent.is_ordered { Channel::Release } else { Channel::Write };
             let effect =
                 Effect { contents: written.map(foreign), spans: span.into(), frees: intent.kind == AccessKind::Free };

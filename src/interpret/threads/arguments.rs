@@ -1,6 +1,6 @@
 //! The arguments of the entry function.
 
-use crate::domain::{Int, ObjectId, Value};
+use crate::domain::{Int, ObjectId, Origin, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Datum, State};
@@ -25,15 +25,25 @@ impl Interpreter<'_> {
         let entry = &self.program.functions[self.program.entry];
         let parameters = &entry.signature.parameters;
         let ("main", [Type::Int(bits), rest @ ..]) = (entry.name.as_str(), &parameters[..]) else {
-            return parameters.iter().map(|ty| self.any(*ty)).collect();
+            return parameters
+                .iter()
+                .map(|ty| self.any(*ty).map(|any| any.clone().coming_from(Origin::Argument)))
+                .collect();
         };
         self.assume(AssumptionKind::Model, "`main` gets the program's name as its first argument");
         let (order, pointer_bytes) = (self.prepared.statics.order, u64::from(self.program.target.pointer_bytes));
         let size =
             self.prepared.statics.largest_object.min(i32::MAX as u64) / pointer_bytes * pointer_bytes - pointer_bytes;
         let terminators = vec![Terminator { start: 0, low: 0, high: size - 1 }];
-        let strings =
-            Block { terminators, ..Block::new(Contents::filled(order, Value::any(8), size), 1, size, Maybe::YES) };
+        let strings = Block {
+            terminators,
+            ..Block::new(
+                Contents::filled(order, Value::any(8).coming_from(Origin::Argument), size),
+                1,
+                size,
+                Maybe::YES,
+            )
+        };
         state.memory.insert(ObjectId::ARGUMENT_STRINGS, strings);
         let element = Value::address(ObjectId::ARGUMENT_STRINGS, self.offset(0)).with_int(self.offset(0));
         let vector = Contents::cell(order, element).tiled(pointer_bytes, size / pointer_bytes);
@@ -43,7 +53,7 @@ impl Interpreter<'_> {
         let count = Value::from(Int::range(*bits, 1, (size / pointer_bytes - 1).into()));
         let vector = Value::address(ObjectId::ARGUMENT_VECTOR, self.offset(0));
         let others = rest.iter().skip(1).map(|ty| self.outside_argument(*ty));
-        [count.into(), vector.into()].into_iter().chain(others).collect()
+        [count.coming_from(Origin::Argument).into(), vector.into()].into_iter().chain(others).collect()
     }
 
     fn assume_arguments(&mut self, state: &mut State, count: u64) {

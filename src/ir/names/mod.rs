@@ -27,6 +27,14 @@ enum Origin<'a> {
     Call(&'a Call),
 }
 
+/// How the bits of a scalar are to be shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shape {
+    Integer { signed: bool },
+    Pointer,
+    Other,
+}
+
 /// How many more levels an expression may nest.
 #[derive(Clone, Copy)]
 struct Depth(u8);
@@ -84,6 +92,21 @@ impl<'a> Names<'a> {
     /// Whether C reads what `operand` names as a signed integer.
     pub fn is_signed(&self, operand: Operand) -> Option<bool> {
         self.signedness(operand, Depth::TOP)
+    }
+
+    /// `None` unless the access is to all of one scalar.
+    pub fn pointee_shape(&self, address: Operand, bytes: u64) -> Option<Shape> {
+        let path = self.place(address, Some(bytes), Depth::TOP)?.path;
+        self.shape(path.c_type.filter(|_| path.exact)?)
+    }
+
+    pub fn shape(&self, c_type: CTypeId) -> Option<Shape> {
+        match self.program.c_types[c_type] {
+            CType::Integer { signed } => Some(Shape::Integer { signed }),
+            CType::Pointer(_) => Some(Shape::Pointer),
+            CType::Other => Some(Shape::Other),
+            CType::Array { .. } | CType::Record { .. } => None,
+        }
     }
 
     fn text(&self, operand: Operand, depth: Depth) -> Option<Text> {

@@ -4,7 +4,7 @@ use super::Builder;
 use super::idioms::{is_scalar_result, required_alignment};
 use super::vectors::has_packed_lanes;
 use crate::frontend::llvm::{AtomicOp, AtomicOrdering, Opcode, Value};
-use crate::ir::{Access, BinaryOp, Check, Op, Operand, Ordering, Type, UpdateOp};
+use crate::ir::{Access, BinaryOp, Check, Mention, Op, Operand, Ordering, Type, UpdateOp};
 
 pub const PLAIN: Access = Access { alignment: 1, volatile: false, atomic: None };
 
@@ -44,12 +44,15 @@ impl<'m> Builder<'_, 'm> {
         };
         if let Some(&variable) = self.promoted.get(&place) {
             if opcode == Opcode::LLVMLoad {
-                return Some(self.draft.read(self.current, variable));
+                let value = self.draft.read(self.current, variable);
+                self.draft.body.mentions.push(Mention { loc: self.loc, variable, value: Some(value) });
+                return Some(value);
             }
             let value = self.operand(moved);
             if Some(place) == self.result_slot && is_scalar_result(moved) && matches!(value, Operand::Value(_)) {
                 self.effect(Op::Check(Check::Initialized(value)));
             }
+            self.draft.body.mentions.push(Mention { loc: self.loc, variable, value: Some(value) });
             self.assign(variable, value);
             return None;
         }

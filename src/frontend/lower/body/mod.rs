@@ -3,6 +3,7 @@
 mod arithmetic;
 mod calls;
 mod control;
+mod defined;
 mod idioms;
 mod intrinsics;
 mod locals;

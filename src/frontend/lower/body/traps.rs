@@ -55,6 +55,9 @@ impl<'m> Builder<'_, 'm> {
                 && merge.terminator().condition().and_then(shift_tests).is_some_and(|(count, _)| count == condition);
             return is_detour.then_some(merge);
         };
+        if !self.draft.is_optimized && self.fold_defined_check(condition, branch.successor(1).instructions().next()?) {
+            return Some(next);
+        }
         let operation =
             next.instructions().next().filter(|first| !first.is_instrumentation() && !self.draft.is_optimized);
         let comes = |opcodes: &[Opcode]| operation.is_some_and(|first| opcodes.iter().any(|opcode| first.is(*opcode)));

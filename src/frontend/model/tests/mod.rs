@@ -54,6 +54,7 @@ fn show_expr(program: &Program, expr: &Expr) -> String {
     match expr {
         Expr::Variable(variable) => format!("v{variable}"),
         Expr::Int(number) => number.to_string(),
+        Expr::Float(number) => number.to_string(),
         Expr::Address(site) => format!("&{}", program.sites[*site].name),
         Expr::Binary(op, left, right) => format!("{op:?}({})", list(&[*left.clone(), *right.clone()])),
         Expr::Compare(predicate, left, right) => format!("{predicate:?}({})", list(&[*left.clone(), *right.clone()])),

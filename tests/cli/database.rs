@@ -1,0 +1,124 @@
+//! `-p compile_commands.json`.
+
+use serde_json::{Value, json};
+
+use crate::programs::{CLEAN, DIVISION};
+use crate::project::Project;
+
+/// Divides by zero unless `LIMIT` and `STEP` both reach it.
+const NEEDS_FLAGS: &str = "#include \"limit.h\"\nint main(void) { return 100 / (LIMIT - STEP) + sizeof(NAME); }\n";
+
+fn with_database(project: Project, entries: Value) -> Project {
+    project.write("build/compile_commands.json", entries.to_string());
+    project
+}
+
+fn compiled_by(source: &str, command: &str) -> Project {
+    with_database(Project::with("main.c", source), json!([{ "directory": "..", "file": "main.c", "command": command }]))
+}
+
+#[test]
+fn commands_arguments_and_response_files_give_their_flags() {
+    let project = Project::with("src/main.c", NEEDS_FLAGS);
+    project.write("my headers/limit.h", "#define LIMIT 4\n");
+    project.write("build/outer.rsp", "-I '../my headers'\r\n@inner.rsp\r\n");
+    project.write("build/inner.rsp", "-DSTEP=4 -DNAME=\\\"x\\\"");
+    let (file, folder) = ("../src/main.c", project.path("build"));
+    for entry in [
+        json!({ "directory": folder, "file": file, "command": r#"cc -I"../my headers" -D STEP=4 -DNAME=\"a\ b\" -c ../src/main.c"# }),
+        json!({ "directory": ".", "file": file, "arguments": ["ccache", "gcc-12", "-I", "../my headers", "-Wp,-DSTEP=4", "-DNAME=\"a b\"", file] }),
+        json!({ "directory": folder, "file": project.path("src/main.c"), "command": "clang @outer.rsp -c ../src/main.c" }),
+    ] {
+        project.write("build/compile_commands.json", json!([entry]).to_string());
+        assert_eq!(project.findings("-p build"), ["division-by-zero src/main.c:2:25"], "{entry}");
+    }
+    project.check("-p build/compile_commands.json -- -USTEP -DSTEP=3").exits(0);
+    project.prepare("iconv -t UTF-16 build/compile_commands.json > build/wide.json");
+    project.check("-p build/wide.json").exits(1);
+}
+
+#[test]
+fn a_cross_gcc_gives_its_target_its_enumerations_and_its_headers() {
+    let source = "#include <stdio.h>\nenum mode { OFF, ON };\n\
+        _Static_assert(sizeof(long) == 4 && sizeof(enum mode) == 1 && __ARM_ARCH == 7 && FROM_NEWLIB, \"\");\n\
+        int main(void) { return 0; }\n";
+    let project =
+        compiled_by(source, "tools/bin/arm-none-eabi-gcc -mcpu=cortex-m4 -mthumb --specs=nano.specs -c main.c");
+    project.write_script("tools/bin/arm-none-eabi-gcc", "touch ran");
+    project.write("tools/arm-none-eabi/include/stdio.h", "#define FROM_NEWLIB 1\n");
+    project.check("-p build").exits(0).prints("assumptions  none");
+    assert!(!project.path("ran").exists());
+}
+
+#[test]
+fn dropped_flags_are_logged_and_unknown_ones_are_assumptions() {
+    let flags = "-O2 -Werror -MD -MF main.d -save-temps -fsingle-precision-constant -o main.o";
+    let project = compiled_by(CLEAN, &format!("gcc {flags} -c main.c"));
+    let run = project.check("-p build -v");
+    run.exits(0).tells(flags).prints("are dropped").prints("`-fsingle-precision-constant`");
+    assert!(!run.stdout.contains("-O2"));
+    assert_eq!(project.run("ls").stdout, "build\nmain.c\n");
+}
+
+#[test]
+fn another_compiler_needs_a_target() {
+    let project = compiled_by(CLEAN, "iccarm -c main.c");
+    project.check("-p build").is_refused(&["`iccarm` is neither GCC nor clang", "--target"]);
+    project.check("-p build -- --target=armv7m-none-eabi").exits(0);
+}
+
+#[test]
+fn one_program_of_a_cmake_build_is_chosen_by_target_or_by_path() {
+    let project = Project::with("app/main.c", "int scale(int);\nint main(void) { return scale(2); }\n");
+    project.write("tests/zero.c", "int scale(int);\nint main(void) { return scale(0); }\n");
+    project.write("lib/scale.c", "int scale(int x) { return FACTOR / x; }\n");
+    project.write("lib/start.S", "");
+    project.write(
+        "CMakeLists.txt",
+        "cmake_minimum_required(VERSION 3.15)\nproject(demo C ASM)\n\
+         add_library(scale lib/scale.c lib/start.S)\ntarget_compile_definitions(scale PRIVATE FACTOR=8)\n\
+         add_executable(app app/main.c)\nadd_executable(zero tests/zero.c)\n",
+    );
+    project.prepare("cmake -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON");
+    project.check("-p build").is_refused(&["`main` is defined in both", "--build-target", "`app`, `scale`, `zero`"]);
+    project.check("-p build --build-target app,scale").exits(0).prints("not C are not analysed: `lib/start.S`");
+    assert_eq!(project.findings("-p build --build-target zero,scale"), ["division-by-zero lib/scale.c:1:27"]);
+    project.check("-p build app lib").exits(0).prints("2 of 2 reached");
+    project.check("-p build --exclude app").exits(1);
+    project.write("harness.c", "int scale(int);\nint main(void) { return scale(0); }\n");
+    project.check("-p build lib harness.c").exits(1);
+    project.check("-p build --build-target ap").is_refused(&["no target `ap`; did you mean `app`?"]);
+    project.check("-p build --exclude build").is_refused(&["no entry compiles `build`"]);
+    project.check("-p build app lib -o lib/scale.c").is_refused(&["would overwrite the input"]);
+}
+
+#[test]
+fn a_file_that_is_compiled_twice_counts_once() {
+    let entry = |flags: &str| json!({ "directory": "..", "file": "main.c", "command": format!("cc {flags} main.c") });
+    let twice = |first, second| with_database(Project::with("main.c", DIVISION), json!([entry(first), entry(second)]));
+    twice("-o a.o", "-fPIC -o b.o").check("-p build").exits(1).omits("compiled again");
+    twice("-o a.o", "-DPIC -o b.o").check("-p build").exits(1).tells("warning: `main.c` is compiled again");
+    twice("-o one.p/a.o", "-DPIC -o two.p/a.o").check("-p build").is_refused(&["`one` and `two`", "--build-target"]);
+}
+
+#[test]
+fn a_faulty_database_is_refused() {
+    let project = Project::with("main.c", CLEAN);
+    project.check("-p .").is_refused(&["CMAKE_EXPORT_COMPILE_COMMANDS", "bear"]);
+    project.write("loop.rsp", "@loop.rsp");
+    let with = |rest: &str| format!(r#"[{{ "directory": ".", "file": "main.c"{rest} }}]"#);
+    for (text, cause) in [
+        ("[]".into(), "no entries"),
+        ("{}".into(), "not a compilation database"),
+        ("[{".into(), "line 1"),
+        (with(""), "neither `command` nor `arguments`"),
+        (with(r#", "arguments": []"#), "command is empty"),
+        (with(r#", "command": "cc 'main.c""#), "quote is not closed"),
+        (with(r#", "command": "cc @absent.rsp""#), "run the build"),
+        (with(r#", "command": "cc @loop.rsp""#), "includes itself"),
+        (with(r#", "command": "cc -x c++ main.c""#), "no chosen entry compiles C"),
+    ] {
+        project.write("compile_commands.json", text);
+        project.check("-p .").is_refused(&["compile_commands.json", cause]);
+    }
+}
