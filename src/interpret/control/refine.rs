@@ -130,7 +130,9 @@ impl Refiner<'_, '_> {
     fn narrow_resized(&mut self, operand: Operand, signed: bool, result: &Value, depth: u32) -> Option<()> {
         let old = self.current(operand);
         if old.bits() == result.bits() {
-            return self.narrow(operand, result.clone(), depth);
+            // A dead integer stands as any number, which tells nothing of the objects that the pointer has.
+            let loses_objects = old.may_be_address() && result.plain().is_some_and(Int::may_be_nonzero);
+            return if loses_objects { Some(()) } else { self.narrow(operand, result.clone(), depth) };
         }
         // A use of the wider value was a use of all of this one.
         let old = if old.bits() < result.bits() && result.unset == 0 { old.frozen() } else { old };
