@@ -27,6 +27,9 @@ const DIAGNOSTIC_FLAGS: [&str; 10] = [
     "-ferror-limit=5",
 ];
 
+/// GCC allows it, and start-up code has it. The attribute changes only the prologue.
+const C_IN_NAKED_FUNCTION: &str = "non-ASM statement in naked function";
+
 /// Where clang saw a constant expression overflow.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Overflow {
@@ -67,7 +70,11 @@ impl Compiler<'_> {
             }
         }
         command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);
-        let child::Finished { status, stderr } = child::run(&mut command, stop)?;
+        let mut finished = child::run(&mut command, stop)?;
+        if !finished.status.success() && String::from_utf8_lossy(&finished.stderr).contains(C_IN_NAKED_FUNCTION) {
+            finished = child::run(command.args(["-Dnaked=noinline", "-D__naked__=__noinline__"]), stop)?;
+        }
+        let child::Finished { status, stderr } = finished;
         ensure!(
             status.success(),
             "clang cannot compile `{}` ({status}); mend the source, or give the flags that it needs (-I, -D, \

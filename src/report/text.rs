@@ -11,6 +11,7 @@ use crate::finding::{Finding, Gap, Place, Severity, Trace};
 
 /// Beyond these, a related place gets one line and no excerpt.
 const MOST_EXCERPTS: usize = 8;
+const MOST_RELATED: usize = 20;
 const MOST_TRACES: usize = 4;
 const MOST_STEPS: usize = 12;
 const MOST_GAPS: usize = 20;
@@ -43,12 +44,18 @@ impl Report {
     }
 
     fn advice(&self) -> String {
-        let Some(first) = self.findings().next() else { return String::new() };
-        let mut advice = format!("To learn what a rule means, try `threadproof explain {}`.\n", first.rule.id());
+        let mut advice = String::new();
+        if let Some(first) = self.findings().next() {
+            advice += &format!("To learn what a rule means, try `threadproof explain {}`.\n", first.rule.id());
+        }
+        if self.is_complete() && self.outcome.threads.len() == 1 && !self.outcome.unreached_functions.is_empty() {
+            advice +=
+                "If a function that is never reached is a task or an interrupt handler, list it in threadproof.toml.\n";
+        }
         if self.findings().any(|finding| finding.place.line == 0) {
             advice += "To see lines and names, build the IR with `clang -c -emit-llvm $(threadproof cflags)`.\n";
         }
-        advice + "\n"
+        if advice.is_empty() { advice } else { advice + "\n" }
     }
 
     fn mark(&self, place: &Place, label: &str, kind: AnnotationKind) -> Mark {
@@ -60,9 +67,19 @@ impl Report {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let related = finding.related.iter().map(|one| self.mark(&one.place, &one.label, AnnotationKind::Context));
+        let related = finding
+            .related
+            .iter()
+            .take(MOST_RELATED)
+            .map(|one| self.mark(&one.place, &one.label, AnnotationKind::Context));
         let primary = self.mark(&finding.place, &finding.label, AnnotationKind::Primary);
         let mut notes: Vec<_> = finding.notes.iter().map(|note| harmless(note)).collect();
+        if finding.related.len() > MOST_RELATED {
+            notes.push(format!(
+                "`--format json` and `html` have {}",
+                count(finding.related.len() - MOST_RELATED, "more place")
+            ));
+        }
         let tells_more = |trace: &&Trace| trace.steps.len() > 1 || self.outcome.threads.len() > 1;
         notes.extend(finding.traces.iter().take(MOST_TRACES).filter(tells_more).map(|trace| self.trace_note(trace)));
         notes.dedup();
@@ -125,6 +142,7 @@ fn elements(primary: Mark, related: impl IntoIterator<Item = Mark>) -> Vec<Eleme
         }
     }
     elements.extend(excerpts.iter().map(|marks| snippet(marks).into()));
+    listed.dedup();
     elements.extend(listed.into_iter().map(|line| Level::NOTE.message(line).into()));
     elements
 }

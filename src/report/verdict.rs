@@ -4,8 +4,10 @@ use annotate_snippets::renderer::{DEFAULT_ERROR_STYLE, DEFAULT_NOTE_STYLE};
 
 use super::Report;
 use super::wording::{self, count, fill, harmless};
-use crate::finding::{Assumption, AssumptionKind, Scheduler, Severity, Thread};
+use crate::finding::{Assumption, AssumptionKind, Rule, Scheduler, Severity, Thread};
 
+/// More than these are also counted by rule.
+const FEW_FINDINGS: usize = 5;
 const MOST_NAMES: usize = 20;
 /// Of each kind.
 const MOST_ASSUMPTIONS: usize = 8;
@@ -69,6 +71,9 @@ impl Report {
         } else {
             row("checks", "unknown: any check may fail, and there may be more findings, threads and assumptions");
         }
+        if self.shown.len() > FEW_FINDINGS {
+            row("findings", &self.findings_by_rule());
+        }
         if let Some(hidden) = self.hidden_phrase() {
             row("hidden", &hidden);
         }
@@ -91,6 +96,13 @@ impl Report {
             lines => rows.push(("assumptions", lines)),
         }
         rows
+    }
+
+    fn findings_by_rule(&self) -> String {
+        let mut counts = Rule::ALL.map(|rule| (self.findings().filter(|finding| finding.rule == rule).count(), rule));
+        counts.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
+        let present = counts.iter().filter(|(count, _)| *count > 0);
+        present.map(|(count, rule)| format!("{count} {}", rule.id())).collect::<Vec<_>>().join(", ")
     }
 
     fn functions_reached(&self) -> String {

@@ -9,6 +9,7 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::{ObjectId, Origin};
 use crate::finding::Related;
+use crate::interpret::Accessed;
 use crate::ir::{Definition, Function, Loc, Terminator};
 
 /// How many of the writes that a bad value may come from are named.
@@ -86,9 +87,10 @@ impl<'a> Origins<'a> {
                 write.access.kind.writes() && self.solution.environment.threads.overlap(own, its)
             };
             for write in self.by_object[&read.access.object].iter().filter(is_seen) {
-                let span = write.accessed.spans.iter().find(|span| read.accessed.spans.overlaps(span));
+                let common = |own: &'a Accessed, its: &Accessed| own.spans.iter().find(|span| its.spans.overlaps(span));
+                let span = common(write.accessed, read.accessed);
                 if let Some(span) = span.filter(|_| writes.len() < MOST_WRITES) {
-                    reader.get_or_insert((read, span));
+                    reader.get_or_insert((read, common(read.accessed, write.accessed).unwrap_or(span)));
                     writes.entry(write.access.loc).or_insert((write, span));
                 }
             }

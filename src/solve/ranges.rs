@@ -81,6 +81,9 @@ fn describe(prepared: &Prepared, value: &Value, shape: Shape) -> Option<String> 
             names.dedup();
             clauses
                 .extend((!names.is_empty()).then(|| format!("points into {}", listed(names).replace(" and ", " or "))));
+            if let (Some(clause), Some((_, offsets))) = (clauses.last_mut(), value.targets.only()) {
+                clause.extend(offsets.may_be_nonzero().then(|| format!(" at byte {}", offsets.describe(true))));
+            }
             let numbers = value.number_bits();
             clauses.extend(numbers.may_be_nonzero().then(|| "points to no known object".to_owned()));
             clauses.extend((numbers.may_be_zero() || value.near_null).then(|| "is null".to_owned()));

@@ -122,3 +122,9 @@ fn a_faulty_database_is_refused() {
         project.check("-p .").is_refused(&["compile_commands.json", cause]);
     }
 }
+
+#[test]
+fn a_reset_handler_may_have_c_in_a_naked_function() {
+    let source = "int main(void) { return 0; }\n__attribute__((naked)) void reset(void) { int x = 0; x = 1 / x; }\n";
+    assert_eq!(compiled_by(source, "arm-none-eabi-gcc -c main.c").findings("-p build --entry reset").len(), 1);
+}

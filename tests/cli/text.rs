@@ -36,3 +36,19 @@ fn colour_is_for_a_terminal_that_wants_it() {
     on_terminal("TERM=xterm NO_COLOR=1").exits(1).omits("\x1b");
     project.check("main.c").omits("\x1b");
 }
+
+#[test]
+fn many_findings_are_counted_by_rule_and_a_long_race_is_cut_short() {
+    let lines = "total = 9 / input();\n".repeat(30);
+    let source = RACE.replace("total = 1;", &lines).replace("int total;", "int total, input(void);");
+    let run = Project::with("main.c", source).check("main.c");
+    run.prints("  findings     30 division-by-zero, 1 data-race\n").prints("`html` have 10 more places");
+}
+
+#[test]
+fn a_handler_that_nothing_starts_gets_advice() {
+    let project = Project::with("main.c", format!("{CLEAN}void on_tick(void) {{}}\n"));
+    project.check("main.c").exits(0).prints("list it in threadproof.toml").prints("never reached: on_tick");
+    project.write("threadproof.toml", "threads.on_tick = {}");
+    project.check("main.c").exits(0).omits("list it");
+}

@@ -277,10 +277,7 @@ impl Value {
 
     /// Both have the same width.
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
-        let mut provenance = other.provenance.or(self.provenance);
-        if how.widens() && provenance.origin == Origin::Own && !other.leq(self) {
-            provenance.origin = Origin::Widened;
-        }
+        let provenance = other.provenance.or(self.provenance);
         fn combine<L: Lattice>(own: &L, its: &L, how: Merge, home: Option<Home>) -> L {
             match how {
                 Merge::Widen(hints) if !its.leq(own) => own.widen(its, hints.thresholds(home)),
@@ -295,13 +292,14 @@ impl Value {
             }
             None => Number::Int(combine(&self.number.as_bits(), &other.number.as_bits(), how, home)),
         };
-        Self {
+        let merged = Self {
             number,
             targets: self.targets.merge(&other.targets, |own, its| combine(own, its, how, home)),
             unset: self.unset | other.unset,
             dangling: self.dangling || other.dangling,
             near_null: self.near_null || other.near_null,
             provenance,
-        }
+        };
+        if how.widens() { merged.noting_widening(self, other) } else { merged }
     }
 }

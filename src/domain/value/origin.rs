@@ -44,6 +44,14 @@ impl Origin {
 }
 
 impl Value {
+    /// For the widening of `old` by `new`, which is to blame only where it gave more than a join.
+    pub(super) fn noting_widening(mut self, old: &Self, new: &Self) -> Self {
+        if self.provenance.origin == Origin::Own && self != *old && !self.leq(&old.join(new)) {
+            self.provenance.origin = Origin::Widened;
+        }
+        self
+    }
+
     /// An origin that explains as much stays. A pointer that is certainly to known objects needs none.
     pub fn coming_from(mut self, origin: Origin) -> Self {
         if !self.number.is_empty() {
