@@ -1,4 +1,5 @@
 # Copy to .github/workflows/threadproof.yml, and name your sources and flags in the step "Check".
+# With a compile_commands.json, write `-p build` in place of both.
 # Set the repository variable THREADPROOF_GIT_URL to the address that you clone threadproof from.
 name: threadproof
 

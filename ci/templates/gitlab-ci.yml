@@ -1,4 +1,5 @@
 # Add to .gitlab-ci.yml, and name your sources and flags in `script`.
+# With a compile_commands.json, write `-p build` in place of both.
 # Set the CI/CD variable THREADPROOF_GIT_URL to the address that you clone threadproof from.
 threadproof:
   stage: test

@@ -128,3 +128,16 @@ fn a_reset_handler_may_have_c_in_a_naked_function() {
     let source = "int main(void) { return 0; }\n__attribute__((naked)) void reset(void) { int x = 0; x = 1 / x; }\n";
     assert_eq!(compiled_by(source, "arm-none-eabi-gcc -c main.c").findings("-p build --entry reset").len(), 1);
 }
+
+#[test]
+fn the_order_of_the_entries_does_not_change_the_report() {
+    let project = Project::with("main.c", "extern int n;\nint main(void) { n = 1; }\n");
+    project.write("task.c", "int n;\nvoid task(void) { n = 2; }\n");
+    project.write("threadproof.toml", "threads.task = {}");
+    let reports = [["main.c", "task.c"], ["task.c", "main.c"]].map(|files| {
+        let entries = files.map(|file| json!({ "directory": ".", "file": file, "arguments": ["cc", file] }));
+        project.write("compile_commands.json", json!(entries).to_string());
+        project.check("-p . --format json").exits(1).json()
+    });
+    assert_eq!(reports[0], reports[1]);
+}

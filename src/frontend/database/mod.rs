@@ -67,12 +67,11 @@ impl Build {
             match by_file.get(&*entry.file) {
                 Some((first, flags)) if *flags != translation.flags => compiled_twice(first, entry)?,
                 Some(_) => {}
-                None => {
-                    build.inputs.push(Input { path: shown(&entry.file), flags: translation.flags.clone() });
-                    by_file.insert(&entry.file, (entry, translation.flags));
-                }
+                None => _ = by_file.insert(&entry.file, (entry, translation.flags)),
             }
         }
+        // By path, since a parallel build lists its entries in any order, and the report must not follow that.
+        build.inputs.extend(by_file.into_iter().map(|(file, (_, flags))| Input { path: shown(file), flags }));
         ensure!(!build.inputs.is_empty(), "no chosen entry compiles C; choose other entries, or another database");
         build.inputs.extend(extra.iter().map(Input::plain));
 
