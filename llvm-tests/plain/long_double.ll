@@ -1,0 +1,34 @@
+; x87 arithmetic keeps its range.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() {
+  %x = call i32 @tp_any_int(i32 2, i32 9)
+  %f = sitofp i32 %x to x86_fp80
+  %half = fmul x86_fp80 %f, 0xK3FFE8000000000000000
+  %r = fptosi x86_fp80 %half to i32
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define void @caught() {
+  ; alarm: division-by-zero
+  %x = call i32 @tp_any_int(i32 1, i32 9)
+  %f = sitofp i32 %x to x86_fp80
+  %half = fmul x86_fp80 %f, 0xK3FFE8000000000000000
+  %r = fptosi x86_fp80 %half to i32
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)

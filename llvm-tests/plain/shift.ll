@@ -1,0 +1,28 @@
+; A count must be below the width.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() {
+  %x = call i32 @tp_any_int(i32 0, i32 31)
+  %r = lshr i32 -1, %x
+  ret void
+}
+
+define void @caught() {
+  ; alarm: invalid-shift
+  %x = call i32 @tp_any_int(i32 0, i32 32)
+  %r = lshr i32 -1, %x
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)

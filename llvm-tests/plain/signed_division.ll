@@ -1,0 +1,28 @@
+; The least integer cannot be divided by -1.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() {
+  %x = call i32 @tp_any_int(i32 -2147483647, i32 0)
+  %r = sdiv i32 %x, -1
+  ret void
+}
+
+define void @caught() {
+  ; alarm: integer-overflow
+  %x = call i32 @tp_any_int(i32 -2147483648, i32 0)
+  %r = sdiv i32 %x, -1
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)

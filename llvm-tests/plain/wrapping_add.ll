@@ -1,0 +1,30 @@
+; Without `nsw`, a sum wraps.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() {
+  %x = call i32 @tp_any_int(i32 0, i32 7)
+  %r = add i32 %x, -8
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define void @caught() {
+  ; alarm: division-by-zero
+  %x = call i32 @tp_any_int(i32 0, i32 8)
+  %r = add i32 %x, -8
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)
