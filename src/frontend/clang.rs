@@ -24,7 +24,7 @@ pub const RULE_FLAGS: [(Rule, &str); 2] = [
 
 pub struct Clang {
     pub path: PathBuf,
-    pub version: u32,
+    version: u32,
 }
 
 impl Clang {

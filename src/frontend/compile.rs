@@ -60,9 +60,7 @@ impl Compiler<'_> {
         command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
         command.args(clang::include_flags(&self.headers)).arg(as_operand(source));
         match &self.optimization {
-            Some(optimization) => {
-                optimization.add_flags(&mut command, &self.clang, &bitcode.with_extension("e"), stop)?
-            }
+            Some(optimization) => optimization.add_flags(&mut command, &bitcode.with_extension("e"), stop)?,
             None => {
                 let for_rules =
                     clang::RULE_FLAGS.iter().filter(|(rule, _)| self.rules.contains(rule)).map(|(_, flag)| flag);

@@ -10,11 +10,7 @@ use std::sync::atomic::AtomicBool;
 use anyhow::Result;
 
 use super::child;
-use super::clang::Clang;
 use super::model::Intercepts;
-
-/// The first clang whose debug information describes an optimized variable by its assignments.
-const TRACKS_ASSIGNMENTS: u32 = 17;
 
 pub struct Optimization {
     flags: Vec<String>,
@@ -28,11 +24,8 @@ impl Optimization {
     }
 
     /// `command` has all else that it takes to compile the source. `scratch` is a path that may be written.
-    pub fn add_flags(&self, command: &mut Command, clang: &Clang, scratch: &Path, stop: &AtomicBool) -> Result<()> {
+    pub fn add_flags(&self, command: &mut Command, scratch: &Path, stop: &AtomicBool) -> Result<()> {
         command.arg("-O2").args(&self.flags).args(["-g", "-fno-eliminate-unused-debug-types"]);
-        if clang.version >= TRACKS_ASSIGNMENTS {
-            command.args(["-Xclang", "-fexperimental-assignment-tracking=disabled"]);
-        }
         if !self.intercepts.is_empty() {
             let kept = self.keep_intercepted_calls(command, scratch, stop)?;
             command.args(kept);

@@ -111,23 +111,24 @@ impl<'m> Value<'m> {
         let first = present(unsafe { LLVMGetFirstDbgRecord(self.0) });
         successors(first, move |record| present(unsafe { LLVMGetNextDbgRecord(*record) })).filter_map(
             move |record| unsafe {
-                let variable = || self.node(LLVMDbgVariableRecordGetVariable(record));
+                let mut alloca = None;
                 let is_address = match LLVMDbgRecordGetKind(record) {
-                    // The C API hides its address. The first one for a variable comes right after its alloca.
-                    LLVMDbgRecordKind::LLVMDbgRecordAssign if Some(record) == first => {
-                        let value = self.previous().filter(|previous| previous.has_metadata("DIAssignID"))?;
-                        self.node(LLVMDbgVariableRecordGetExpression(record)).filter(|one| is_plain(*one))?;
-                        let record = VariableRecord { value, variable: variable()?, is_address: true };
-                        return value.is(Opcode::LLVMAlloca).then_some(record);
-                    }
                     LLVMDbgRecordKind::LLVMDbgRecordDeclare => true,
                     LLVMDbgRecordKind::LLVMDbgRecordValue => false,
+                    // The C API hides its address. The first one for a variable comes right after its alloca.
+                    LLVMDbgRecordKind::LLVMDbgRecordAssign => {
+                        alloca =
+                            self.previous().filter(|one| one.is(Opcode::LLVMAlloca) && one.has_metadata("DIAssignID"));
+                        Some(record) == first && alloca.is_some()
+                    }
                     _ => return None,
                 };
                 self.node(LLVMDbgVariableRecordGetExpression(record)).filter(|expression| is_plain(*expression))?;
                 Some(VariableRecord {
-                    value: Value::new(LLVMDbgVariableRecordGetValue(record, 0))?,
-                    variable: variable()?,
+                    value: alloca
+                        .filter(|_| is_address)
+                        .or_else(|| Value::new(LLVMDbgVariableRecordGetValue(record, 0)))?,
+                    variable: self.node(LLVMDbgVariableRecordGetVariable(record))?,
                     is_address,
                 })
             },

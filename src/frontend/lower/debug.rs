@@ -25,7 +25,7 @@ pub struct DebugInfo {
     files: FxHashMap<usize, FileId>,
     paths: FxHashMap<PathBuf, FileId>,
     types: FxHashMap<usize, CTypeId>,
-    plain_expressions: FxHashMap<usize, bool>,
+    expressions: FxHashMap<usize, String>,
 }
 
 pub fn text(bytes: &[u8]) -> String {
@@ -39,7 +39,16 @@ fn path(bytes: &[u8]) -> &Path {
 impl DebugInfo {
     /// The variable is the value itself, and not something computed from it.
     pub fn is_plain(&mut self, expression: Node) -> bool {
-        *self.plain_expressions.entry(expression.id()).or_insert_with(|| expression.printed().ends_with("()"))
+        self.printed(expression).ends_with("()")
+    }
+
+    /// The variable is what the value points to.
+    pub fn is_dereference(&mut self, expression: Node) -> bool {
+        self.printed(expression).ends_with("(DW_OP_deref)")
+    }
+
+    fn printed(&mut self, expression: Node) -> &str {
+        self.expressions.entry(expression.id()).or_insert_with(|| expression.printed())
     }
 }
 

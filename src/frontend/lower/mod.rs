@@ -2,7 +2,10 @@
 
 mod body;
 mod constants;
+mod counters;
 mod debug;
+mod repeat;
+mod shapes;
 mod sink;
 mod symbols;
 mod target;
@@ -72,7 +75,11 @@ pub fn lower(module: &Module, entry: &str) -> Result<Program> {
     let defined = lowering.declare_symbols(module);
     let is_entry = |(_, function): &&(FunctionId, Value)| function.name() == entry.as_bytes();
     lowering.program.entry = defined.iter().find(is_entry).with_context(|| format!("`{entry}` has no body"))?.0;
-    let drafts: Vec<_> = defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
+    let mut drafts: Vec<_> = defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
+    drafts.par_iter_mut().for_each(tidy::connect);
+    for draft in drafts.iter_mut().filter(|draft| draft.is_optimized) {
+        counters::state_bounds(&mut draft.body, &mut lowering);
+    }
     let program = &lowering.program;
     let bodies: Vec<_> = drafts.into_par_iter().map(|draft| tidy::finish(draft, program)).collect();
     let mut program = lowering.program;

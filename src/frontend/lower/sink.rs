@@ -4,6 +4,7 @@
 //! since a race on them harms only there too. Back under the guard, each is checked as the source's was.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashMap;
 
 use crate::ir::{
     BinaryOp, BlockId, Body, Constant, Dominators, Instruction, Op, Operand, Program, SiteKind, Terminator, Type,
@@ -36,7 +37,7 @@ fn is_plain_load(op: &Op) -> bool {
 }
 
 fn may_change_memory(instruction: &Instruction) -> bool {
-    !is_speculative(&instruction.op) && !is_plain_load(&instruction.op)
+    !is_speculative(&instruction.op) && !is_plain_load(&instruction.op) && !matches!(instruction.op, Op::Assume(_))
 }
 
 /// Such a load cannot fail, so it loses no check where it is left out.
@@ -45,6 +46,22 @@ fn is_inside_global(program: &Program, address: Operand, ty: Type) -> bool {
     let Constant::Address { site, offset: offset @ 0.. } = program.constants[address] else { return false };
     let is_present = matches!(&program.sites[site].kind, SiteKind::Global(global) if !global.maybe_absent);
     is_present && program.sites[site].bytes.is_some_and(|bytes| offset as u64 + program.target.size_of(ty) <= bytes)
+}
+
+/// Within a block, each computation comes right before the first effect that needs it, and so after any assumption.
+fn sink_within(instructions: &mut Vec<Instruction>) {
+    let mut needed_at: FxHashMap<Operand, usize> = FxHashMap::default();
+    let (end, mut placed) = (instructions.len(), Vec::new());
+    for (index, instruction) in std::mem::take(instructions).into_iter().enumerate().rev() {
+        let result = instruction.result.filter(|_| is_speculative(&instruction.op));
+        let place = result.map_or(index, |result| needed_at.get(&Operand::Value(result)).copied().unwrap_or(end));
+        instruction.op.for_each_operand(|operand| {
+            needed_at.entry(operand).and_modify(|known| *known = place.min(*known)).or_insert(place);
+        });
+        placed.push(((place, index), instruction));
+    }
+    placed.sort_by_key(|(key, _)| *key);
+    instructions.extend(placed.into_iter().map(|(_, instruction)| instruction));
 }
 
 pub fn sink(body: &mut Body, program: &Program) {
@@ -97,5 +114,6 @@ pub fn sink(body: &mut Body, program: &Program) {
     for (block, mut arrived) in body.blocks.values_mut().zip(arrivals) {
         block.instructions.append(&mut arrived);
         block.instructions.reverse();
+        sink_within(&mut block.instructions);
     }
 }

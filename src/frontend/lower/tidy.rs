@@ -32,12 +32,16 @@ impl Draft {
     }
 }
 
-pub fn finish(mut draft: Draft, program: &Program) -> Body {
-    connect_variables(&mut draft);
-    let Draft { mut body, optional, is_optimized, variables, .. } = draft;
+/// From here on, the body is in SSA form.
+pub fn connect(draft: &mut Draft) {
+    connect_variables(draft);
+    remove_dead_values(&mut draft.body, &draft.optional);
+}
+
+pub fn finish(Draft { mut body, is_optimized, variables, .. }: Draft, program: &Program) -> Body {
     body.variables = variables.into_iter().map(|info| info.variable).collect();
-    remove_dead_values(&mut body, &optional);
     if is_optimized {
+        super::repeat::repeat_conversions(&mut body);
         super::sink::sink(&mut body, program);
     }
     merge_blocks(&mut body);

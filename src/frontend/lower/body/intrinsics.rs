@@ -71,8 +71,12 @@ impl<'m> Builder<'_, 'm> {
             return Some(self.reduce(call, operation.split('.').next().unwrap_or_default()));
         } else if is_numeric(name) {
             return Some(self.lane_by_lane(call, call.arguments().collect(), Self::compute_intrinsic));
-        } else if is_any_of(&UNSUPPORTED) {
-            return Some(self.unsupported(&format!("the intrinsic `llvm.{name}`"), call));
+        } else if call.calls("load.relative") {
+            return Some(self.load_relative(call));
+        } else if call.calls("get.active.lane.mask") || is_any_of(&UNSUPPORTED) {
+            let masked =
+                if call.calls("get.active.lane.mask") { self.active_lanes(call) } else { self.masked_access(call) };
+            return Some(masked.unwrap_or_else(|| self.unsupported(&format!("the intrinsic `llvm.{name}`"), call)));
         } else {
             return self.lower_effect(call, name, ty);
         }

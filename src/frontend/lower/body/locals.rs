@@ -30,11 +30,6 @@ fn is_only_loaded_and_stored(alloca: Value) -> bool {
 
 impl<'m> Builder<'_, 'm> {
     pub(super) fn find_variables(&mut self) {
-        for instruction in self.function.blocks().flat_map(|block| block.instructions()) {
-            for record in instruction.variable_records(|expression| self.lowering.debug.is_plain(expression)) {
-                self.records.entry(record.value).or_insert(record);
-            }
-        }
         let entry = self.function.blocks().take(1).flat_map(|block| block.instructions());
         for (index, alloca) in entry.enumerate().filter(|(_, instruction)| instruction.is(Opcode::LLVMAlloca)) {
             let ty = self.lowering.ty(alloca.allocated_type());

@@ -7,9 +7,12 @@ mod defined;
 mod idioms;
 mod intrinsics;
 mod locals;
+mod masks;
 mod memory;
 mod numeric;
 mod positions;
+mod records;
+mod tables;
 mod traps;
 mod vectors;
 
@@ -90,6 +93,7 @@ pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m
         signed_shifts: FxHashSet::default(),
         positions: FxHashMap::default(),
     };
+    builder.read_records();
     builder.find_variables();
     builder.receive_parameters();
     function.blocks().take(1).for_each(|entry| builder.lower_block(entry));

@@ -228,7 +228,9 @@ impl<'m> Builder<'_, 'm> {
         let op = if adds { BinaryOp::Add } else { BinaryOp::Sub };
         if !signed && !adds {
             let larger = self.combine("umax", left, right, ty).unwrap_or(left);
-            return self.wrapping(op, larger, right, ty);
+            // The bound changes no value, but intervals do not see that the difference cannot wrap.
+            let difference = self.wrapping(op, larger, right, ty);
+            return self.combine("umin", difference, left, ty).unwrap_or(difference);
         }
         let bound = if signed {
             let lowest = -1i128 << (self.bits_of(ty) - 1);

@@ -27,7 +27,11 @@ impl<'l, 'm> Builder<'l, 'm> {
         result.unwrap_or_else(|| self.unsupported("arithmetic on more than 128 bits, or on a scalable vector,", value))
     }
 
-    fn build_vector(&mut self, ty: Ty<'m>, mut lane: impl FnMut(&mut Self, u64) -> Option<Operand>) -> Option<Operand> {
+    pub(super) fn build_vector(
+        &mut self,
+        ty: Ty<'m>,
+        mut lane: impl FnMut(&mut Self, u64) -> Option<Operand>,
+    ) -> Option<Operand> {
         let whole = self.lowering.ty(ty);
         let lanes: Vec<Operand> = (0..ty.vector()?.1).map(|index| lane(self, index)).collect::<Option<_>>()?;
         let mut aggregate = self.constant(Constant::Undefined(whole));
@@ -107,7 +111,7 @@ impl<'l, 'm> Builder<'l, 'm> {
         if source.ty() == cast.ty() {
             operand
         } else if has_packed_lanes(source.ty()) || has_packed_lanes(cast.ty()) {
-            self.emit(Op::Any(vec![operand]), ty)
+            self.pack_conditions(cast).unwrap_or_else(|| self.emit(Op::Any(vec![operand]), ty))
         } else {
             self.emit(Op::Cast { op: CastOp::Reinterpret, operand }, ty)
         }

@@ -1,0 +1,33 @@
+; A rotation moves the bits that leave to the other end.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() #0 {
+  %rotated = call i32 @llvm.fshl.i32(i32 -2147483648, i32 -2147483648, i32 1)
+  %r = and i32 %rotated, 1
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define void @caught() #0 {
+  ; alarm: division-by-zero
+  %rotated = call i32 @llvm.fshl.i32(i32 -2147483648, i32 -2147483648, i32 2)
+  %r = and i32 %rotated, 1
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)
+
+; What clang gives to optimized functions.
+attributes #0 = { "no-trapping-math"="true" }

@@ -1,0 +1,39 @@
+; The closed form of a sum needs 33 bits.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() #0 {
+  %x = call i32 @tp_any_int(i32 -9, i32 -1)
+  %wide = zext i32 %x to i33
+  %double = mul i33 %wide, 2
+  %half = lshr i33 %double, 32
+  %r = trunc i33 %half to i32
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define void @caught() #0 {
+  ; alarm: division-by-zero
+  %x = call i32 @tp_any_int(i32 0, i32 9)
+  %wide = zext i32 %x to i33
+  %double = mul i33 %wide, 2
+  %half = lshr i33 %double, 32
+  %r = trunc i33 %half to i32
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)
+
+; What clang gives to optimized functions.
+attributes #0 = { "no-trapping-math"="true" }

@@ -1,0 +1,41 @@
+; Conditions become the bits of an integer.
+target triple = "x86_64-unknown-linux-gnu"
+
+define void @proved() #0 {
+  %x = call i32 @tp_any_int(i32 1, i32 9)
+  %vector = insertelement <4 x i32> zeroinitializer, i32 %x, i32 2
+  %are_set = icmp ne <4 x i32> %vector, zeroinitializer
+  %bits = bitcast <4 x i1> %are_set to i4
+  %wide = zext i4 %bits to i32
+  %r = and i32 %wide, 4
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define void @caught() #0 {
+  ; alarm: division-by-zero
+  %x = call i32 @tp_any_int(i32 0, i32 9)
+  %vector = insertelement <4 x i32> zeroinitializer, i32 %x, i32 2
+  %are_set = icmp ne <4 x i32> %vector, zeroinitializer
+  %bits = bitcast <4 x i1> %are_set to i4
+  %wide = zext i4 %bits to i32
+  %r = and i32 %wide, 4
+  %q = udiv i32 1, %r
+  ret void
+}
+
+define i32 @main() {
+  %which = call i32 @tp_any_int(i32 0, i32 1)
+  switch i32 %which, label %proved [ i32 1, label %caught ]
+proved:
+  call void @proved()
+  ret i32 0
+caught:
+  call void @caught()
+  ret i32 0
+}
+
+declare i32 @tp_any_int(i32, i32)
+
+; What clang gives to optimized functions.
+attributes #0 = { "no-trapping-math"="true" }
