@@ -17,6 +17,7 @@ mod json;
 mod limits;
 mod origins;
 mod output;
+mod plugin;
 mod programs;
 mod project;
 mod sarif;
