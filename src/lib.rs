@@ -10,6 +10,8 @@ mod report;
 
 mod frontend;
 
+mod confirm;
+
 mod solve;
 
 mod interpret;

@@ -35,6 +35,9 @@ pub enum Command {
     /// Prove a program free of run-time errors and data races, or show where they can happen
     #[command(after_help = EXIT_CODES)]
     Check(Box<Check>),
+    /// Show that optimizing a program adds no write to shared memory and no error, or where it does
+    #[command(after_help = EXIT_CODES)]
+    Confirm(Box<Confirm>),
     /// Print the clang flags that make IR best for analysis
     Cflags,
     /// Describe a rule, or list all rules
@@ -106,6 +109,15 @@ pub struct Check {
     pub dump_ir: bool,
     #[command(flatten)]
     pub reporting: Reporting,
+}
+
+#[derive(Args)]
+pub struct Confirm {
+    /// A file of the optimized IR, in place of compiling the inputs again; repeat for each
+    #[arg(long, value_name = "IR", conflicts_with = "optimized")]
+    pub against: Vec<PathBuf>,
+    #[command(flatten)]
+    pub check: Check,
 }
 
 #[derive(Args, Default)]

@@ -1,6 +1,7 @@
 //! `threadproof check`.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -19,9 +20,22 @@ const SELF_CHECK_VARIABLE: &str = "THREADPROOF_SELF_CHECK";
 /// Each job reserves a large stack, and more than these would not help.
 const MOST_JOBS: usize = 256;
 
+/// What is done with the inputs, within the limits.
+pub trait Job: FnOnce(frontend::Request, &solve::Options) -> Result<Outcome> + Send + 'static {}
+
+impl<F: FnOnce(frontend::Request, &solve::Options) -> Result<Outcome> + Send + 'static> Job for F {}
+
 pub fn run(arguments: Check) -> Result<Exit> {
+    run_job(arguments, Vec::new(), check)
+}
+
+fn check(request: frontend::Request, options: &solve::Options) -> Result<Outcome> {
+    Ok(solve::analyze(&frontend::load(&request, &options.stop)?, options))
+}
+
+pub fn run_job(arguments: Check, other_inputs: Vec<PathBuf>, job: impl Job) -> Result<Exit> {
     let request = plan::request(&arguments)?;
-    let files_read = plan::files_read(&arguments, &request);
+    let files_read = [plan::files_read(&arguments, &request), other_inputs].concat();
     let publisher = Publisher::new(arguments.reporting, request.rules.clone(), &files_read)?;
     let limits = Limits { jobs: jobs(arguments.jobs), time: arguments.timeout, memory: arguments.max_memory };
     let stop = Arc::new(AtomicBool::new(false));
@@ -38,7 +52,7 @@ pub fn run(arguments: Check) -> Result<Exit> {
         self_check,
         observes: publisher.shows_ranges(),
     };
-    let (outcome, still_running) = analyze(request, options, &limits)?;
+    let (outcome, still_running) = supervise(request, options, &limits, job)?;
     logging::end_progress();
     let exit = publisher.publish(outcome)?;
     if still_running {
@@ -53,11 +67,17 @@ pub fn jobs(wanted: Option<NonZeroUsize>) -> usize {
 
 /// Also tells whether the job was given up, and is still running.
 pub fn analyze(request: frontend::Request, options: solve::Options, limits: &Limits) -> Result<(Outcome, bool)> {
+    supervise(request, options, limits, check)
+}
+
+fn supervise(
+    request: frontend::Request,
+    options: solve::Options,
+    limits: &Limits,
+    job: impl Job,
+) -> Result<(Outcome, bool)> {
     let (stop, scheduler) = (options.stop.clone(), options.scheduler);
-    let run = supervisor::supervise(limits, &stop, move || {
-        let program = frontend::load(&request, &options.stop)?;
-        anyhow::Ok(solve::analyze(&program, &options))
-    });
+    let run = supervisor::supervise(limits, &stop, move || job(request, &options));
     let still_running = run.still_running;
     Ok((outcome_of(run, scheduler)?, still_running))
 }

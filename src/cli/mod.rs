@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod confirm;
 mod logging;
 mod manual;
 mod output;
@@ -43,6 +44,7 @@ pub fn run() -> ExitCode {
 fn dispatch(command: Command) -> Result<Exit> {
     match command {
         Command::Check(arguments) => return check::run(*arguments),
+        Command::Confirm(arguments) => return confirm::run(*arguments),
         Command::Cflags => {
             let flags: Vec<_> = frontend::cflags()?.iter().map(|flag| quoted(&flag.to_string_lossy())).collect();
             output::print(&(flags.join(" ") + "\n"))?;

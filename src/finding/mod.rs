@@ -30,7 +30,15 @@ pub struct Outcome {
     pub precision: Precision,
     /// The precision that was asked for cost too much.
     pub is_precision_lowered: bool,
+    /// The findings are what optimization has changed, and not what the program has.
+    pub comparison: Option<Comparison>,
     pub insight: Insight,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Comparison {
+    /// How many findings the original has by itself.
+    pub original_findings: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,6 +102,8 @@ pub enum Severity {
     /// It happens whenever the line is reached.
     Error,
     Warning,
+    /// Worth knowing, but it fails no run.
+    Note,
 }
 
 #[derive(Clone, Debug)]

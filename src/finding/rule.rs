@@ -40,6 +40,11 @@ impl Rule {
         self.info().id
     }
 
+    /// It is about two forms of a program.
+    pub fn compares(self) -> bool {
+        matches!(self, Self::IntroducedWrite | Self::IntroducedError)
+    }
+
     pub fn from_id(id: &str) -> Option<Rule> {
         Rule::ALL.into_iter().find(|rule| rule.id() == id)
     }
@@ -266,5 +271,28 @@ rules! {
         description: "An integer is converted, with no cast, to a type that cannot hold its value: high bits are \
             lost, or the sign changes.",
         help: "Clamp the value first, or use a type that holds it. Where the loss is meant, write a cast.",
+    }
+    IntroducedWrite {
+        id: "introduced-write",
+        on_by_default: true,
+        security_severity: 6.5,
+        cwe: 733,
+        summary: "Optimization adds a write to shared memory",
+        description: "A thread of the optimized program writes shared memory that the original thread cannot, or \
+            writes it under weaker protection, or with a new value. What is proved of the original then need not hold \
+            for the optimized program. Only `threadproof confirm` reports it.",
+        help: "Leave out flags that tell the compiler that there is one thread, such as `-mthread-model single`, or \
+            make the variable atomic or volatile.",
+    }
+    IntroducedError {
+        id: "introduced-error",
+        on_by_default: true,
+        security_severity: 6.5,
+        cwe: 733,
+        summary: "Optimization adds an error",
+        description: "The optimized program has a run-time error, race or deadlock that the original cannot have. \
+            Only `threadproof confirm` reports it.",
+        help: "Build both forms from the same source and macros. A warning may only mean that optimized code is \
+            harder to analyse: try `--precision high`, or build without `-O3`, vectors and unrolling.",
     }
 }

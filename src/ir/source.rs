@@ -33,7 +33,6 @@ pub struct Inlining {
 
 /// What a site is in the source. The optimizer may split one variable into several sites.
 #[derive(Clone, Debug)]
-#[expect(dead_code, reason = "the comparison with an optimized form will match variables by it")]
 pub struct Declaration {
     pub variable: String,
     pub file: FileId,

@@ -13,7 +13,11 @@ impl Report {
             self.gitlab_issue("incomplete", &format!("incomplete:{index}"), "blocker", description, gap.place.as_ref())
         });
         let findings = self.shown.iter().map(|Entry { finding, fingerprint }| {
-            let severity = if finding.severity == Severity::Error { "critical" } else { "major" };
+            let severity = match finding.severity {
+                Severity::Error => "critical",
+                Severity::Warning => "major",
+                Severity::Note => "info",
+            };
             let mut description = finding.headline();
             if let Some(related) = finding.related.first() {
                 description += &format!("; {}: {}", self.sources.locate(&related.place).file_and_line(), related.label);

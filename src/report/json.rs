@@ -62,6 +62,7 @@ impl Report {
             })),
             "defined_functions": outcome.defined_functions,
             "unreached_functions": array(&outcome.unreached_functions, |place| self.json_place(place)),
+            "original_findings": outcome.comparison.map(|comparison| comparison.original_findings),
             "rounds": outcome.rounds,
             "partitions": outcome.partitions,
             "precision": outcome.precision.name(),

@@ -24,7 +24,7 @@ pub use wording::harmless;
 
 use self::ignore::{Ignores, UnusedIgnore};
 use self::source::Sources;
-use crate::finding::{Finding, Outcome, Rule};
+use crate::finding::{Finding, Outcome, Rule, Severity};
 
 /// An outcome as the user asked to see it.
 pub struct Report {
@@ -64,12 +64,15 @@ impl Report {
         for (fingerprint, finding) in fingerprint::of_each(&findings, &sources).into_iter().zip(findings) {
             let entry = Entry { finding, fingerprint };
             match ignores.reason_to_hide(&entry.finding, &sources) {
+                Some(_) if entry.finding.severity == Severity::Note => {}
+                None if entry.finding.severity == Severity::Note => shown.push(entry),
                 Some(reason) => hidden.push((entry, HiddenBy::Comment { reason })),
                 None if baseline.take(&entry.fingerprint) => hidden.push((entry, HiddenBy::Baseline)),
                 None => shown.push(entry),
             }
         }
-        let unused_ignores = ignores.unused(if outcome.gaps.is_empty() { &rules } else { &[] });
+        let is_judged = |rule: &Rule| outcome.gaps.is_empty() && rule.compares() == outcome.comparison.is_some();
+        let unused_ignores = ignores.unused(&rules.iter().copied().filter(is_judged).collect::<Vec<_>>());
         Self { outcome, shown, hidden, unused_ignores, rules, sources }
     }
 
@@ -78,7 +81,7 @@ impl Report {
     }
 
     pub fn shows_findings(&self) -> bool {
-        !self.shown.is_empty()
+        self.findings().any(|finding| finding.severity != Severity::Note)
     }
 
     pub fn findings(&self) -> impl Iterator<Item = &Finding> {
@@ -87,7 +90,7 @@ impl Report {
 
     /// The run is complete, and nothing was found or hidden.
     pub fn is_clean(&self) -> bool {
-        self.is_complete() && self.shown.is_empty() && self.hidden.is_empty()
+        self.is_complete() && !self.shows_findings() && self.hidden.is_empty()
     }
 
     /// The rules that are on by default, and were turned off.

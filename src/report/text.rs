@@ -45,7 +45,7 @@ impl Report {
 
     fn advice(&self) -> String {
         let mut advice = String::new();
-        if let Some(first) = self.findings().next() {
+        if let Some(first) = self.findings().min_by_key(|finding| finding.severity == Severity::Note) {
             advice += &format!("To learn what a rule means, try `threadproof explain {}`.\n", first.rule.id());
         }
         if self.is_complete() && self.outcome.threads.len() == 1 && !self.outcome.unreached_functions.is_empty() {
@@ -66,6 +66,7 @@ impl Report {
         let level = match finding.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
         };
         let related = finding
             .related

@@ -23,12 +23,15 @@ impl Report {
     }
 
     pub(super) fn headline(&self) -> String {
-        let errors = self.findings().filter(|finding| finding.severity == Severity::Error).count();
-        let counts = [(errors, "error"), (self.shown.len() - errors, "warning")];
+        let counted = |severity| self.findings().filter(|finding| finding.severity == severity).count();
+        let counts = [(counted(Severity::Error), "error"), (counted(Severity::Warning), "warning")];
         let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
         let (shown, hidden) = (counts.join(" and "), count(self.hidden.len(), "hidden finding"));
-        let found = match (self.shown.is_empty(), self.hidden.is_empty()) {
+        let found = match (!self.shows_findings(), self.hidden.is_empty()) {
             (true, true) if !self.is_complete() => return "incomplete, so nothing is proved".into(),
+            (true, true) if self.disabled_rules().is_empty() && self.outcome.comparison.is_some() => {
+                return "confirmed: the optimized form adds no write and no error".into();
+            }
             (true, true) if self.disabled_rules().is_empty() => return "no findings".into(),
             (true, true) => return "no findings of the rules that are enabled".into(),
             (true, false) if self.is_complete() => return format!("{hidden}, so this is no proof"),
@@ -73,6 +76,11 @@ impl Report {
         }
         if self.shown.len() > FEW_FINDINGS {
             row("findings", &self.findings_by_rule());
+        }
+        match self.outcome.comparison.filter(|_| self.is_complete()).map(|comparison| comparison.original_findings) {
+            Some(0) => row("original", "no findings"),
+            Some(own) => row("original", &format!("{}, which `threadproof check` shows", count(own, "finding"))),
+            None => {}
         }
         if let Some(hidden) = self.hidden_phrase() {
             row("hidden", &hidden);

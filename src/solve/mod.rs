@@ -1,5 +1,6 @@
 //! The fixpoint over threads, and the findings that follow from their summaries.
 
+mod conduct;
 mod deadlocks;
 mod destroyed;
 mod insight;
@@ -14,6 +15,8 @@ mod wording;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use self::conduct::{Conduct, SharedAccess};
+use self::rounds::Solution;
 use crate::domain::ObjectId;
 use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::interpret::{Budget, Controls, Prepared};
@@ -36,7 +39,21 @@ pub struct Options {
 }
 
 pub fn analyze(program: &Program, options: &Options) -> Outcome {
-    let refusal = |reason: String| Outcome { gaps: vec![Gap { reason, place: None }], ..Outcome::default() };
+    analyze_with(program, options, |_, _| ()).0
+}
+
+/// Also tells what each thread does to shared memory.
+pub fn analyze_conduct(program: &Program, options: &Options) -> (Outcome, Conduct) {
+    analyze_with(program, options, conduct::gather)
+}
+
+fn analyze_with<T: Default + Send>(
+    program: &Program,
+    options: &Options,
+    gather: fn(&Prepared, &Solution) -> T,
+) -> (Outcome, T) {
+    let refusal =
+        |reason: String| (Outcome { gaps: vec![Gap { reason, place: None }], ..Outcome::default() }, T::default());
     if program.sites.len().max(program.sources.positions.len()) > ObjectId::MAX_SITES {
         return refusal(format!("the program has more than {} variables or source positions", ObjectId::MAX_SITES));
     }
@@ -58,7 +75,8 @@ pub fn analyze(program: &Program, options: &Options) -> Outcome {
             };
             if let Some(solution) = rounds::solve(&prepared, scheduler, controls) {
                 let is_precision_lowered = precision != options.precision;
-                return Outcome { precision, is_precision_lowered, ..outcome::assemble(&prepared, &solution) };
+                let outcome = Outcome { precision, is_precision_lowered, ..outcome::assemble(&prepared, &solution) };
+                return (outcome, gather(&prepared, &solution));
             }
             precision = precision.lower();
             tracing::info!("over budget; starting again at the precision {precision:?}");

@@ -19,14 +19,19 @@ fn each_faulty_example_breaks_its_rule_and_each_mended_one_is_proved() {
         let run = project.run(&format!("threadproof explain {rule}"));
         let examples = run.exits(0).prints("\nFaulty:\n").stdout.split_once("\nFaulty:\n").unwrap().1;
         let (faulty, mended) = examples.split_once("\nMended:\n").unwrap();
-        let options = faulty.split_once("/* Check with ").map_or("", |(_, rest)| rest.split_once(". */").unwrap().0);
+        let (command, mark) =
+            if faulty.contains("/* Confirm") { ("confirm", "/* Confirm with ") } else { ("check", "/* Check with ") };
+        let run = |format: &str, options: &str| {
+            project.run(&format!("threadproof {command} example.c --format {format} {options}"))
+        };
+        let options = faulty.split_once(mark).map_or("", |(_, rest)| rest.split_once(". */").unwrap().0);
         for (source, breaks_it) in [(faulty, true), (mended, false)] {
             project.write("example.c", source);
-            let report = project.check(&format!("example.c --format json {options}")).json();
+            let report = run("json", options).json();
             let mut found: Vec<_> = items(&report["findings"]).iter().map(|finding| &finding["rule"]).collect();
             found.dedup();
             if report["complete"] != true || found != Vec::from_iter(breaks_it.then_some(rule.as_str())) {
-                faults.push(format!("{rule}:{source}{}", project.check(&format!("example.c {options}")).stdout));
+                faults.push(format!("{rule}:{source}{}", run("text", options).stdout));
             }
         }
     }

@@ -4,6 +4,7 @@ mod archives;
 mod bad_input;
 mod baseline;
 mod config;
+mod confirm;
 mod database;
 mod example;
 mod explain;

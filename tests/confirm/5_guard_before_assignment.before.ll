@@ -1,0 +1,20 @@
+target triple = "x86_64-unknown-linux-gnu"
+
+@x = external global i32
+@y = external global i32
+@input = external global i32
+
+define ptr @worker(ptr %unused) {
+  %a = call i32 @tp_any_int(i32 0, i32 9)
+  store i32 %a, ptr @x
+  %in = load i32, ptr @input
+  %is_ready = icmp ne i32 %in, 0
+  br i1 %is_ready, label %ready, label %done
+ready:
+  store i32 1, ptr @y
+  br label %done
+done:
+  ret ptr null
+}
+
+declare i32 @tp_any_int(i32, i32)

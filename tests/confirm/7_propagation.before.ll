@@ -1,0 +1,15 @@
+target triple = "x86_64-unknown-linux-gnu"
+
+@x = external global i32
+@y = external global i32
+
+define ptr @worker(ptr %unused) {
+  %a = call i32 @tp_any_int(i32 0, i32 9)
+  %sum = add nsw i32 %a, 1
+  store i32 %sum, ptr @x
+  %again = load i32, ptr @x
+  store i32 %again, ptr @y
+  ret ptr null
+}
+
+declare i32 @tp_any_int(i32, i32)
