@@ -221,3 +221,10 @@ fn a_mistake_is_refused_with_its_line_and_a_remedy() {
     }
     project.check("main.c --config absent.toml").is_refused(&["`absent.toml`", "No such file"]);
 }
+
+#[test]
+fn an_input_keeps_no_relation_to_what_was_written_or_read() {
+    let source = "#include <assert.h>\nint level, sensor(void);\nint main(void) {\nint x = sensor() & 7;\nlevel = x;\n\
+        assert(level == x);\nint y = level;\nassert(level - y == 0);\nif (level < x) assert(level < x);\n}\n";
+    assert_eq!(findings(source, "inputs.level = [0, 7]"), ["assertion:6", "assertion:8", "assertion:9"]);
+}
