@@ -6,6 +6,7 @@ mod counters;
 mod debug;
 mod repeat;
 mod shapes;
+mod shortcut;
 mod sink;
 mod symbols;
 mod target;

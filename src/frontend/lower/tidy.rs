@@ -44,6 +44,7 @@ pub fn finish(Draft { mut body, is_optimized, variables, .. }: Draft, program: &
         super::repeat::repeat_conversions(&mut body);
         super::sink::sink(&mut body, program);
     }
+    super::shortcut::take_shortcuts(&mut body, program);
     merge_blocks(&mut body);
     renumber(body)
 }
