@@ -26,5 +26,7 @@ mod ir;
 
 mod domain;
 
+mod phase;
+
 pub use cli::run;
 pub use library::{Analysis, Error, Finding, Report};

@@ -36,7 +36,7 @@ fn writes(op: &Op) -> bool {
 }
 
 fn loop_depths(body: &Body) -> SecondaryMap<BlockId, u32> {
-    let (flow, mut depths) = (Flow::new(body, &[]), SecondaryMap::new());
+    let (flow, mut depths) = (Flow::new(body, &[], &[]), SecondaryMap::new());
     let mut waiting: Vec<(&Component, u32)> = flow.order.iter().map(|component| (component, 0)).collect();
     while let Some((component, depth)) = waiting.pop() {
         match component {

@@ -5,12 +5,14 @@ use std::num::NonZeroU32;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Number, Thresholds, Value};
+use super::{Number, ObjectId, Thresholds, Value};
 
 /// Each threshold can cost an iteration.
 const MOST_FROM_CONSTANTS: usize = 30;
 /// A variable that it is compared with may change in every iteration, and would crowd the constants out.
 const MOST_FROM_VARIABLES: usize = 12;
+/// A guess beyond this comes from a value that was itself widened.
+const LARGEST_GUESS: f64 = 1e25;
 
 /// The memory cell or loop variable that a value was computed from. A collision only adds thresholds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,11 +29,21 @@ impl Home {
 pub struct Hints {
     by_home: FxHashMap<Home, Thresholds>,
     none: Thresholds,
+    /// Of the objects that pointers move in.
+    sizes: FxHashMap<ObjectId, u64>,
 }
 
 impl Hints {
     pub fn thresholds(&self, home: Option<Home>) -> &Thresholds {
         home.and_then(|home| self.by_home.get(&home)).unwrap_or(&self.none)
+    }
+
+    pub fn size_of(&self, object: ObjectId) -> Option<u64> {
+        self.sizes.get(&object).copied()
+    }
+
+    pub fn note_size(&mut self, object: ObjectId, bytes: u64) {
+        self.sizes.entry(object).or_insert(bytes);
     }
 
     /// Notes that `value` was compared with, or reduced by, `bound`.
@@ -59,7 +71,18 @@ impl Hints {
         }
     }
 
+    /// Notes a value at which the variable is expected to be stable.
+    pub fn note_float(&mut self, home: Home, bound: f64) {
+        // Few digits make the guesses of successive iterations the same.
+        let rounded = f64::from_bits((bound.to_bits() | (u64::MAX >> 15)).wrapping_add(1));
+        let thresholds = self.by_home.entry(home).or_default();
+        if bound.is_normal() && bound.abs() < LARGEST_GUESS && thresholds.len() < 2 * MOST_FROM_CONSTANTS {
+            thresholds.insert_float(rounded);
+        }
+    }
+
     pub fn extend(&mut self, other: &Self) {
+        other.sizes.iter().for_each(|(object, bytes)| self.note_size(*object, *bytes));
         for (home, thresholds) in &other.by_home {
             let own = self.by_home.entry(*home).or_default();
             if own.len() < 2 * MOST_FROM_CONSTANTS {

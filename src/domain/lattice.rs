@@ -33,6 +33,18 @@ impl Thresholds {
         }
     }
 
+    /// For an offset into an object of this size.
+    pub fn with_size(&self, bytes: u64) -> Self {
+        let ints = self.ints.iter().copied().chain([i128::from(bytes) - 1, bytes.into()]).collect();
+        Self { ints, floats: Default::default() }
+    }
+
+    /// The nearest one that is as far from zero as the value or farther, on its side.
+    pub fn float_beyond(&self, value: f64) -> Option<f64> {
+        let magnitude = self.floats[usize::from(value.is_sign_negative())].range(value.abs().to_bits()..).next()?;
+        Some(f64::from_bits(*magnitude).copysign(value))
+    }
+
     pub fn extend(&mut self, other: &Self) {
         self.ints.extend(&other.ints);
         for (mine, theirs) in self.floats.iter_mut().zip(&other.floats) {

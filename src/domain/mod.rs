@@ -1,6 +1,7 @@
 //! Lattices. Nothing here knows the IR.
 
 mod float;
+mod grid;
 mod hints;
 mod int;
 mod lattice;
@@ -8,6 +9,7 @@ mod lattice;
 pub mod laws;
 mod map;
 mod object;
+pub mod relation;
 mod targets;
 mod value;
 

@@ -21,6 +21,7 @@ use super::text::suggestion;
 use super::{cmodel, headers, lower, model, overflow};
 use crate::finding::Rule;
 use crate::ir::Program;
+use crate::phase::timed;
 
 #[derive(Clone)]
 pub struct Request {
@@ -61,7 +62,7 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let reader = Reader::new();
     let (mut units, mut unchecked_overflows, mut caveats) = (Vec::new(), Vec::new(), request.build.caveats.clone());
     let mut has_ir = false;
-    for Prepared { name, kind, bitcode, mut overflows } in prepare(request, &mut caveats, stop)? {
+    for Prepared { name, kind, bitcode, mut overflows } in timed("load", || prepare(request, &mut caveats, stop))? {
         let module = reader.parse(&bitcode).with_context(|| format!("cannot load `{}`", name.display()))?;
         let is_checked = kind == Kind::C && request.optimized.is_none();
         mark_functions(&module, &name, is_checked);
@@ -75,10 +76,10 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     }
     let units = link::needed(units, request.config.roots().chain([request.entry.as_str()]), &mut caveats);
     tracing::info!("linking {} inputs", units.len());
-    let module = link::link(&reader, units, request.build.advice.as_deref())?;
+    let module = timed("load", || link::link(&reader, units, request.build.advice.as_deref()))?;
     check_entry(&module, request)?;
     let has_priorities = cmodel::link(&reader, &module, &request.models, &request.clang_arguments, stop)?;
-    let mut program = Program { has_priorities, ..lower::lower(&module, &request.entry)? };
+    let mut program = Program { has_priorities, ..timed("lower", || lower::lower(&module, &request.entry))? };
     overflow::record(unchecked_overflows, &mut program);
     model::attach(&mut program, &request.models)?;
     request.config.apply(&mut program)?;

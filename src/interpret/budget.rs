@@ -9,6 +9,8 @@ pub struct Budget {
     /// For a loop with no counter, such as a walk over a known string or list.
     pub(super) blind_unrolling: u64,
     pub(super) recursive_unrolling: u64,
+    /// Values with no threshold are joined until this many steps in a row have not made fewer objects grow.
+    pub patience: u32,
     /// Widening gives up its thresholds after this many steps, or this much effort.
     pub(super) thresholds: (u32, u64),
     /// The same for what threads write, by the rounds in which it grew.
@@ -27,8 +29,14 @@ pub struct Budget {
     pub(super) thread_context: u32,
     /// How many states with the same mutexes may stay apart until a test that tells them apart.
     pub(super) outcomes: usize,
+    /// The same for the exits of a search, where the table that was searched is read.
+    pub(super) table_rows: usize,
     /// Past this many sets of mutexes at one point, only those held in all of them count.
     pub(super) locksets: usize,
+    /// An analysis that has cost no more than this is repeated with any idiom that may help. Else, only with atomics.
+    pub trying_idioms: u64,
+    /// The same for narrowing the interferences.
+    pub narrowing: u64,
     /// What one run of a thread may spend: so much, and so much for each instruction that it has reached.
     run: (u64, u64),
     /// What all runs may spend together: so much, and so much for each instruction of the program.
@@ -39,6 +47,7 @@ const DEFAULT: Budget = Budget {
     unrolling: 60_000,
     blind_unrolling: 8_000,
     recursive_unrolling: 10_000,
+    patience: 3,
     thresholds: (40, 2_000_000),
     rounds_with_thresholds: 16,
     reuse_invariant: (4, 300_000),
@@ -48,7 +57,10 @@ const DEFAULT: Budget = Budget {
     heap_context: 2,
     thread_context: u32::MAX,
     outcomes: 4,
+    table_rows: 64,
     locksets: 24,
+    trying_idioms: 2_000_000,
+    narrowing: 3_000_000,
     run: (6_000_000, 150),
     total: (30_000_000, 400),
 };
@@ -57,6 +69,7 @@ const HIGH: Budget = Budget {
     unrolling: 1_000_000,
     blind_unrolling: 50_000,
     recursive_unrolling: 100_000,
+    patience: 8,
     thresholds: (80, 50_000_000),
     rounds_with_thresholds: 40,
     reuse_invariant: (16, 10_000_000),
@@ -65,7 +78,10 @@ const HIGH: Budget = Budget {
     worth_merging: 20_000,
     heap_context: 4,
     outcomes: 16,
+    table_rows: 256,
     locksets: 64,
+    trying_idioms: u64::MAX,
+    narrowing: u64::MAX,
     run: (200_000_000, 2_000),
     total: (1_000_000_000, 8_000),
     ..DEFAULT
@@ -75,6 +91,7 @@ const FAST: Budget = Budget {
     unrolling: 2_000,
     blind_unrolling: 200,
     recursive_unrolling: 200,
+    patience: 1,
     thresholds: (8, 20_000),
     rounds_with_thresholds: 3,
     reuse_invariant: (1, 3_000),
@@ -83,7 +100,10 @@ const FAST: Budget = Budget {
     worth_merging: 300,
     heap_context: 1,
     outcomes: 2,
+    table_rows: 16,
     locksets: 8,
+    trying_idioms: 0,
+    narrowing: 0,
     run: (6_000_000, 100),
     total: (30_000_000, 200),
     ..DEFAULT
@@ -93,6 +113,7 @@ const COARSE: Budget = Budget {
     unrolling: 0,
     blind_unrolling: 0,
     recursive_unrolling: 0,
+    patience: 0,
     thresholds: (0, 0),
     rounds_with_thresholds: 0,
     reuse_invariant: (0, 0),
@@ -102,7 +123,10 @@ const COARSE: Budget = Budget {
     heap_context: 0,
     thread_context: 0,
     outcomes: 1,
+    table_rows: 0,
     locksets: 4,
+    trying_idioms: 0,
+    narrowing: 0,
     run: (u64::MAX, 0),
     total: (u64::MAX, 0),
 };

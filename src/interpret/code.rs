@@ -3,17 +3,24 @@
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rayon::prelude::*;
 
+use super::relate::Feedbacks;
+use super::repeats::Repeats;
 use super::statics::Statics;
 use crate::ir::{
-    BinaryOp, BlockId, Body, Component, Definer, Definition, Flow, FunctionId, Names, Op, Operand, Program, Terminator,
-    ValueId,
+    BinaryOp, BlockId, Body, CastOp, Component, Definer, Definition, FloatOp, Flow, FunctionId, Instruction, Loop,
+    Names, Op, Operand, Program, Terminator, ValueId,
 };
 
 /// A block may be run once for each incoming state if it has at most this many instructions.
 const SMALL_BLOCK: usize = 12;
 
+const LONGEST_LOOKUP: usize = 100;
+
 /// A function that only validates its arguments has no more instructions than this.
 const SMALL_FUNCTION: usize = 40;
+
+/// How deep two computations of an address are compared.
+const DEEPEST_EXPRESSION: u32 = 8;
 
 pub struct Prepared<'a> {
     pub program: &'a Program,
@@ -21,22 +28,31 @@ pub struct Prepared<'a> {
     /// How many the program has.
     pub instructions: u64,
     functions: Vec<Option<Code<'a>>>,
+    pub(super) locked_parameters: SecondaryMap<FunctionId, Option<(usize, bool)>>,
 }
 
 pub(super) struct Code<'a> {
     pub function: FunctionId,
     pub body: &'a Body,
     pub flow: Flow,
-    names: Names<'a>,
+    pub names: Names<'a>,
     /// Each block's place in the weak topological order, and for a loop's head the place after the loop.
     pub extents: SecondaryMap<BlockId, (u32, u32)>,
     /// Blocks that test something which tells their incoming states apart, so that those are not joined first.
     pub discriminating: EntitySet<BlockId>,
+    /// Blocks that follow a loop and read several elements at its counter, as an interpolation does.
+    pub lookups: EntitySet<BlockId>,
     /// Values that are used other than as the address of an access, which makes its own check.
     pub kept_addresses: EntitySet<ValueId>,
     /// The parameters that a small function tests, by position. They live to its end, where they tell the caller why it
     /// returned.
     pub tested_parameters: Vec<(usize, ValueId)>,
+    pub feedbacks: Feedbacks,
+    pub repeats: Repeats,
+    /// It takes the difference of two floats that are not constants, so their order may matter.
+    pub subtracts_floats: bool,
+    /// The same for integers, whose copies may then matter.
+    pub subtracts_integers: bool,
 }
 
 impl<'a> Prepared<'a> {
@@ -48,7 +64,13 @@ impl<'a> Prepared<'a> {
         let (statics, functions): (_, Vec<_>) =
             rayon::join(|| Statics::new(program), || (0..program.functions.len()).into_par_iter().map(code).collect());
         let instructions = functions.iter().flatten().map(Code::instructions).sum();
-        Self { program, statics, instructions, functions }
+        let mut locked_parameters = SecondaryMap::new();
+        for (id, function) in &program.functions {
+            if let Definition::Model(contract) = &function.definition {
+                locked_parameters[id] = super::threads::locked_parameter(contract);
+            }
+        }
+        Self { program, statics, instructions, functions, locked_parameters }
     }
 
     pub fn names(&self, function: FunctionId) -> Option<&Names<'a>> {
@@ -63,13 +85,38 @@ impl<'a> Prepared<'a> {
 impl<'a> Code<'a> {
     fn new(program: &'a Program, function: FunctionId, body: &'a Body) -> Self {
         let tested_parameters = tested_parameters(body);
+        let repeats = Repeats::new(body);
         let kept: Vec<ValueId> = tested_parameters.iter().map(|(_, value)| *value).collect();
         let (flow, names, kept_addresses) =
-            (Flow::new(body, &kept), Names::new(program, function), kept_addresses(body));
-        let (extents, discriminating) = Default::default();
-        let mut code = Self { function, body, flow, names, extents, discriminating, kept_addresses, tested_parameters };
+            (Flow::new(body, &kept, &repeats.uses), Names::new(program, function), kept_addresses(body));
+        let (extents, discriminating, lookups, feedbacks) = Default::default();
+        let operations =
+            || body.blocks.values().flat_map(|block| &block.instructions).map(|instruction| &instruction.op);
+        let subtracts_floats = operations().any(|op| {
+            matches!(op, Op::FloatBinary { op: FloatOp::Sub, left: Operand::Value(_), right: Operand::Value(_) })
+        });
+        let subtracts_integers = operations().any(|op| {
+            matches!(op, Op::Binary { op: BinaryOp::Sub, left: Operand::Value(_), right: Operand::Value(_), .. })
+        });
+        let mut code = Self {
+            function,
+            body,
+            flow,
+            names,
+            extents,
+            discriminating,
+            lookups,
+            kept_addresses,
+            tested_parameters,
+            feedbacks,
+            repeats,
+            subtracts_floats,
+            subtracts_integers,
+        };
+        code.feedbacks = Feedbacks::new(&code);
         let mut order = Vec::new();
         number_blocks(&code.flow.order, &mut order, &mut code.extents);
+        code.lookups = lookups_of(&code);
         let mut after_calls = EntitySet::new();
         for block in body.blocks.values() {
             if let Terminator::Call(call) = &block.terminator {
@@ -77,7 +124,7 @@ impl<'a> Code<'a> {
             }
         }
         for id in order.into_iter().rev() {
-            let (block, is_head) = (&body.blocks[id], code.extents[id].1 != 0);
+            let (block, is_head) = (&body.blocks[id], code.is_loop_head(id));
             let tells_apart = match &block.terminator {
                 Terminator::Branch { condition: tested, .. } | Terminator::Switch { value: tested, .. } => {
                     code.is_outcome(*tested, after_calls.contains(id), 6)
@@ -102,6 +149,14 @@ impl<'a> Code<'a> {
         Some(&self.body.blocks[block].instructions[index as usize].op)
     }
 
+    /// The integer before a change of its width.
+    pub fn uncast(&self, operand: Operand) -> Operand {
+        match self.definition(operand) {
+            Some(Op::Cast { op: CastOp::Resize | CastOp::SignExtend, operand }) => *operand,
+            _ => operand,
+        }
+    }
+
     /// The pointer that an address was computed from.
     pub fn root(&self, mut address: Operand) -> Operand {
         while let Some(Op::Address { base, .. }) = self.definition(address) {
@@ -110,9 +165,44 @@ impl<'a> Code<'a> {
         address
     }
 
+    /// The loop's one block copies elements of an array onto others, as a shift register does.
+    pub fn shifts_array(&self, looped: &Loop) -> bool {
+        let blocks =
+            looped.body.iter().filter_map(|part| if let Component::Block(block) = part { Some(*block) } else { None });
+        let is_shift = |instruction: &Instruction| match instruction.op {
+            Op::Store { address: to, value, .. } => {
+                matches!(self.definition(value), Some(Op::Load { address: from, .. })
+                if self.is_indexed(to) && !self.are_same(to, *from) && self.root(to) == self.root(*from))
+            }
+            _ => false,
+        };
+        looped.body.len() <= 2 && blocks.flat_map(|block| &self.body.blocks[block].instructions).any(is_shift)
+    }
+
+    /// The address has an index that is no constant, or is a loop's variable.
+    pub fn is_indexed(&self, address: Operand) -> bool {
+        match (self.definition(address), address) {
+            (Some(Op::Address { base, indices, .. }), _) => !indices.is_empty() || self.is_indexed(*base),
+            (None, Operand::Value(value)) => {
+                self.flow.definitions[value] == Definer::Parameter
+                    && !self.body.blocks[BlockId::new(0)].parameters.contains(&value)
+            }
+            _ => false,
+        }
+    }
+
     /// The address lies in one of this function's own variables, which is alive wherever C can name it.
     pub fn is_own_variable(&self, address: Operand) -> bool {
         matches!(self.definition(self.root(address)), Some(Op::Alloca { .. }))
+    }
+
+    /// Whether both are computed in the same way from the same registers.
+    pub fn are_same(&self, first: Operand, second: Operand) -> bool {
+        are_same(self, first, second, DEEPEST_EXPRESSION)
+    }
+
+    pub fn is_loop_head(&self, block: BlockId) -> bool {
+        self.extents[block].1 != 0
     }
 
     pub fn is_small_return(&self, block: BlockId) -> bool {
@@ -150,6 +240,34 @@ fn number_blocks(components: &[Component], order: &mut Vec<BlockId>, extents: &m
             }
         }
     }
+}
+
+fn lookups_of(code: &Code) -> EntitySet<BlockId> {
+    let mut heads: SecondaryMap<ValueId, Option<BlockId>> = SecondaryMap::new();
+    for (id, block) in code.body.blocks.iter().filter(|(id, _)| code.is_loop_head(*id)) {
+        block.parameters.iter().for_each(|parameter| heads[*parameter] = Some(id));
+    }
+    let counter = |index: Operand| match (code.uncast(index), code.definition(code.uncast(index))) {
+        (_, Some(Op::Binary { left: Operand::Value(value), right: Operand::Constant(_), .. })) => heads[*value],
+        (Operand::Value(value), _) => heads[value],
+        _ => None,
+    };
+    let mut lookups = EntitySet::new();
+    for (id, block) in code
+        .body
+        .blocks
+        .iter()
+        .filter(|(id, block)| block.instructions.len() <= LONGEST_LOOKUP && !code.is_loop_head(*id))
+    {
+        let is_past = |head: BlockId| code.extents[id].0 >= code.extents[head].1;
+        let reads = block.instructions.iter().filter(|instruction| {
+            matches!(&instruction.op, Op::Address { indices, .. } if indices.iter().any(|(index, _)| counter(*index).is_some_and(is_past)))
+        });
+        if reads.count() > 2 {
+            lookups.insert(id);
+        }
+    }
+    lookups
 }
 
 fn kept_addresses(body: &Body) -> EntitySet<ValueId> {
@@ -196,4 +314,31 @@ fn tested_parameters(body: &Body) -> Vec<(usize, ValueId)> {
     }
     let parameters = body.blocks[BlockId::new(0)].parameters.iter().copied().enumerate();
     parameters.filter(|(_, value)| tested.contains(&Operand::Value(*value))).collect()
+}
+
+fn are_same(code: &Code, first: Operand, second: Operand, depth: u32) -> bool {
+    if first == second || depth == 0 {
+        return first == second;
+    }
+    let same = |first: &Operand, second: &Operand| are_same(code, *first, *second, depth - 1);
+    let type_of = |operand| if let Operand::Value(value) = operand { Some(code.body.values[value].ty) } else { None };
+    type_of(first) == type_of(second)
+        && match (code.definition(first), code.definition(second)) {
+            (
+                Some(Op::Address { base, offset, indices, .. }),
+                Some(Op::Address { base: its_base, offset: its_offset, indices: its_indices, .. }),
+            ) => {
+                (offset, indices.len()) == (its_offset, its_indices.len())
+                    && same(base, its_base)
+                    && indices.iter().zip(its_indices).all(|(own, its)| own.1 == its.1 && same(&own.0, &its.0))
+            }
+            (Some(Op::Cast { op, operand }), Some(Op::Cast { op: its_op, operand: its_operand })) => {
+                op == its_op && same(operand, its_operand)
+            }
+            (
+                Some(Op::Binary { op, left, right, .. }),
+                Some(Op::Binary { op: its_op, left: its_left, right: its_right, .. }),
+            ) => op == its_op && same(left, its_left) && same(right, its_right),
+            _ => false,
+        }
 }

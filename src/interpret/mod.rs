@@ -9,6 +9,9 @@ mod control;
 mod library;
 mod observe;
 mod registers;
+mod relate;
+mod repeats;
+mod resume;
 mod state;
 mod statics;
 mod storage;
@@ -23,17 +26,23 @@ pub use budget::Budget;
 pub use checks::{Complaint, Verdict};
 pub use code::Prepared;
 pub use observe::Subject;
-use rustc_hash::FxHashMap;
+pub use resume::Leftovers;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, ThreadSummary, Wait};
 pub use threads::{Event, EventKind};
 
 use self::calls::{CallStack, Footprint, Reuse};
+use self::code::Code;
 use self::control::Invariants;
 use self::registers::Registers;
+use self::relate::Count;
 use self::state::State;
+use self::threads::Side;
 use crate::domain::ObjectId;
+use crate::domain::relation::{Range, Variable};
 use crate::finding::Scheduler;
 use crate::ir::{FunctionId, Loc, Op, Program, SiteId};
+use crate::memory::Memory;
 use crate::sync::{Config, Environment, Priority, ThreadId, ThreadTree, View};
 
 #[derive(Clone, Copy)]
@@ -46,7 +55,15 @@ pub struct Controls<'a> {
 }
 
 /// A pure function of its arguments, so threads can be analysed in any order, or at once.
-pub fn thread(prepared: &Prepared, environment: &Environment, thread: ThreadId, controls: Controls) -> ThreadSummary {
+pub fn thread(
+    prepared: &Prepared,
+    environment: &Environment,
+    thread: ThreadId,
+    controls: Controls,
+    (summary, leftovers): (ThreadSummary, Leftovers),
+) -> (ThreadSummary, Leftovers) {
+    let is_resumed = leftovers.needs_summary();
+    let resume::Calls { reuse, unsteady, reached_instructions } = leftovers.calls.unwrap_or_default();
     let program = prepared.program;
     crate::memory::take_work();
     let mut interpreter = Interpreter {
@@ -61,23 +78,32 @@ pub fn thread(prepared: &Prepared, environment: &Environment, thread: ThreadId, 
         here: Here { function: program.entry, loc: program.functions[program.entry].loc, op: None, library: None },
         recording: true,
         effort: 0,
-        reached_instructions: 0,
-        registers: Registers::default(),
+        reached_instructions,
+        registers: Registers::new(),
         calls: CallStack::default(),
         footprint: Footprint::default(),
-        reuse: Reuse::default(),
-        invariants: Invariants::default(),
+        code: None,
+        counted: Vec::new(),
+        last_count: None,
+        followed: FxHashMap::default(),
+        split: None,
+        heads: Vec::new(),
+        unsteady,
+        reuse,
+        invariants: leftovers.invariants,
         views: FxHashMap::default(),
         thread_locals: FxHashMap::default(),
         declared: FxHashMap::default(),
-        summary: ThreadSummary::default(),
+        summary,
     };
     interpreter.run_thread();
     interpreter.log_costs();
-    let mut summary = interpreter.summary;
-    summary.consulted.extend(interpreter.views.keys().map(|(_, object)| *object));
-    summary.effort = interpreter.effort;
-    summary
+    let Interpreter { mut summary, views, effort, invariants, reuse, unsteady, reached_instructions, .. } = interpreter;
+    summary.consulted.extend(views.keys().map(|(_, object)| *object));
+    summary.effort = effort;
+    let leftovers =
+        Leftovers::new(invariants, resume::Calls { reuse, unsteady, reached_instructions }, &summary, is_resumed);
+    (summary, leftovers)
 }
 
 /// What is being interpreted, for findings.
@@ -109,6 +135,19 @@ struct Interpreter<'a> {
     /// The size of the functions that have run.
     reached_instructions: u64,
     registers: Registers,
+    /// The function whose registers those are.
+    code: Option<&'a Code<'a>>,
+    /// The cells that the innermost loop has added to.
+    counted: Vec<Variable>,
+    last_count: Option<Count>,
+    /// For a float cell, the range of the signal that it was last compared with.
+    followed: FxHashMap<(ObjectId, u64), Range>,
+    /// The executions that the current instruction is run for, where they are split by the word that it reads.
+    split: Option<Side>,
+    /// The memory at the head of each loop whose invariant is being sought.
+    heads: Vec<Memory>,
+    /// The functions in which a load that repeats an earlier one may have read something else.
+    unsteady: FxHashSet<FunctionId>,
     calls: CallStack,
     /// What the innermost call has touched.
     footprint: Footprint,

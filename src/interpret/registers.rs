@@ -4,7 +4,7 @@ use cranelift_entity::EntityRef;
 
 use super::state::Datum;
 use crate::domain::ObjectId;
-use crate::ir::ValueId;
+use crate::ir::{BlockId, ValueId};
 use crate::memory::Span;
 
 /// The register still equals this cell: nothing has written it since, and no other thread can.
@@ -15,19 +15,53 @@ pub(super) struct Link {
     pub span: Span,
 }
 
-#[derive(Default)]
+#[derive(Clone)]
 pub(super) struct Registers {
     slots: Vec<Option<Datum>>,
     filled: Vec<ValueId>,
     pub links: Vec<Link>,
+    /// Facts may speak of some of its values, so it is worth reading them as forms.
+    pub is_related: bool,
+    pub block: BlockId,
+    /// The instruction in progress has given up a flag lock ahead of its write.
+    pub has_released: bool,
+    /// How often the block's executions have been split so far.
+    pub splits: u32,
+    /// The bytes that were loaded since memory last changed.
+    pub characters: Vec<ValueId>,
+    /// The write in progress replaces a character by another, inside a string.
+    pub keeps_strings: bool,
+    /// How many values came into the block.
+    received: usize,
     /// What to restore after a branch has narrowed values for one of its sides.
     undo: Vec<(ValueId, Datum)>,
 }
 
 impl Registers {
-    pub fn start_block(&mut self, values: usize) {
+    pub fn new() -> Self {
+        let (slots, filled, links, undo, characters) = Default::default();
+        let (is_related, has_released, keeps_strings, splits, received) = Default::default();
+        Self {
+            slots,
+            filled,
+            links,
+            is_related,
+            block: BlockId::new(0),
+            has_released,
+            splits,
+            characters,
+            keeps_strings,
+            received,
+            undo,
+        }
+    }
+
+    pub fn start_block(&mut self, block: BlockId, values: usize) {
+        self.block = block;
         self.filled.drain(..).for_each(|value| self.slots[value.index()] = None);
         self.links.clear();
+        self.characters.clear();
+        (self.is_related, self.has_released, self.splits) = (false, false, 0);
         self.undo.clear();
         if self.slots.len() < values {
             self.slots.resize(values, None);
@@ -43,6 +77,16 @@ impl Registers {
         if self.slots[value.index()].replace(datum).is_none() {
             self.filled.push(value);
         }
+    }
+
+    /// The values set so far came into the block.
+    pub fn start_instructions(&mut self) {
+        self.received = self.filled.len();
+    }
+
+    /// It was computed in this block, or stored by it.
+    pub fn is_fresh(&self, value: ValueId) -> bool {
+        self.filled[self.received..].contains(&value) || self.links.iter().any(|link| link.value == value)
     }
 
     pub fn narrow(&mut self, value: ValueId, datum: Datum) {

@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::domain::{Merge, ObjectId, Value};
+use super::relate::Measures;
+use crate::domain::relation::Constraints;
+use crate::domain::{Merge, Number, ObjectId, Value};
 use crate::memory::{ByteOrder, Contents, LARGEST_CELL, Memory, Renames, Span};
 use crate::sync::{Config, Sections};
 
 #[derive(Clone)]
 pub(super) struct State {
     pub memory: Memory,
+    pub constraints: Constraints,
     pub config: Config,
     pub sections: Sections,
     /// The objects that die when the current function returns.
@@ -114,6 +117,14 @@ impl Datum {
         }
     }
 
+    /// An integer in a register that grows is mostly a counter, which is not worth waiting for.
+    fn as_register<'h>(&self, how: Merge<'h>) -> Merge<'h> {
+        match (self, how) {
+            (Self::Scalar(Value { number: Number::Int(_), .. }), Merge::Patient(hints)) => Merge::Widen(hints),
+            _ => how,
+        }
+    }
+
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
         match (self, other) {
             (Self::Scalar(own), Self::Scalar(its)) if own.bits() == its.bits() => own.merge(its, how).into(),
@@ -132,8 +143,8 @@ impl Datum {
 
 impl State {
     pub fn new(memory: Memory, config: Config) -> Self {
-        let (sections, frame, renames, pending) = Default::default();
-        Self { memory, config, sections, frame, renames, pending }
+        let (constraints, sections, frame, renames, pending) = Default::default();
+        Self { memory, constraints, config, sections, frame, renames, pending }
     }
 
     /// Makes the registers follow the objects that the last operation renamed.
@@ -147,7 +158,15 @@ impl State {
         self.renames = self.renames.then(&pending);
     }
 
-    pub fn leq(&self, other: &Self) -> bool {
+    /// Both are in the same partition.
+    pub fn join(self, other: Self) -> Self {
+        let mut path = Path { state: self, values: Vec::new() };
+        path.merge(&Path { state: other, values: Vec::new() }, Merge::Join);
+        path.state
+    }
+
+    /// The constraints aside, which need the path's values.
+    fn leq(&self, other: &Self) -> bool {
         self.config.leq(&other.config)
             && self.frame.iter().all(|object| other.frame.contains(object))
             && self.renames.leq(&other.renames)
@@ -155,12 +174,13 @@ impl State {
             && self.memory.leq(&other.memory)
     }
 
-    /// Both are in the same partition.
-    pub fn merge(&self, other: &Self, how: Merge) -> Self {
+    /// Both are in the same partition. The constraints are left to the path.
+    fn merge(&self, other: &Self, how: Merge) -> Self {
         let mut frame = self.frame.clone();
         frame.extend(other.frame.iter().copied().filter(|object| !self.frame.contains(object)));
         Self {
             memory: self.memory.merge(&other.memory, how),
+            constraints: Constraints::default(),
             config: self.config.join(&other.config),
             sections: self.sections.join(&other.sections),
             frame,
@@ -188,12 +208,25 @@ impl Path {
             && self.values.len() >= other.values.len()
             && self.values.iter().zip(&other.values).all(|(own, its)| own.leq(its))
             && self.state.leq(&other.state)
+            && self.state.constraints.implies(&self.measures(), &other.state.constraints)
     }
 
     pub fn merge(&mut self, other: &Self, how: Merge) {
-        self.state = self.state.merge(&other.state, how);
-        self.values.truncate(other.values.len());
-        self.values.iter_mut().zip(&other.values).for_each(|(own, its)| *own = own.merge(its, how));
+        let (own, its) = (&self.state.constraints, &other.state.constraints);
+        let values =
+            self.values.iter().zip(&other.values).map(|(own, its)| own.merge(its, own.as_register(how))).collect();
+        let mut merged = Self { state: self.state.merge(&other.state, how), values };
+        merged.state.constraints = own.merge(its, how, [&self.measures(), &other.measures(), &merged.measures()]);
+        *self = merged;
+    }
+
+    pub fn without_constraints(mut self) -> Self {
+        self.state.constraints = Constraints::default();
+        self
+    }
+
+    pub fn measures(&self) -> Measures<'_> {
+        Measures { memory: &self.state.memory, slots: &self.values, registers: None }
     }
 }
 

@@ -10,7 +10,10 @@ use crate::domain::{Hints, ObjectId, Origin};
 use crate::finding::{AssumptionKind, Rule};
 use crate::ir::{FunctionId, Loc, Operand};
 use crate::memory::Spans;
-use crate::sync::{Births, Config, Creation, Exit, Facts, Interferences, Mode, Mutex, Start, ThreadId, ThreadSet};
+use crate::sync::{
+    Births, Config, Creation, Exit, Facts, Handoff, Interferences, Mode, Mutex, Ownership, Role, Start, ThreadId,
+    ThreadSet, Word,
+};
 
 #[derive(Default)]
 pub struct ThreadSummary {
@@ -19,12 +22,22 @@ pub struct ThreadSummary {
     pub facts: Facts,
     pub starts: BTreeMap<ThreadId, Start>,
     pub exit: Option<Exit>,
+    pub handoffs: BTreeMap<Handoff, Start>,
+    /// Flag locks that it may clear without owning them, or with no release.
+    pub broken_locks: FxHashSet<Word>,
+    /// The configurations in which it starts the declared threads.
+    pub launches: FxHashSet<Config>,
     /// Threads that the environment did not know, numbered on from those that it did.
     pub created: Vec<Creation>,
     pub hints: Hints,
 
     /// The objects whose interferences it looked at.
     pub consulted: FxHashSet<ObjectId>,
+    /// Those on which it also looked at its own.
+    pub consulted_whole: FxHashSet<ObjectId>,
+    /// It looked at the interferences on all objects.
+    pub consults_all: bool,
+    pub consults_handoffs: bool,
     /// The threads whose end it looked at.
     pub joined: ThreadSet,
 
@@ -70,10 +83,12 @@ pub struct Access {
     pub loc: Loc,
     pub kind: AccessKind,
     pub config: Config,
+    pub ownership: Option<Ownership>,
 }
 
 pub struct Accessed {
     pub spans: Spans,
+    pub role: Role,
     pub path: CallPath,
     /// The address as the program has it, with the number of bytes.
     pub address: Option<(FunctionId, Operand, u64)>,

@@ -132,6 +132,8 @@ primitives! {
     Shuffle "shuffle" 3,
     /// `length(s)`, `length(s, limit)`: reads a string, or at most `limit` bytes of it, and yields its length.
     Length "length" 1..=2,
+    /// `length_of(i)`, as an entry's first step: it returns the length of the string that argument `i` points to.
+    LengthOf "length_of" 1,
     /// `copy_string(to, from)`: as `strcpy`.
     CopyString "copy_string" 2,
     /// `write_string(p, length)`: writes that many characters and a terminator.
@@ -156,6 +158,9 @@ primitives! {
     AllocateString "allocate_string" 1,
     /// `reallocate(p, n)`: moves the block to a new one of `n` bytes. `p` may be null.
     Reallocate "reallocate" 2,
+    /// `sized_by(i)`, `sized_by(i, j)`, as an entry's first step: a block that it returns is new, and has as many bytes as
+    /// argument `i` says, or the product of both.
+    SizedBy "sized_by" 1..=2,
     /// `free(p)`: `p` may be null.
     Free "free" 1,
 
@@ -190,8 +195,9 @@ primitives! {
     ExitThread "exit_thread" 1,
     /// `current_thread()`: the caller's handle.
     CurrentThread "current_thread" 0,
-    /// `declare_thread(f, argument, priority, fifo)`: as `spawn`, but the thread waits for `start`.
-    DeclareThread "declare_thread" 4,
+    /// `declare_thread(f, argument, priority, fifo)`: as `spawn`, but the thread waits for `start`, or longer.
+    /// `declare_thread(f, argument, priority, fifo, 1)`: it is certainly ready at `start`.
+    DeclareThread "declare_thread" 4..=5,
     /// `declare_interrupt(f, priority)`: from `start` on, `f` preempts every thread and lower handler, any number of times.
     DeclareInterrupt "declare_interrupt" 2,
     /// `start()`: all declared threads become ready at once, and the caller goes no further.

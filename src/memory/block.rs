@@ -42,18 +42,31 @@ pub struct Block {
     /// Every object that may hold a pointer to this one, if this one is dynamic. Sorted.
     pub holders: Arc<[ObjectId]>,
     pub terminators: Vec<Terminator>,
+    /// The bounds of a number, such that so many bytes from the start are initialized. Relations say more of it.
+    pub filled: (u64, u64),
 }
 
 impl Block {
     pub fn new(contents: Contents, min_bytes: u64, max_bytes: u64, shared: Maybe) -> Self {
         let (holders, terminators) = Default::default();
-        Self { contents, min_bytes, max_bytes, alive: Maybe::YES, shared, exposed: false, holders, terminators }
+        Self {
+            contents,
+            min_bytes,
+            max_bytes,
+            alive: Maybe::YES,
+            shared,
+            exposed: false,
+            holders,
+            terminators,
+            filled: (0, 0),
+        }
     }
 
     pub fn kill(&mut self) {
         self.alive = Maybe::NO;
         self.contents = Contents::empty(self.contents.order());
         self.terminators.clear();
+        self.filled = (0, 0);
     }
 
     pub fn add_holders(&mut self, more: &[ObjectId]) {
@@ -116,7 +129,7 @@ impl Block {
     }
 
     /// The string at `start`, from what is noted or else from the bytes.
-    fn string_at(&self, start: u64) -> Option<Terminator> {
+    pub fn string_at(&self, start: u64) -> Option<Terminator> {
         if let Some(known) = self.terminator_after(start) {
             return Some(Terminator { start, ..known });
         }
@@ -135,6 +148,8 @@ impl Block {
             && other.alive.join(self.alive) == other.alive
             && other.shared.join(self.shared) == other.shared
             && self.exposed <= other.exposed
+            && other.filled.0 <= self.filled.0
+            && self.filled.1 <= other.filled.1
             && (Arc::ptr_eq(&self.holders, &other.holders)
                 || self.holders.iter().all(|holder| other.is_held_by(*holder)))
             && self.contents.leq(&other.contents)
@@ -148,6 +163,14 @@ impl Block {
         merged.min_bytes =
             if widens && other.min_bytes < self.min_bytes { 0 } else { self.min_bytes.min(other.min_bytes) };
         merged.max_bytes = self.max_bytes.max(other.max_bytes);
+        merged.filled = (
+            if widens && other.filled.0 < self.filled.0 { 0 } else { self.filled.0.min(other.filled.0) },
+            if widens && other.filled.1 > self.filled.1 {
+                merged.max_bytes.max(other.filled.1)
+            } else {
+                self.filled.1.max(other.filled.1)
+            },
+        );
         merged.alive = self.alive.join(other.alive);
         merged.shared = self.shared.join(other.shared);
         merged.exposed |= other.exposed;

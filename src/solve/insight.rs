@@ -109,7 +109,7 @@ fn narrowest<'a>(spans: &BTreeSet<&'a Span>) -> impl Iterator<Item = &'a Span> {
 }
 
 fn class<'a>(touch: &Touch<'a>) -> Class<'a> {
-    (touch.thread, touch.access.kind, &touch.access.config)
+    (touch.thread, touch.access.kind, &touch.access.config, touch.access.ownership)
 }
 
 /// The classes of access that are made while another's thread may run, and whether each races.
@@ -121,7 +121,7 @@ impl<'a> Contest<'a> {
         'a: 'b,
     {
         let classes: FxHashSet<Class> = touches.map(class).collect();
-        let overlap = |(thread, _, config): Class, (other, _, its_config): Class| {
+        let overlap = |(thread, _, config, _): Class, (other, _, its_config, _): Class| {
             environment.threads.overlap((thread, &config.running), (other, &its_config.running))
         };
         let races = |own: Class| classes.iter().any(|other| races::conflicts(environment, own, *other));
@@ -130,7 +130,7 @@ impl<'a> Contest<'a> {
     }
 
     fn has_write(&self) -> bool {
-        self.0.keys().any(|(_, kind, _)| kind.writes())
+        self.0.keys().any(|(_, kind, ..)| kind.writes())
     }
 }
 

@@ -3,6 +3,7 @@
 mod conduct;
 mod deadlocks;
 mod destroyed;
+mod idioms;
 mod insight;
 mod inversions;
 mod origins;
@@ -21,6 +22,8 @@ use crate::domain::ObjectId;
 use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
+use crate::phase::timed;
+use crate::sync::Environment;
 
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
 const STACK_BYTES: usize = 1 << 30;
@@ -62,7 +65,7 @@ fn analyze_with<T: Default + Send>(
         Err(error) => return refusal(format!("cannot start the analysis's threads: {error}")),
     };
     pool.install(|| {
-        let prepared = Prepared::new(program);
+        let prepared = timed("lower", || Prepared::new(program));
         let default = if program.has_priorities { Scheduler::Priority } else { Scheduler::Parallel };
         let scheduler = options.scheduler.unwrap_or(default);
         let mut precision = options.precision;
@@ -73,9 +76,14 @@ fn analyze_with<T: Default + Send>(
                 observes: options.observes,
                 budget: Budget::of(precision),
             };
-            if let Some(solution) = rounds::solve(&prepared, scheduler, controls) {
+            let solve = || rounds::solve(&prepared, Environment { scheduler, ..Environment::default() }, controls);
+            if let Some(solution) = timed("analyse", || Some(idioms::improve(&prepared, solve()?, controls))) {
                 let is_precision_lowered = precision != options.precision;
-                let outcome = Outcome { precision, is_precision_lowered, ..outcome::assemble(&prepared, &solution) };
+                let outcome = Outcome {
+                    precision,
+                    is_precision_lowered,
+                    ..timed("races", || outcome::assemble(&prepared, &solution))
+                };
                 return (outcome, gather(&prepared, &solution));
             }
             precision = precision.lower();

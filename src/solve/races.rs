@@ -11,7 +11,7 @@ use crate::finding::{Finding, Related, Rule, Scheduler, Severity};
 use crate::interpret::{Access, AccessKind, Accessed};
 use crate::ir::Loc;
 use crate::memory::Span;
-use crate::sync::{Config, Environment, ThreadId};
+use crate::sync::{Config, Environment, Ownership, ThreadId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Touch<'a> {
@@ -21,7 +21,7 @@ pub(super) struct Touch<'a> {
 }
 
 /// All that decides whether two accesses to the same bytes race.
-pub(super) type Class<'a> = (ThreadId, AccessKind, &'a Config);
+pub(super) type Class<'a> = (ThreadId, AccessKind, &'a Config, Option<Ownership>);
 
 /// The accesses of one class to one span.
 struct Node<'a> {
@@ -54,25 +54,37 @@ impl Touch<'_> {
     }
 }
 
-pub(super) fn conflicts(
-    environment: &Environment,
-    (thread, kind, config): Class,
-    (other, its_kind, its_config): Class,
-) -> bool {
+pub(super) fn conflicts(environment: &Environment, own: Class, its: Class) -> bool {
+    let ((thread, kind, config, ownership), (other, its_kind, its_config, its_ownership)) = (own, its);
+    let are_synchronized = || {
+        kind.is_atomic() && its_kind.is_atomic()
+            || config.excludes(its_config)
+            || config.is_ordered_with(its_config)
+            || ownership.zip(its_ownership).is_some_and(|(own, its)| own.excludes(its))
+    };
     (kind.writes() || its_kind.writes())
-        && !(kind.is_atomic() && its_kind.is_atomic())
-        && !config.excludes(its_config)
+        && !are_synchronized()
         && environment.threads.overlap((thread, &config.running), (other, &its_config.running))
         && (environment.scheduler == Scheduler::Parallel
             || config.can_preempt(its_config)
             || its_config.can_preempt(config))
 }
 
+fn races(environment: &Environment, own: &Node, its: &Node) -> bool {
+    let keeps_out = |owner: &Node, node: &Node| {
+        owner
+            .class
+            .3
+            .is_some_and(|ownership| ownership.excludes_holder(node.touches[0].access.object, &node.span, node.class.2))
+    };
+    conflicts(environment, own.class, its.class) && !keeps_out(own, its) && !keeps_out(its, own)
+}
+
 /// Sorted by where their spans start.
 fn nodes_of<'a>(touches: &[Touch<'a>]) -> Vec<Node<'a>> {
     let (mut nodes, mut known) = (Vec::<Node>::new(), FxHashMap::default());
     for touch in touches {
-        let class = (touch.thread, touch.access.kind, &touch.access.config);
+        let class = (touch.thread, touch.access.kind, &touch.access.config, touch.access.ownership);
         for span in touch.accessed.spans.iter() {
             let index = *known.entry((*span, class)).or_insert(nodes.len());
             if index == nodes.len() {
@@ -106,7 +118,7 @@ fn races_within<'a>(environment: &Environment, nodes: &[Node<'a>]) -> Vec<Race<'
         for (later, other) in
             nodes.iter().enumerate().skip(index).take_while(|(_, other)| other.span.first < node.span.end())
         {
-            if node.span.overlaps(&other.span) && conflicts(environment, node.class, other.class) {
+            if node.span.overlaps(&other.span) && races(environment, node, other) {
                 rivals[index].get_or_insert(later);
                 rivals[later].get_or_insert(index);
                 let (own, its) = (root(&mut parents, index), root(&mut parents, later));
@@ -149,6 +161,10 @@ fn wild_race<'a>(
     race.touches
         .extend(wild.iter().zip(takes_part).filter(|(_, takes_part)| *takes_part).flat_map(|(node, _)| &node.touches));
     Some(race)
+}
+
+pub(super) fn exist(environment: &Environment, by_object: &BTreeMap<ObjectId, Vec<Touch>>) -> bool {
+    by_object.values().any(|touches| !races_within(environment, &nodes_of(touches)).is_empty())
 }
 
 /// The findings, and the places of the accesses in them.

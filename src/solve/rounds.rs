@@ -8,9 +8,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::domain::{Hints, Merge, ObjectId};
-use crate::finding::Scheduler;
-use crate::interpret::{self, Controls, Prepared, ThreadSummary};
-use crate::sync::{Environment, ThreadId, ThreadSet};
+use crate::interpret::{self, Controls, Leftovers, Prepared, ThreadSummary};
+use crate::sync::{Environment, Handoff, ThreadId, ThreadSet};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
 const JOINS_BEFORE_WIDENING: u32 = 2;
@@ -23,6 +22,7 @@ pub(super) struct Solution {
     /// Of the threads that can start, each from its run against the final environment.
     pub summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
     pub rounds: usize,
+    pub effort: u64,
     /// Why it is no fixpoint.
     pub failure: Option<&'static str>,
 }
@@ -31,6 +31,7 @@ pub(super) struct Solution {
 enum Part {
     Start(ThreadId),
     Exit(ThreadId),
+    Handoff(Handoff),
     Birth(ObjectId),
 }
 
@@ -38,8 +39,11 @@ enum Part {
 #[derive(Default)]
 struct News {
     everything: bool,
+    handoffs: bool,
     /// Each with the threads that write it.
     objects: FxHashMap<ObjectId, ThreadSet>,
+    /// Objects of which a fact is new, for their writers too.
+    facts: FxHashSet<ObjectId>,
     starts: ThreadSet,
     /// Threads whose end, or whose writes, have grown.
     ends: ThreadSet,
@@ -51,6 +55,7 @@ struct Solver<'a> {
     environment: Environment,
     summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
     stale: BTreeSet<ThreadId>,
+    leftovers: BTreeMap<ThreadId, Leftovers>,
     hints: Hints,
     growths: FxHashMap<Part, u32>,
     rounds: usize,
@@ -60,14 +65,14 @@ struct Solver<'a> {
 }
 
 /// `None` if the budget does not suffice.
-pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Controls) -> Option<Solution> {
-    let mut solver = Solver::new(prepared, controls, Environment { scheduler, ..Environment::default() });
+pub(super) fn solve(prepared: &Prepared, environment: Environment, controls: Controls) -> Option<Solution> {
+    let mut solver = Solver::new(prepared, controls, environment);
     let mut failure =
         (!solver.stabilize(MOST_ROUNDS)).then_some("the interferences between threads do not become stable");
     if solver.is_over_budget && !controls.stop.load(Ordering::Relaxed) {
         return None;
     }
-    if failure.is_none() && solver.has_widened {
+    if failure.is_none() && solver.has_widened && solver.effort <= controls.budget.narrowing {
         solver.narrow();
     }
     if failure.is_none() && controls.self_check && !solver.is_inductive() {
@@ -80,18 +85,20 @@ pub(super) fn solve(prepared: &Prepared, scheduler: Scheduler, controls: Control
         summaries: solver.live_summaries(),
         environment: solver.environment,
         rounds: solver.rounds,
+        effort: solver.effort,
         failure,
     })
 }
 
 impl<'a> Solver<'a> {
     fn new(prepared: &'a Prepared<'a>, controls: Controls<'a>, environment: Environment) -> Self {
-        let (summaries, hints, growths) = Default::default();
+        let (summaries, leftovers, hints, growths) = Default::default();
         Self {
             prepared,
             controls,
             environment,
             summaries,
+            leftovers,
             stale: [ThreadId::MAIN].into(),
             hints,
             growths,
@@ -121,14 +128,17 @@ impl<'a> Solver<'a> {
     fn run_round(&mut self) {
         self.rounds += 1;
         let due: Vec<ThreadId> = std::mem::take(&mut self.stale).into_iter().collect();
-        let analyse = |thread: &ThreadId| {
+        let earlier: Vec<_> = due.iter().map(|thread| (thread, self.take_leftovers(*thread))).collect();
+        let analyse = |(thread, earlier): (&ThreadId, _)| {
             let program = self.prepared.program;
             let function =
                 self.environment.threads.creation(*thread).map_or(program.entry, |creation| creation.function);
             tracing::info!("round {}, thread `{}`", self.rounds, program.functions[function].name);
-            interpret::thread(self.prepared, &self.environment, *thread, self.controls)
+            interpret::thread(self.prepared, &self.environment, *thread, self.controls, earlier)
         };
-        let results: Vec<ThreadSummary> = due.par_iter().with_max_len(1).map(analyse).collect();
+        let (results, leftovers): (Vec<ThreadSummary>, Vec<_>) =
+            earlier.into_par_iter().with_max_len(1).map(analyse).unzip();
+        self.leftovers.extend(due.iter().copied().zip(leftovers));
         let effort: u64 = results.iter().map(|summary| summary.effort).sum();
         tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");
         self.effort += effort;
@@ -147,6 +157,7 @@ impl<'a> Solver<'a> {
             if !summary.created.is_empty() && self.environment.threads.len() > known_threads {
                 // Another thread of this round took the numbers that it gave its new threads.
                 self.stale.insert(thread);
+                self.leftovers.remove(&thread);
                 continue;
             }
             summary.created.iter().for_each(|creation| self.environment.threads.add(*creation));
@@ -162,17 +173,31 @@ impl<'a> Solver<'a> {
         self.mark_stale(&news);
     }
 
+    fn take_leftovers(&mut self, thread: ThreadId) -> (ThreadSummary, Leftovers) {
+        let mut leftovers = self.leftovers.remove(&thread).unwrap_or_default();
+        let summary = leftovers.needs_summary().then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
+        if summary.is_none() {
+            leftovers.forget(None);
+        }
+        (summary.unwrap_or_default(), leftovers)
+    }
+
     /// Whether it widened anything.
     fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, news: &mut News) -> bool {
         let (hints, widenings) = (&self.hints, self.controls.budget.rounds_with_thresholds);
         let (environment, growths) = (&mut self.environment, &mut self.growths);
         let mut has_widened = false;
-        environment.interferences.accumulate(&summary.interferences, hints, widenings, |object, widened| {
-            news.objects.entry(object).or_default().insert(thread);
-            news.ends.insert(thread);
-            news.everything |= [ObjectId::ANYWHERE, ObjectId::ARGUMENT_VECTOR].contains(&object);
-            has_widened |= widened;
-        });
+        environment.interferences.accumulate(
+            &summary.interferences,
+            hints,
+            (self.controls.budget.patience, widenings),
+            |object, widened| {
+                news.objects.entry(object).or_default().insert(thread);
+                news.ends.insert(thread);
+                news.everything |= [ObjectId::ANYWHERE, ObjectId::ARGUMENT_VECTOR].contains(&object);
+                has_widened |= widened;
+            },
+        );
         let mut grow = |part: Part| {
             let count = growths.entry(part).or_insert(0);
             let how = Merge::after(*count, JOINS_BEFORE_WIDENING, widenings, hints);
@@ -192,6 +217,15 @@ impl<'a> Solver<'a> {
                 news.everything |= environment.is_multiple(*child) != was_multiple;
             }
         }
+        for (handoff, start) in &summary.handoffs {
+            let known = environment.handoffs.get(handoff);
+            if known.is_none_or(|known| !start.leq(known)) {
+                let grown =
+                    known.map_or_else(|| start.clone(), |known| known.merge(start, grow(Part::Handoff(*handoff))));
+                environment.handoffs.insert(*handoff, grown);
+                news.handoffs = true;
+            }
+        }
         let known = environment.exits.get(&thread);
         if let Some(exit) = summary.exit.as_ref().filter(|exit| known.is_none_or(|known| !exit.leq(known))) {
             let grown = known.map_or_else(|| exit.clone(), |known| known.merge(exit, grow(Part::Exit(thread))));
@@ -204,7 +238,7 @@ impl<'a> Solver<'a> {
                 news.everything = true;
             }
         }
-        news.everything |= environment.facts.absorb(&summary.facts);
+        news.everything |= environment.facts.absorb(&summary.facts, |object| _ = news.facts.insert(object));
         has_widened
     }
 
@@ -215,9 +249,23 @@ impl<'a> Solver<'a> {
             let sees_itself = self.environment.is_multiple(*thread) || !summary.joined.is_empty();
             let sees = |(object, writers): (&ObjectId, &ThreadSet)| {
                 summary.consulted.contains(object) && (sees_itself || writers.iter().any(|writer| writer != *thread))
+                    || summary.consulted_whole.contains(object)
+                    || summary.consults_all
             };
-            if news.everything || summary.joined.intersects(&news.ends) || news.objects.iter().any(sees) {
+            let facts = news.facts.iter().filter(|object| summary.consulted.contains(object));
+            let changed: FxHashSet<ObjectId> = news
+                .objects
+                .iter()
+                .filter(|news| sees(*news))
+                .map(|(object, _)| object)
+                .chain(facts)
+                .copied()
+                .collect();
+            let is_upset =
+                news.everything || news.handoffs && summary.consults_handoffs || summary.joined.intersects(&news.ends);
+            if is_upset || !changed.is_empty() {
                 self.stale.insert(*thread);
+                self.leftovers.entry(*thread).or_default().forget((!is_upset).then_some(&changed));
             }
         }
     }
@@ -237,11 +285,12 @@ impl<'a> Solver<'a> {
 
     /// Starts again from what the threads did under the widened interferences, and keeps that if it proves stable.
     fn narrow(&mut self) {
-        let Environment { scheduler, threads, facts, .. } = &self.environment;
+        let Environment { scheduler, threads, facts, idioms, .. } = &self.environment;
         let environment = Environment {
             scheduler: *scheduler,
             threads: threads.clone(),
             facts: facts.clone(),
+            idioms: idioms.clone(),
             ..Environment::default()
         };
         let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };
@@ -253,7 +302,7 @@ impl<'a> Solver<'a> {
         let is_stable = narrower.stabilize(NARROWING_ROUNDS) && !narrower.must_stop();
         self.rounds += narrower.rounds;
         if is_stable {
-            *self = Self { rounds: self.rounds, ..narrower };
+            *self = Self { rounds: self.rounds, effort: self.effort + narrower.effort, ..narrower };
         }
     }
 
@@ -262,10 +311,11 @@ impl<'a> Solver<'a> {
         let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
         let mut news = News::default();
         for thread in self.live_summaries().into_keys() {
-            let summary = interpret::thread(self.prepared, &self.environment, thread, self.controls);
+            let summary =
+                interpret::thread(self.prepared, &self.environment, thread, self.controls, Default::default()).0;
             news.everything |= !summary.created.is_empty();
             checker.absorb(thread, &summary, &mut news);
         }
-        !news.everything && news.starts.is_empty() && news.ends.is_empty()
+        !news.everything && news.facts.is_empty() && !news.handoffs && news.starts.is_empty() && news.ends.is_empty()
     }
 }

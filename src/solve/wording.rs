@@ -100,7 +100,7 @@ impl<'a> Wording<'a> {
                 (_, Mode::Exclusive) => held.push(self.mutex(&hold.mutex)),
                 (_, Mode::Shared) => held.push(format!("{} for reading", self.mutex(&hold.mutex))),
                 (_, Mode::Free) => phrases.push(format!("while {} is free", self.mutex(&hold.mutex))),
-                (_, Mode::Passed) => {}
+                (_, Mode::Passed | Mode::Marked) => {}
             }
         }
         if !held.is_empty() || phrases.is_empty() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Hold, Lock, Mode, Mutex, Priority, ThreadSet};
+use super::{Hold, Lock, Mode, Mutex, Priority, Stage, ThreadSet};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Settings {
@@ -18,7 +18,10 @@ pub struct Settings {
     pub running: ThreadSet,
     /// Threads that will start when the system does.
     pub declared: ThreadSet,
+    /// Those of them that are declared on every path, and are ready as soon as it starts.
+    pub punctual: ThreadSet,
     pub priority: Priority,
+    pub stage: Stage,
 }
 
 /// Cheap to clone, hash and compare.
@@ -56,7 +59,8 @@ impl Hash for Config {
 
 impl Config {
     pub fn new(holds: Vec<Hold>, running: ThreadSet, priority: Priority) -> Self {
-        Settings { holds, maybe_held: Vec::new(), running, declared: ThreadSet::default(), priority }.into()
+        let (maybe_held, declared, punctual, stage) = Default::default();
+        Settings { holds, maybe_held, running, declared, punctual, priority, stage }.into()
     }
 
     #[must_use]
@@ -80,6 +84,8 @@ impl Config {
             other.maybe_held.iter().for_each(|(mutex, deep)| joined.may_hold(mutex, *deep));
             joined.running.add_all(&other.running);
             joined.declared.add_all(&other.declared);
+            joined.punctual = self.punctual.iter().filter(|one| other.punctual.contains(*one)).collect();
+            joined.stage = joined.stage.join(other.stage);
             joined.priority = joined.priority.join(other.priority);
         })
     }
@@ -111,6 +117,17 @@ impl Settings {
             let theirs = hold.protection().and_then(|lock| other.protection(lock));
             theirs.is_some_and(|mode| mode == Mode::Exclusive || hold.mode == Mode::Exclusive)
         })
+    }
+
+    /// A signal, or the order of the openers, puts this point before the other.
+    pub fn precedes(&self, other: &Self) -> bool {
+        let has_earlier_turn =
+            |hold: &Hold| hold.mutex.lock().and_then(Lock::as_opening).is_some_and(|rank| rank < other.stage.turn);
+        self.stage.before & other.stage.after != 0 || other.stage.turn > 0 && self.holds.iter().any(has_earlier_turn)
+    }
+
+    pub fn is_ordered_with(&self, other: &Self) -> bool {
+        self.precedes(other) || other.precedes(self)
     }
 
     pub fn reach(&self) -> i64 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Config, Facts, Interferences, ThreadId, ThreadSet, ThreadTree};
+use super::{Config, Facts, Handoff, Idioms, Interferences, ThreadId, ThreadSet, ThreadTree};
 use crate::domain::{Merge, ObjectId, Value};
 use crate::finding::Scheduler;
 use crate::memory::{Block, Memory};
@@ -41,6 +41,8 @@ pub struct Environment {
     pub threads: ThreadTree,
     pub starts: BTreeMap<ThreadId, Start>,
     pub exits: BTreeMap<ThreadId, Exit>,
+    pub handoffs: BTreeMap<Handoff, Start>,
+    pub idioms: Idioms,
     pub interferences: Interferences,
     pub births: Births,
     pub facts: Facts,

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::{Mutex, Priority, ThreadId};
+use super::{LockInvariants, Mutex, Priority, ThreadId};
 use crate::domain::ObjectId;
 use crate::ir::FunctionId;
 
@@ -39,6 +39,7 @@ pub struct Facts {
     pub semaphores: FxHashSet<Mutex>,
     /// Semaphores that may count above one, or that a thread may post without having taken them.
     pub counting_semaphores: FxHashSet<Mutex>,
+    pub lock_invariants: LockInvariants,
 }
 
 fn grow<T: Clone + Eq + Hash>(own: &mut FxHashSet<T>, more: &FxHashSet<T>) -> bool {
@@ -48,8 +49,17 @@ fn grow<T: Clone + Eq + Hash>(own: &mut FxHashSet<T>, more: &FxHashSet<T>) -> bo
 }
 
 impl Facts {
-    /// Whether any was new.
-    pub fn absorb(&mut self, more: &Self) -> bool {
+    /// Tells `changed` each object of which something is new, and yields whether anything else is.
+    pub fn absorb(&mut self, more: &Self, mut changed: impl FnMut(ObjectId)) -> bool {
+        self.lock_invariants.absorb(&more.lock_invariants, &mut changed);
+        let mut contenders: Vec<_> = more.contenders.iter().collect();
+        contenders.sort_by_key(|new| std::cmp::Reverse((new.priority, new.reach)));
+        for new in contenders {
+            if !self.is_outdone(new) {
+                self.contenders.insert(new.clone());
+                changed(ObjectId::CONTENDERS);
+            }
+        }
         grow(&mut self.crowded, &more.crowded)
             | grow(&mut self.unordered, &more.unordered)
             | grow(&mut self.cancelled, &more.cancelled)
@@ -57,9 +67,18 @@ impl Facts {
             | grow(&mut self.steered, &more.steered)
             | grow(&mut self.exit_handlers, &more.exit_handlers)
             | grow(&mut self.signal_handlers, &more.signal_handlers)
-            | grow(&mut self.contenders, &more.contenders)
             | grow(&mut self.semaphores, &more.semaphores)
             | grow(&mut self.counting_semaphores, &more.counting_semaphores)
+    }
+
+    /// Every thread that would have it as a rival already has one that asks as much.
+    fn is_outdone(&self, new: &Contender) -> bool {
+        let stronger = self
+            .contenders
+            .iter()
+            .filter(|known| known.mutex == new.mutex && known.reach >= new.reach && known.priority >= new.priority);
+        let mut threads = stronger.map(|known| known.thread);
+        threads.next().is_some_and(|first| first == new.thread || threads.any(|other| other != first))
     }
 
     pub fn may_be_cancelled(&self, thread: ThreadId) -> bool {

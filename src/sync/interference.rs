@@ -82,7 +82,7 @@ impl Source {
         let by_priority =
             || if self.config.can_preempt(reader) { Sight::Always } else { Sight::Before(Gate::Processor) };
         match self.channel {
-            _ if self.config.excludes(reader) => Sight::Hidden,
+            _ if self.config.excludes(reader) || self.config.is_ordered_with(reader) => Sight::Hidden,
             Channel::Leaving(gate @ Gate::Mutex(lock)) if reader.imports_through(lock) => Sight::Before(gate),
             Channel::Leaving(Gate::Processor) => by_priority(),
             Channel::Leaving(_) => Sight::Hidden,
@@ -117,7 +117,13 @@ impl Interferences {
 
     /// Takes in one thread's latest interferences, and tells `grew` each object on which they are new, and whether it
     /// was widened.
-    pub fn accumulate(&mut self, latest: &Self, hints: &Hints, widenings: u32, mut grew: impl FnMut(ObjectId, bool)) {
+    pub fn accumulate(
+        &mut self,
+        latest: &Self,
+        hints: &Hints,
+        (patience, widenings): (u32, u32),
+        mut grew: impl FnMut(ObjectId, bool),
+    ) {
         for (object, news) in &latest.0 {
             let entries = self.0.entry(*object).or_default();
             for new in news {
@@ -125,7 +131,12 @@ impl Interferences {
                 match entries.iter_mut().find(|entry| entry.source == new.source) {
                     Some(entry) if new.effect.leq(&entry.effect) => continue,
                     Some(entry) => {
-                        let how = Merge::after(entry.growths.into(), JOINS_BEFORE_WIDENING, widenings, hints);
+                        let how = match u32::from(entry.growths) {
+                            growths if (JOINS_BEFORE_WIDENING..JOINS_BEFORE_WIDENING + patience).contains(&growths) => {
+                                Merge::Patient(hints)
+                            }
+                            growths => Merge::after(growths, JOINS_BEFORE_WIDENING + patience, widenings, hints),
+                        };
                         widens = how.widens();
                         entry.effect.merge(&new.effect, how);
                         entry.growths = entry.growths.saturating_add(1);

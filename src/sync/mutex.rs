@@ -12,6 +12,19 @@ pub struct Lock {
 impl Lock {
     pub const INTERRUPT_MASK: Self = Self { object: ObjectId::SCHEDULER, offset: 0 };
     pub const PREEMPTION: Self = Self { object: ObjectId::SCHEDULER, offset: 1 };
+    const FIRST_OPENING: u64 = 2;
+
+    /// Marks the opener of this rank until its first blocking point.
+    pub fn opening(rank: u16) -> Self {
+        Self { object: ObjectId::SCHEDULER, offset: Self::FIRST_OPENING + u64::from(rank) }
+    }
+
+    pub fn as_opening(self) -> Option<u16> {
+        self.offset
+            .checked_sub(Self::FIRST_OPENING)
+            .filter(|_| self.object == ObjectId::SCHEDULER)
+            .map(|rank| rank as u16)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -75,6 +88,8 @@ pub enum Mode {
     Free,
     /// Not held, but no thread will take it again: a one-time initialization is over.
     Passed,
+    /// No mutex at all, but something that keeps states apart: a number that was drawn, or an opener's turn.
+    Marked,
 }
 
 /// What holding a mutex does to the holder's priority.

@@ -140,6 +140,30 @@ impl Float {
         finite.chain(special).reduce(|text, part| format!("{text} or {part}")).unwrap_or_else(|| "no value".to_owned())
     }
 
+    /// As `widen`, in ever longer strides where there is no threshold, since most floats that grow stay finite.
+    pub fn widen_gradually(&self, next: &Self, thresholds: &Thresholds) -> Self {
+        self.widen_to(next, thresholds, |high| (high * 4.0).max(high * high.sqrt()).max(high.sqrt()))
+    }
+
+    fn widen_to(&self, next: &Self, thresholds: &Thresholds, beyond: impl Fn(f64) -> f64) -> Self {
+        let mut widened = self.join(next);
+        for before in self.pieces() {
+            let sign = usize::from(before.negative);
+            let ((low, high), stops) = (widened.magnitudes[sign], &thresholds.floats[sign]);
+            let mut piece = before;
+            if low < before.low.to_bits() {
+                piece.low = stops.range(..=low).next_back().map_or(0.0, |&stop| self.format.down(f64::from_bits(stop)));
+            }
+            if high > before.high.to_bits() {
+                let stop = stops.range(high..).next();
+                piece.high =
+                    self.format.up(stop.map_or_else(|| beyond(f64::from_bits(high)), |&stop| f64::from_bits(stop)));
+            }
+            widened.include_piece(piece);
+        }
+        widened
+    }
+
     /// The finite values within bounds that are already rounded, where -0 is less than +0.
     fn between(format: FloatFormat, low: f64, high: f64) -> Self {
         let mut float = Self::empty(format);
@@ -234,21 +258,7 @@ impl Lattice for Float {
     }
 
     fn widen(&self, next: &Self, thresholds: &Thresholds) -> Self {
-        let mut widened = self.join(next);
-        for before in self.pieces() {
-            let sign = usize::from(before.negative);
-            let ((low, high), stops) = (widened.magnitudes[sign], &thresholds.floats[sign]);
-            let mut piece = before;
-            if low < before.low.to_bits() {
-                piece.low = stops.range(..=low).next_back().map_or(0.0, |&stop| self.format.down(f64::from_bits(stop)));
-            }
-            if high > before.high.to_bits() {
-                let stop = stops.range(high..).next();
-                piece.high = stop.map_or(f64::INFINITY, |&stop| self.format.up(f64::from_bits(stop)));
-            }
-            widened.include_piece(piece);
-        }
-        widened
+        self.widen_to(next, thresholds, |_| f64::INFINITY)
     }
 }
 

@@ -184,9 +184,10 @@ impl Int {
     }
 
     /// Where the bounds of `grown` stop if they move outward: at the nearest thresholds, or at the ends of its half.
-    fn stops(&self, grown: Span, thresholds: &Thresholds) -> (u128, u128) {
+    fn stops(&self, grown: Span, thresholds: &Thresholds, to_the_end: bool) -> (u128, u128) {
         let start = grown.low & self.sign_bit();
-        let (mut low, mut high) = (start, start + (self.sign_bit() - 1));
+        let ends = (start, start + (self.sign_bit() - 1));
+        let (mut low, mut high) = ends;
         let readings = [Some(self.signed(start)), i128::try_from(start).ok().filter(|&start| start != 0)];
         for origin in readings.into_iter().flatten() {
             let number = |pattern: u128| origin + (pattern - start) as i128;
@@ -194,7 +195,33 @@ impl Int {
             low = thresholds.ints.range(number(low)..=number(grown.low)).next_back().map_or(low, pattern);
             high = thresholds.ints.range(number(grown.high)..=number(high)).next().map_or(high, pattern);
         }
-        (low, high)
+        match to_the_end {
+            true => (low, high),
+            // Zero is as good as a threshold.
+            false => (
+                if low == ends.0 && low != 0 { grown.low } else { low },
+                if high == ends.1 && high != self.mask() { grown.high } else { high },
+            ),
+        }
+    }
+
+    /// A bound with no threshold ahead goes as far as it can only with `to_the_end`, which makes this a widening.
+    pub fn widen_to(&self, next: &Self, thresholds: &Thresholds, to_the_end: bool) -> Self {
+        if next.leq(self) {
+            return *self;
+        }
+        let before = self.unpack();
+        let mut spans = join_spans(before, next.unpack());
+        for (before, grown) in before.into_iter().zip(&mut spans) {
+            if let (Some(before), Some(grown)) = (before, grown) {
+                let (low, high) = self.stops(*grown, thresholds, to_the_end);
+                *grown = grown.stretch(
+                    if grown.low < before.low { low } else { grown.low },
+                    if grown.high > before.high { high } else { grown.high },
+                );
+            }
+        }
+        Halves::of(self.bits(), spans).pack()
     }
 }
 
@@ -216,21 +243,7 @@ impl Lattice for Int {
     }
 
     fn widen(&self, next: &Self, thresholds: &Thresholds) -> Self {
-        if next.leq(self) {
-            return *self;
-        }
-        let before = self.unpack();
-        let mut spans = join_spans(before, next.unpack());
-        for (before, grown) in before.into_iter().zip(&mut spans) {
-            if let (Some(before), Some(grown)) = (before, grown) {
-                let (low, high) = self.stops(*grown, thresholds);
-                *grown = grown.stretch(
-                    if grown.low < before.low { low } else { grown.low },
-                    if grown.high > before.high { high } else { grown.high },
-                );
-            }
-        }
-        Halves::of(self.bits(), spans).pack()
+        self.widen_to(next, thresholds, true)
     }
 }
 

@@ -46,7 +46,6 @@ impl<V> Default for Map<V> {
 }
 
 impl<V: Clone> Map<V> {
-    #[cfg(test)]
     pub fn is_empty(&self) -> bool {
         self.root.is_none()
     }

@@ -56,7 +56,7 @@ impl Value {
         }
         let targets = match other_is_anywhere {
             true => self.targets.clone(),
-            false => self.targets.map(|object, offsets| match other.targets.get(object) {
+            false => self.targets.narrowed(|object, offsets| match other.targets.get(object) {
                 _ if offsets.is_empty() => Some(*offsets),
                 Some(its) => Some(offsets.meet(its)).filter(|common| !common.is_empty()),
                 None => None,
@@ -74,7 +74,7 @@ impl Value {
         let Some((excluded, Some(offset))) = exact.map(|(object, offsets)| (*object, offsets.as_unsigned())) else {
             return self.clone();
         };
-        let targets = self.targets.map(|object, offsets| match object == excluded && !offsets.is_empty() {
+        let targets = self.targets.narrowed(|object, offsets| match object == excluded && !offsets.is_empty() {
             true => Some(offsets.without(offset)).filter(|rest| !rest.is_empty()),
             false => Some(*offsets),
         });

@@ -6,6 +6,8 @@ mod origin;
 
 pub use origin::Origin;
 
+use std::borrow::Cow;
+
 use super::{Float, FloatFormat, Hints, Home, Int, Lattice, ObjectId, Targets, Thresholds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +48,9 @@ impl Provenance {
 #[derive(Clone, Copy)]
 pub enum Merge<'a> {
     Join,
+    /// Widens an integer only where it has a threshold to go to. Most values merely follow others, and settle by
+    /// themselves once those have.
+    Patient(&'a Hints),
     Widen(&'a Hints),
     /// Widens with no thresholds, and spreads what grew in a part of an array over all of it.
     Smear,
@@ -241,8 +246,7 @@ impl Value {
 
     /// Moves its addresses by `delta` bytes, and leaves its number alone.
     pub fn with_addresses_moved(&self, delta: &Int) -> Self {
-        let targets = self.targets.map(|_, offsets| Some(offsets.add(&bits::fit_signed(delta, offsets.bits()))));
-        Self { targets, ..self.clone() }
+        Self { targets: self.targets.moved(|bits| bits::fit_signed(delta, bits)), ..self.clone() }
     }
 
     /// Pointer arithmetic. Null plus an offset is kept apart from unknown addresses.
@@ -278,23 +282,34 @@ impl Value {
     /// Both have the same width.
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
         let provenance = other.provenance.or(self.provenance);
-        fn combine<L: Lattice>(own: &L, its: &L, how: Merge, home: Option<Home>) -> L {
-            match how {
-                Merge::Widen(hints) if !its.leq(own) => own.widen(its, hints.thresholds(home)),
-                Merge::Smear if !its.leq(own) => own.widen(its, &Thresholds::default()),
-                _ => own.join(its),
-            }
-        }
         let home = provenance.home;
-        let number = match self.number.common_format(&other.number) {
-            Some(format) => {
-                Number::Float(combine(&self.number.as_float(format), &other.number.as_float(format), how, home))
+        let floats = |own: Float, its: Float| match how {
+            Merge::Widen(hints) if !its.leq(&own) => own.widen_gradually(&its, hints.thresholds(home)),
+            Merge::Smear if !its.leq(&own) => own.widen(&its, &Thresholds::default()),
+            _ => own.join(&its),
+        };
+        let ints = |own: &Int, its: &Int, size: Option<u64>| match how {
+            Merge::Join => own.join(its),
+            _ if its.leq(own) => *own,
+            Merge::Patient(hints) | Merge::Widen(hints) => {
+                let thresholds = size.map_or(Cow::Borrowed(hints.thresholds(home)), |size| {
+                    Cow::Owned(hints.thresholds(home).with_size(size))
+                });
+                own.widen_to(its, &thresholds, matches!(how, Merge::Widen(_)))
             }
-            None => Number::Int(combine(&self.number.as_bits(), &other.number.as_bits(), how, home)),
+            Merge::Smear => own.widen(its, &Thresholds::default()),
+        };
+        let size = |object| match how {
+            Merge::Patient(hints) | Merge::Widen(hints) => hints.size_of(object),
+            _ => None,
+        };
+        let number = match self.number.common_format(&other.number) {
+            Some(format) => Number::Float(floats(self.number.as_float(format), other.number.as_float(format))),
+            None => Number::Int(ints(&self.number.as_bits(), &other.number.as_bits(), None)),
         };
         let merged = Self {
             number,
-            targets: self.targets.merge(&other.targets, |own, its| combine(own, its, how, home)),
+            targets: self.targets.merge(&other.targets, |object, own, its| ints(own, its, size(object))),
             unset: self.unset | other.unset,
             dangling: self.dangling || other.dangling,
             near_null: self.near_null || other.near_null,

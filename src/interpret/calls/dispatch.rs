@@ -175,7 +175,7 @@ impl<'a> Interpreter<'a> {
         let mut endings = self.in_new_frame(state, |this, state| this.enter(state, function, invocation));
         let has_no_source =
             self.here.library.is_none() && self.prepared.code(function).is_none_or(|code| code.body.in_model);
-        for Path { values, .. } in &mut endings.returns {
+        for Path { state, values } in &mut endings.returns {
             values[0] = self.fit(std::mem::replace(&mut values[0], Datum::nothing()), invocation.result);
             if has_no_source {
                 values[0] = values[0].map(|value| value.clone().coming_from(Origin::Returned(self.here.loc.as_u32())));
@@ -183,6 +183,7 @@ impl<'a> Interpreter<'a> {
             // Only a direct call knows which arguments they are.
             if !invocation.call.is_some_and(|call| matches!(call.callee, Operand::Constant(_))) {
                 values.truncate(1);
+                state.constraints.forget(None);
             }
         }
         endings

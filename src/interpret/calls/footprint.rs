@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::domain::ObjectId;
+use crate::domain::relation::Constraints;
 use crate::sync::Gate;
 
 #[derive(Clone, Default)]
@@ -37,6 +38,34 @@ impl Footprint {
     pub fn write(&mut self, object: ObjectId) {
         self.writes += 1;
         self.objects.insert(object, true);
+    }
+
+    /// Starts to look out for writes to the object. Yields what `unwatch` needs.
+    pub fn watch(&mut self, object: ObjectId) -> bool {
+        self.objects.insert(object, false).unwrap_or(false)
+    }
+
+    /// Whether the object may have been written since `watch`.
+    pub fn unwatch(&mut self, object: ObjectId, was_written: bool) -> bool {
+        let is_written = self.objects.get(&object) == Some(&true);
+        self.objects.insert(object, is_written || was_written);
+        is_written
+    }
+
+    /// What facts tie to an object that it touches may have gone into its result too.
+    pub fn include_related(&mut self, constraints: &Constraints) {
+        if constraints.is_empty() {
+            return;
+        }
+        let mut waiting: Vec<Option<ObjectId>> = self.objects.keys().copied().map(Some).chain([None]).collect();
+        while let Some(next) = waiting.pop() {
+            for variable in constraints.on(next).iter().flat_map(|fact| fact.shape.variables()) {
+                if let Some(object) = variable.place.object().filter(|object| !self.objects.contains_key(object)) {
+                    self.read(object);
+                    waiting.push(Some(object));
+                }
+            }
+        }
     }
 
     pub fn open(&mut self, gate: Gate) {

@@ -87,6 +87,7 @@ impl<'a> Interpreter<'a> {
     /// A call under the outermost one.
     pub(super) fn call_summarized(&mut self, code: &'a Code<'a>, mut call: Path) -> Endings {
         self.rely_on_recursion();
+        let constraints = std::mem::take(&mut call.state.constraints);
         let index = self.summary_for(code.function, &call);
         let unreachable = self.set_aside_frames(index, &mut call);
         if let Some(recursion) = self.reuse.recursion.as_ref().filter(|recursion| recursion.steps >= SLOW_STEPS) {
@@ -112,6 +113,8 @@ impl<'a> Interpreter<'a> {
         let Some(recursion) = &mut self.reuse.recursion else { return Endings::default() };
         let summary = &mut recursion.summaries[index];
         summary.last_use = recursion.step;
+        call.state.constraints = constraints;
+        unreachable.iter().for_each(|(object, _)| call.state.constraints.forget(Some(*object)));
         let mut endings = summary.assumed.apply(&call.state, true);
         self.footprint.include(&summary.assumed.footprint);
         // The summary's input took in all of this state, so no call in between is the same in another one.

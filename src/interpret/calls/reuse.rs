@@ -1,12 +1,12 @@
 //! Reusing the result of a call, and merging the contexts of a function that costs too much to analyse in each.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recursion::Recursion;
 use super::{Footprint, Invocation};
+use crate::domain::relation::Constraints;
 use crate::domain::{Merge, ObjectId, Storage};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
@@ -55,13 +55,30 @@ struct Cost {
 #[derive(Default)]
 pub(in crate::interpret) struct Reuse {
     /// The latest is last.
-    remembered: FxHashMap<Key, Vec<Rc<Remembered>>>,
+    remembered: FxHashMap<Key, Vec<Arc<Remembered>>>,
     /// By whether the runs were recorded.
     costs: FxHashMap<FunctionId, [Cost; 2]>,
     pub(super) recursion: Option<Recursion>,
     pub(super) recursion_steps: u64,
     /// Recursive functions that are not worth unrolling.
     pub(super) summarized: FxHashSet<FunctionId>,
+}
+
+impl Reuse {
+    /// What the next run of the thread starts with, if the summary stays.
+    pub fn for_next_run(mut self) -> Self {
+        self.remembered.values_mut().for_each(|all| all.retain(|known| known.is_recorded && known.relies_on.is_none()));
+        Self { remembered: self.remembered, summarized: self.summarized, ..Self::default() }
+    }
+
+    /// Other threads now do more to these objects.
+    pub fn forget(&mut self, changed: &FxHashSet<ObjectId>) {
+        let is_valid = |known: &Arc<Remembered>| match &known.transfer.footprint.objects {
+            objects if objects.len() < changed.len() => !objects.keys().any(|object| changed.contains(object)),
+            objects => !changed.iter().any(|object| objects.contains_key(object)),
+        };
+        self.remembered.values_mut().for_each(|all| all.retain(is_valid));
+    }
 }
 
 impl Transfer {
@@ -79,15 +96,22 @@ impl Transfer {
     fn applies_to(&self, call: &Path, exactly: bool, is_recording: bool) -> bool {
         let (own, its) = (&self.input.state, &call.state);
         let arguments = || self.input.values.iter().zip(&call.values);
+        let has_facts = |object: Option<ObjectId>| {
+            its.constraints.states_all(&own.constraints, object)
+                && (!exactly || own.constraints.states_all(&its.constraints, object))
+        };
         let agrees_on = |object: &ObjectId| {
             let (known, given) = (own.memory.get(*object), its.memory.get(*object));
             let is_same = known.zip(given).map_or(known.is_none() && given.is_none(), |(known, given)| {
                 Arc::ptr_eq(known, given) || known == given
             });
-            (is_same || !exactly && block_leq(given, known)) && its.sections.leq_on(&own.sections, *object)
+            (is_same || !exactly && block_leq(given, known))
+                && its.sections.leq_on(&own.sections, *object)
+                && has_facts(Some(*object))
         };
         self.has_same_surroundings(call)
             && arguments().all(|(known, given)| if exactly { known == given } else { given.leq(known) })
+            && has_facts(None)
             && self.footprint.objects.keys().all(agrees_on)
             && (!self.closes_outer_section() || its.sections.leq(&own.sections))
             && (!(self.footprint.reads_all || self.footprint.spawns > 0 && is_recording) || its.memory.leq(&own.memory))
@@ -96,8 +120,11 @@ impl Transfer {
     /// What the call makes of a state that its input covers.
     pub fn apply(&self, given: &State, replaces_sections: bool) -> Endings {
         let carry_over = |ending: &Path| {
-            let mut state = State { memory: given.memory.clone(), ..ending.state.clone() };
-            for object in self.footprint.objects.iter().filter(|(_, written)| **written).map(|(object, _)| *object) {
+            let mut state =
+                State { memory: given.memory.clone(), constraints: given.constraints.clone(), ..ending.state.clone() };
+            let written = || self.footprint.objects.iter().filter(|(_, written)| **written).map(|(object, _)| *object);
+            state.constraints.take_over(&ending.state.constraints, written().map(Some).chain([None]));
+            for object in written() {
                 // The input may hold the variables of other callers.
                 let is_foreign = || {
                     object.storage() == Storage::Stack
@@ -187,7 +214,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn recall(&mut self, key: Key, call: &Path) -> Option<Endings> {
-        let fits = |known: &&Rc<Remembered>| {
+        let fits = |known: &&Arc<Remembered>| {
             (known.is_recorded || !self.recording)
                 && known.relies_on.is_none_or(|step| step == self.recursion_step())
                 && known.context == self.calls.context(known.transfer.footprint.context)
@@ -213,7 +240,7 @@ impl<'a> Interpreter<'a> {
         let all = self.reuse.remembered.get(&key).filter(|_| exceeds(budget.merge_alike))?;
         let candidates = || all.iter().rev().filter(|known| known.transfer.has_same_surroundings(call));
         let is_alike =
-            |known: &&Rc<Remembered>| exceeds(budget.merge_all) || has_same_pointers(&known.transfer.input, call);
+            |known: &&Arc<Remembered>| exceeds(budget.merge_all) || has_same_pointers(&known.transfer.input, call);
         let general = candidates().filter(|known| known.generality > 0).find(is_alike);
         let earlier = general.or_else(|| candidates().find(is_alike))?;
         let how = Merge::after(earlier.generality, 1, budget.thresholds.0.max(2), &self.summary.hints);
@@ -224,6 +251,7 @@ impl<'a> Interpreter<'a> {
             input.state.memory.insert(*object, known.clone());
             call.state.memory.get(*object).into_iter().for_each(|given| input.state.memory.absorb(*object, given, how));
         }
+        input.state.constraints = Constraints::default();
         input.state.sections = input.state.sections.join(&earlier.input.state.sections);
         for (given, known) in input.values.iter_mut().zip(&earlier.input.values) {
             *given = known.merge(given, how);
@@ -242,9 +270,10 @@ impl<'a> Interpreter<'a> {
         let (outer, start) = (std::mem::take(&mut self.footprint), self.effort);
         let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
         let (input, endings) = match is_recursive {
-            true => self.summarize_recursion(code, input),
+            true => self.summarize_recursion(code, input.without_constraints()),
             false => (input.clone(), self.run_body(code, input, key.splits_result)),
         };
+        self.footprint.include_related(&input.state.constraints);
         let transfer = Transfer { input, footprint: std::mem::replace(&mut self.footprint, outer), endings };
         self.footprint.include(&transfer.footprint);
         let endings = if generality > 0 { transfer.apply(&call.state, is_recursive) } else { transfer.endings.clone() };
@@ -257,7 +286,7 @@ impl<'a> Interpreter<'a> {
             if all.len() == MOST_REMEMBERED {
                 all.remove(all.iter().position(|known| known.generality == 0).unwrap_or(0));
             }
-            all.push(Rc::new(new));
+            all.push(Arc::new(new));
         }
         endings
     }

@@ -1,5 +1,7 @@
 //! Pointer arithmetic, with its checks.
 
+use smallvec::SmallVec;
+
 use super::apply_binary;
 use crate::domain::{Arithmetic, Int, Lattice, Origin, Value};
 use crate::finding::Rule;
@@ -21,21 +23,27 @@ impl Interpreter<'_> {
     ) -> Value {
         let (mut delta, mut wraps) = (self.offset(offset), false);
         let mut pointer = self.scalar(base);
+        let mut steps: SmallVec<[Int; 2]> = SmallVec::new();
         for (index, scale) in indices {
             let value = self.freshest_index(code, state, *index);
             let (index, scale) = (value.resized(self.pointer_bits, true, u32::MAX).as_int(), self.offset(*scale));
             wraps |= self.recording && index.overflows(Arithmetic::Mul, &scale, true).may_be_nonzero();
-            delta = delta.add(&index.mul(&scale));
+            steps.push(index.mul(&scale));
+            delta = delta.add(&steps[steps.len() - 1]);
             // Where the pointer itself is sound, the index is to blame.
             let is_index_first =
                 pointer.number.is_empty() && !pointer.near_null && value.provenance.origin != Origin::Own;
             pointer.provenance.origin =
                 if is_index_first { value.provenance } else { pointer.provenance.or(value.provenance) }.origin;
         }
-        let moved = match in_bounds || pointer.may_be_address() || pointer.unset != 0 {
+        let mut moved = match in_bounds || pointer.may_be_address() || pointer.unset != 0 {
             true => pointer.moved(&delta),
             false => pointer.with_int(pointer.as_int().add(&delta)),
         };
+        if steps.len() > 1 && pointer.targets.has_addresses() {
+            let steps = steps.iter().copied().chain([self.offset(offset)]);
+            moved.targets = steps.fold(pointer.targets, |targets, step| targets.moved(|_| step));
+        }
         if in_bounds && delta.may_be_nonzero() && (is_kept || wraps) {
             self.check_stays_inside(state, &moved, wraps && delta.count() == 1);
         }
@@ -62,6 +70,7 @@ impl Interpreter<'_> {
         let (mut may_pass, mut culprit) = (!pointer.number.is_empty() || pointer.near_null, None);
         for (object, offsets) in pointer.targets.addresses() {
             let Some(block) = self.block(state, *object) else { continue };
+            self.summary.hints.note_size(*object, block.max_bytes);
             let inside = |bytes: u64| Int::range(offsets.bits(), 0, bytes.into());
             may_pass |= !has_wrapped && !offsets.meet(&inside(block.max_bytes)).is_empty();
             if has_wrapped || !offsets.leq(&inside(block.min_bytes)) {

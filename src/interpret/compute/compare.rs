@@ -48,6 +48,7 @@ impl Interpreter<'_> {
         let [left, right] = operands.map(|operand| self.used(code, state, operand));
         self.summary.hints.note(&left, &right);
         self.summary.hints.note(&right, &left);
+        self.pack_operands(code, state, operands);
         let orders = !matches!(predicate, Predicate::Equal | Predicate::NotEqual);
         if orders && operands.iter().any(|operand| self.type_of(code, *operand) == Type::Pointer) {
             self.check_same_object(code, operands, [&left, &right]);

@@ -48,7 +48,7 @@ impl Interpreter<'_> {
         let result = match op {
             FloatOp::Add => own.add(&its),
             FloatOp::Sub => own.sub(&its),
-            FloatOp::Mul if operands[0] == operands[1] => own.square(),
+            FloatOp::Mul if self.are_equal(code, operands) => own.square(),
             FloatOp::Mul => own.mul(&its),
             FloatOp::Div => own.div(&its),
         };

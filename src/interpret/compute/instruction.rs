@@ -1,5 +1,6 @@
 //! The dispatch over instructions, and the simple ones.
 
+use crate::domain::relation::Reading;
 use crate::domain::{Int, Merge, Value};
 use crate::finding::Rule;
 use crate::interpret::checks::{IS, range_phrase, rule_of};
@@ -7,7 +8,7 @@ use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, State};
 use crate::interpret::statics::stored_bytes;
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::{Check, Fault, Instruction, Op, Operand, Type};
+use crate::ir::{BinaryOp, CastOp, Check, Fault, FloatOp, Instruction, Op, Operand, Type, ValueId};
 use crate::memory::Span;
 
 impl<'a> Interpreter<'a> {
@@ -87,8 +88,35 @@ impl<'a> Interpreter<'a> {
                 result
             }
         };
-        instruction.result.into_iter().for_each(|value| self.registers.set(value, result.clone()));
+        if let Some(value) = instruction.result {
+            self.registers.set(value, result);
+            self.relate_result(code, state, &instruction.op, value);
+        }
         Some(())
+    }
+
+    fn relate_result(&mut self, code: &Code, state: &mut State, op: &Op, result: ValueId) {
+        match op {
+            Op::FloatBinary { .. } | Op::Cast { op: CastOp::FloatResize, .. } => {
+                if self.registers.is_related && matches!(op, Op::FloatBinary { op: FloatOp::Add | FloatOp::Sub, .. }) {
+                    self.confine_float(code, state, result);
+                }
+                self.confine_feedback(code, state, result);
+            }
+            Op::Binary {
+                op: op @ (BinaryOp::SignedRem | BinaryOp::UnsignedRem),
+                right: right @ Operand::Value(_),
+                ..
+            } => {
+                let reading = if *op == BinaryOp::SignedRem { Reading::Signed } else { Reading::Unsigned };
+                self.relate_remainder(code, state, result, (*right, reading));
+            }
+            Op::Alloca { site, count: Some(count) } => {
+                let size = (*count, self.program.sites[*site].bytes.unwrap_or(0));
+                self.relate_size(code, state, &self.scalar(Operand::Value(result)), size);
+            }
+            _ => {}
+        }
     }
 
     /// Each side as it is where the condition chooses it.
@@ -121,7 +149,8 @@ impl<'a> Interpreter<'a> {
                 let below = |length: u128| length.min(i128::MAX as u128 - 1) as i128 + i128::from(*allows_end);
                 let (indices, bits) = (value.as_int(), value.bits());
                 let valid = indices.meet(&Int::range(bits, 0, below(most) - 1));
-                let may_fail = indices.meet(&Int::range(bits, 0, below(least) - 1)) != indices;
+                let may_fail = indices.meet(&Int::range(bits, 0, below(least) - 1)) != indices
+                    && !(least < most && self.is_below(code, state, [*index, *length], f64::from(!*allows_end)));
                 self.check(Rule::OutOfBounds, !valid.is_empty(), may_fail, |this| {
                     let subject = this
                         .names()

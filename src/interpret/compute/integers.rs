@@ -1,5 +1,6 @@
 //! Integer arithmetic and casts, with their checks.
 
+use crate::domain::relation::Reading;
 use crate::domain::{Arithmetic, Int, Lattice, Value};
 use crate::finding::Rule;
 use crate::interpret::code::Code;
@@ -97,26 +98,34 @@ impl Interpreter<'_> {
             BinaryOp::Sub if mode == BinaryMode::PointerDifference => {
                 self.check_same_object(code, operands, [&left, &right]);
                 if let Some(distance) = distance(&left, &right, true).filter(|_| !left.near_null && !right.near_null) {
-                    return Some(distance.into());
+                    let exact = self.bound_sum(code, state, op, operands, Reading::Signed);
+                    return Some(Self::wrapped_within(distance.into(), exact)).filter(|result| !result.is_empty());
                 }
             }
+            BinaryOp::Sub => self.pack_operands(code, state, operands),
             _ => {}
         }
         if matches!(op, BinaryOp::SignedRem | BinaryOp::UnsignedRem | BinaryOp::And) {
             self.summary.hints.note(&left, &right);
         }
-        if self.recording {
+        let reading = if mode == BinaryMode::Signed { Reading::Signed } else { Reading::Unsigned };
+        let varies = |value: &Value| value.plain().is_some_and(|int| int.as_unsigned().is_none());
+        let exact =
+            (varies(&left) || varies(&right)).then(|| self.bound_sum(code, state, op, operands, reading)).flatten();
+        if exact.is_some_and(|exact| mode == BinaryMode::Signed && exact.is_within(reading.limits(left.bits()))) {
+            self.check(Rule::IntegerOverflow, true, false, |_| unreachable!("it cannot fail"));
+        } else if self.recording {
             self.check_overflow(op, mode, operands, [&left, &right]);
         }
         let result = match left.plain() {
-            Some(int) if op == BinaryOp::Mul && operands[0] == operands[1] => left.derive(int.square()),
+            Some(int) if op == BinaryOp::Mul && self.are_equal(code, operands) => left.derive(int.square()),
             Some(int) if matches!(op, BinaryOp::Sub | BinaryOp::Xor) && operands[0] == operands[1] => {
                 Value::constant(int.bits(), 0)
             }
             None if matches!(op, BinaryOp::And | BinaryOp::UnsignedRem) => self.masked_address(op, &left, &right),
             _ => apply_binary(op, &left, &right),
         };
-        (!result.is_empty()).then_some(result)
+        Some(Self::wrapped_within(result, exact)).filter(|result| !result.is_empty())
     }
 
     fn check_overflow(&mut self, op: BinaryOp, mode: BinaryMode, operands: [Operand; 2], [left, right]: [&Value; 2]) {

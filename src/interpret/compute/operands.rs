@@ -33,6 +33,17 @@ impl Interpreter<'_> {
         }
     }
 
+    /// They are one register, or were loaded from one cell that has not changed.
+    pub(in crate::interpret) fn are_equal(&self, code: &Code, operands: [Operand; 2]) -> bool {
+        let [Operand::Value(left), Operand::Value(right)] = operands else { return operands[0] == operands[1] };
+        let cell =
+            |value| self.registers.links.iter().find(|link| link.value == value).map(|link| (link.object, link.span));
+        left == right
+            || cell(left).is_some() && cell(left) == cell(right)
+            || code.repeats.of(right).is_some_and(|repeat| repeat.earlier == left)
+                && !self.unsteady.contains(&code.function)
+    }
+
     pub(in crate::interpret) fn offset(&self, bytes: i64) -> Int {
         Int::constant(self.pointer_bits, bytes as u128)
     }

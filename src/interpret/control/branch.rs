@@ -1,12 +1,14 @@
 //! Terminators.
 
+use smallvec::SmallVec;
+
 use super::loops::position_of;
-use super::walk::Walk;
+use super::walk::{Distance, Walk};
 use crate::domain::{Int, Lattice, Value};
 use crate::finding::Rule;
 use crate::interpret::state::{Datum, Path, State};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::{BlockId, Edge, Op, Operand, Terminator};
+use crate::ir::{BlockId, ConstantId, Edge, Op, Operand, Predicate, Terminator};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn run_terminator(&mut self, walk: &mut Walk<'a>, block: BlockId, mut state: State) {
@@ -51,6 +53,11 @@ impl<'a> Interpreter<'a> {
             Terminator::Choice(edges) => edges.iter().for_each(|edge| self.follow(walk, edge, state.clone())),
             Terminator::Call(call) => self.run_call(walk, call, state),
             Terminator::Return(result) => {
+                // A constant has no relations, so any one keeps the place of a missing result.
+                let first = result.unwrap_or(Operand::Constant(ConstantId::from_u32(0)));
+                let tested = code.tested_parameters.iter().map(|(_, value)| Operand::Value(*value));
+                let returned: SmallVec<[Operand; 4]> = [first].into_iter().chain(tested).collect();
+                self.send_relations(code, &mut state, &returned, &[]);
                 let mut path = Path::with(state, result.map_or_else(Datum::nothing, |result| self.datum(result)));
                 path.values.extend(code.tested_parameters.iter().map(|(_, value)| self.datum(Operand::Value(*value))));
                 self.add_path(&mut walk.scope.endings.returns, path, walk.splits_result);
@@ -78,6 +85,7 @@ impl<'a> Interpreter<'a> {
             if is_decided
                 || value.may_be_address()
                 || self.refine(walk.code, &mut state, operand, value.with_int(case)).is_some()
+                    && self.confine_registers(&mut state).is_some()
             {
                 self.follow(walk, edge, state);
             }
@@ -86,11 +94,22 @@ impl<'a> Interpreter<'a> {
     }
 
     /// How far a counter is from the farthest value that it is compared with.
-    fn distance_to_exit(&self, walk: &Walk, condition: Operand) -> Option<u128> {
-        let Op::Compare { left, right, .. } = walk.code.definition(condition)? else { return None };
-        let bounds = |operand: &Operand| position_of(&self.peek(*operand)?)?.signed_bounds();
+    fn distance_to_exit(&self, walk: &Walk, condition: Operand) -> Option<Distance> {
+        let Op::Compare { predicate, left, right } = walk.code.definition(condition)? else { return None };
+        let bounds = |operand: &Operand| {
+            let position = *position_of(&self.peek(*operand)?)?;
+            let is_unsigned = matches!(
+                predicate,
+                Predicate::Equal | Predicate::NotEqual | Predicate::UnsignedLess | Predicate::UnsignedLessOrEqual
+            );
+            let unsigned =
+                position.unsigned_bounds().filter(|(low, high)| is_unsigned && low != high && position.bits() < 128);
+            unsigned.map(|(low, high)| (low as i128, high as i128)).or(position.signed_bounds())
+        };
         let (own, its) = (bounds(left)?, bounds(right)?);
         let is_counter = |operand: &Operand, (low, high)| matches!(operand, Operand::Value(_)) && low == high;
-        (is_counter(left, own) || is_counter(right, its)).then(|| own.0.abs_diff(its.1).max(own.1.abs_diff(its.0)))
+        let is_exact = is_counter(left, own) || is_counter(right, its);
+        let most = own.0.abs_diff(its.1).max(own.1.abs_diff(its.0));
+        (is_exact || own.0 == own.1 || its.0 == its.1).then_some(Distance { most, is_exact })
     }
 }

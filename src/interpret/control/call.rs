@@ -15,19 +15,24 @@ impl<'a> Interpreter<'a> {
         };
         let live: Vec<Datum> = self.live_values(code, call.next).collect();
         let result_index = call.result.and_then(|result| code.flow.live_in[call.next].binary_search(&result).ok());
+        let mut waiting = self.begin_related_call(code, &mut state, call);
         let (links, writes) = (std::mem::take(&mut self.registers.links), self.footprint.writes);
         let endings = self.call_pointer(state, &callee, &invocation);
+        self.end_related_call(&mut waiting);
+        self.registers.links.clear();
         let links = if self.footprint.writes == writes { links } else { Vec::new() };
         let (mut live, count) = (Some(live), endings.returns.len());
         for (index, Path { state, values: mut returned }) in endings.returns.into_iter().enumerate() {
             let values = if index + 1 < count { live.clone() } else { live.take() };
             let mut path = Path { state, values: values.unwrap_or_default() };
             path.settle();
+            self.resume_relations(&mut path.state, &waiting, &returned);
+            self.review_signals(&mut path.state);
+            if let Some(index) = result_index {
+                path.values[index] = std::mem::replace(&mut returned[0], Datum::nothing());
+            }
             if returned.len() > 1 && self.narrow_arguments_of(code, call, &mut path, &returned[1..], &links).is_none() {
                 continue;
-            }
-            if let Some(index) = result_index {
-                path.values[index] = returned.swap_remove(0);
             }
             self.deliver(walk, call.next, path);
         }
@@ -58,9 +63,11 @@ impl<'a> Interpreter<'a> {
         links: &[Link],
     ) -> Option<()> {
         let live = &code.flow.live_in[call.next];
-        self.registers.start_block(code.body.values.len());
+        self.registers.start_block(call.next, code.body.values.len());
         live.iter().zip(&path.values).for_each(|(value, datum)| self.registers.set(*value, datum.clone()));
         self.registers.links.extend(links);
+        self.registers.start_instructions();
+        self.receive_relations(code, &mut path.state, call.next)?;
         for (position, last) in self.tested_arguments(call).unwrap_or_default().into_iter().zip(last) {
             let (Some(argument), Datum::Scalar(last)) = (call.arguments.get(position), last) else { continue };
             // A reused call may have had a larger argument than this one.
@@ -69,6 +76,8 @@ impl<'a> Interpreter<'a> {
                 self.refine(code, &mut path.state, argument.value, both)?;
             }
         }
+        self.confine_registers(&mut path.state)?;
+        self.send_relations(code, &mut path.state, &[], live);
         path.values = self.live_values(code, call.next).collect();
         Some(())
     }

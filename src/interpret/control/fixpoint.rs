@@ -3,6 +3,7 @@
 use crate::domain::{Hints, Merge};
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Path, all_covered};
+use crate::memory::Span;
 
 /// A body that costs less is joined once before it is widened.
 const CHEAP_PASS: u64 = 2_000;
@@ -10,7 +11,8 @@ const CHEAP_PASS: u64 = 2_000;
 const FEWEST_STEPS_WITH_THRESHOLDS: u32 = 3;
 const PLAIN_STEPS: u32 = 5;
 /// From here on, `-vvv` tells what still grows.
-pub(in crate::interpret) const SLOW_STEPS: u32 = 12;
+pub(in crate::interpret) const SLOW_STEPS: u32 = 4;
+const LOGGED_BYTES: u64 = 1024;
 /// Widening ends long before this.
 const MOST_STEPS: u32 = 1_000;
 
@@ -19,10 +21,31 @@ const MOST_STEPS: u32 = 1_000;
 pub(in crate::interpret) struct Ascent {
     pub paths: Vec<Path>,
     steps: u32,
+    /// The fewest objects that grew in a step, and how many steps have not done better since.
+    fewest_growing: Option<usize>,
+    stalls: u32,
+    /// Those past all patience.
+    widenings: u32,
+    /// What the steps before them cost. Thresholds may always cost as much again.
+    patient_effort: u64,
     /// Those with no thresholds.
     plain_steps: u32,
     /// There were too many sets of mutexes to keep apart.
     collapsed: bool,
+}
+
+impl Ascent {
+    fn note_progress(&mut self, next: &[Path]) {
+        let mut growing = 0;
+        for (path, known) in next.iter().zip(&self.paths).filter(|_| self.widenings == 0) {
+            path.state.memory.for_each_changed_from(&known.state.memory, |_, _| growing += 1);
+        }
+        if self.fewest_growing.is_none_or(|fewest| growing < fewest) {
+            (self.fewest_growing, self.stalls) = (Some(growing), 0);
+        } else {
+            self.stalls += 1;
+        }
+    }
 }
 
 impl Interpreter<'_> {
@@ -44,16 +67,29 @@ impl Interpreter<'_> {
             return false;
         }
         if ascent.steps >= SLOW_STEPS {
+            tracing::trace!(
+                step = ascent.steps,
+                function = self.program.functions[self.here.function].name,
+                "not stable yet"
+            );
             next.iter().zip(&ascent.paths).for_each(|(path, known)| self.log_growth(path, known));
         }
         let before = self.controls.self_check.then(|| ascent.paths.clone());
         let (no_hints, (most_steps, most_effort)) = (Hints::default(), self.budget().thresholds);
-        let how = match ascent.steps {
-            0 if effort < CHEAP_PASS => Merge::Join,
-            steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || effort < most_effort) => {
+        ascent.note_progress(next);
+        if ascent.widenings == 0 {
+            ascent.patient_effort = effort;
+        }
+        let last_effort = (effort - ascent.patient_effort.min(effort)).saturating_sub(ascent.patient_effort);
+        let how = match ascent.widenings {
+            0 if ascent.steps == 0 && effort < CHEAP_PASS => Merge::Join,
+            0 if ascent.stalls < self.budget().patience => Merge::Patient(&self.summary.hints),
+            steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || last_effort < most_effort) => {
+                ascent.widenings += 1;
                 Merge::Widen(&self.summary.hints)
             }
             _ => {
+                ascent.widenings += 1;
                 ascent.plain_steps += 1;
                 Merge::after(ascent.plain_steps, 0, PLAIN_STEPS, &no_hints)
             }
@@ -78,7 +114,14 @@ impl Interpreter<'_> {
                 tracing::trace!(function, ?new, ?old, "a register grows");
             }
             path.state.memory.for_each_changed_from(&known.state.memory, |object, new| {
-                tracing::trace!(function, ?new, old = ?known.state.memory.get(object), "{} grows", self.prepared.object_name(object));
+                let old = known.state.memory.get(object);
+                for span in (0..new.max_bytes.min(LOGGED_BYTES) / 4).map(|word| Span::at(4 * word, 4)) {
+                    let (new, old) = (new.contents.read(span).value, old.and_then(|old| old.contents.read(span).value));
+                    if let Some((new, old)) = new.zip(old).filter(|(new, old)| !new.leq(old)) {
+                        tracing::trace!(new = ?new.number, old = ?old.number, "{} grows", self.prepared.part_name(object, Some(&span)));
+                    }
+                }
+                tracing::trace!(function, "{} has grown", self.prepared.object_name(object));
             });
         }
     }
@@ -104,13 +147,34 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn stabilize<T>(
         &mut self,
         entry: Vec<Path>,
+        pass: impl FnMut(&mut Self, Vec<Path>) -> (Vec<Path>, T),
+    ) -> (Vec<Path>, T) {
+        self.stabilize_from(entry, None, pass)
+    }
+
+    /// As `stabilize`. Any paths that cover the entry are a sound start, and `guess` is likely to be near the end.
+    pub(super) fn stabilize_from<T>(
+        &mut self,
+        entry: Vec<Path>,
+        guess: Option<&[Path]>,
         mut pass: impl FnMut(&mut Self, Vec<Path>) -> (Vec<Path>, T),
     ) -> (Vec<Path>, T) {
         let (recording, start) = (std::mem::replace(&mut self.recording, false), self.effort);
         let mut entry = self.joined(entry);
         let mut ascent = Ascent { paths: entry.clone(), ..Ascent::default() };
+        for path in &mut ascent.paths {
+            if let Some(known) = guess.into_iter().flatten().find(|known| known.state.config == path.state.config) {
+                let entered = std::mem::replace(path, known.clone());
+                if !entered.leq(path) {
+                    path.merge(&entered, Merge::Join);
+                }
+            }
+        }
         let (mut again, outcome) = loop {
+            let heads = self.heads.len();
+            self.heads.extend(ascent.paths.iter().map(|path| path.state.memory.clone()));
             let (mut again, outcome) = pass(self, ascent.paths.clone());
+            self.heads.truncate(heads);
             if !self.ascend(&mut ascent, &mut again, self.effort - start) {
                 break (again, outcome);
             }
@@ -121,7 +185,9 @@ impl Interpreter<'_> {
             self.keep_common_holds(&mut [&mut entry, &mut again]);
         }
         // The invariant covers every execution, so what one more step makes of it does too.
-        let narrowed = self.joined(entry.into_iter().chain(again));
+        // Where a guess needed no widening, leaving it as it is lets the last pass reuse the calls of the last run.
+        let is_tight = guess.is_some() && ascent.widenings == 0 && !ascent.collapsed;
+        let narrowed = if is_tight { ascent.paths.clone() } else { self.joined(entry.into_iter().chain(again)) };
         if !recording && all_covered(&ascent.paths, &narrowed) {
             return (narrowed, outcome);
         }

@@ -28,17 +28,30 @@ struct History {
 }
 
 #[derive(Default)]
-pub(in crate::interpret) struct Invariants(FxHashMap<LoopId, History>);
+pub(in crate::interpret) struct Invariants {
+    histories: FxHashMap<LoopId, History>,
+    /// Of the costly outermost loops, by calling context: from the thread's last run, and from this one.
+    pub(super) earlier: FxHashMap<(LoopId, u64), Vec<Path>>,
+    pub(super) latest: FxHashMap<(LoopId, u64), Vec<Path>>,
+}
+
+impl Invariants {
+    /// What the next run of the thread starts with.
+    pub fn for_next_run(mut self) -> Self {
+        self.earlier.extend(self.latest);
+        Self { earlier: self.earlier, ..Self::default() }
+    }
+}
 
 impl Interpreter<'_> {
     pub(super) fn is_costly(&self, id: LoopId) -> bool {
         let (runs, effort) = self.budget().reuse_invariant;
-        let spent = self.invariants.0.get(&id).map_or((0, 0), |history| (history.runs, history.effort));
+        let spent = self.invariants.histories.get(&id).map_or((0, 0), |history| (history.runs, history.effort));
         spent.0 >= runs && spent.1 >= effort
     }
 
     pub(super) fn count_run(&mut self, id: LoopId, effort: u64) {
-        let history = self.invariants.0.entry(id).or_default();
+        let history = self.invariants.histories.entry(id).or_default();
         (history.runs, history.effort) = (history.runs.saturating_add(1), history.effort + effort);
     }
 
@@ -50,12 +63,12 @@ impl Interpreter<'_> {
                 .for_each_changed_from(&start.state.memory, |object, block| blocks.push((object, block.clone())));
             Some(Changes { config: path.state.config.clone(), parameters: path.values[..parameters].into(), blocks })
         };
-        self.invariants.0.entry(id).or_default().changes = invariant.iter().filter_map(changes_in).collect();
+        self.invariants.histories.entry(id).or_default().changes = invariant.iter().filter_map(changes_in).collect();
     }
 
     /// Any superset of the entry is a sound start. This one leaves out the variables of calls that have ended.
     pub(super) fn add_last_invariant(&mut self, id: LoopId, entry: &mut [Path]) {
-        let Some(history) = self.invariants.0.get(&id) else { return };
+        let Some(history) = self.invariants.histories.get(&id) else { return };
         for Path { state, values } in entry {
             let Some(changes) = history.changes.iter().find(|known| known.config.same_partition(&state.config)) else {
                 continue;

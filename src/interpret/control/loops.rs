@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxBuildHasher;
 
-use super::walk::{Scope, Walk};
+use super::walk::{Distance, Scope, Walk};
 use crate::domain::{Home, Int, Origin};
 use crate::interpret::Interpreter;
 use crate::interpret::budget::Budget;
@@ -17,6 +17,9 @@ const MOST_ITERATIONS: u128 = 1_024;
 const MOST_NAMED_ITERATIONS: u128 = 16;
 /// For loops with no counter, such as a walk over a known string or list.
 const MOST_BLIND_ITERATIONS: u32 = 64;
+/// The invariant of a loop that cost more is where the next round starts from.
+const WORTH_RESUMING: u64 = 100_000;
+const CHEAP_ITERATION: u64 = 120;
 
 /// What is known of how long the loop goes on.
 struct Forecast {
@@ -24,7 +27,7 @@ struct Forecast {
     start_effort: u64,
     budget: &'static Budget,
     parameters: Vec<Option<i128>>,
-    tests: Vec<(BlockId, Option<u128>)>,
+    tests: Vec<(BlockId, Option<Distance>)>,
     is_short: bool,
 }
 
@@ -48,14 +51,20 @@ fn has_pending(walk: &Walk, components: &[Component]) -> bool {
 
 impl Forecast {
     /// How many more iterations there are at most, by the tests that come nearer to their end.
-    fn remaining(&self, tests: &[(BlockId, Option<u128>)], parameters: &[Option<i128>]) -> Option<u128> {
+    fn remaining(&self, tests: &[(BlockId, Option<Distance>)], parameters: &[Option<i128>]) -> Option<u128> {
         let steps = self.parameters.iter().zip(parameters).filter_map(|(old, new)| Some((*old)?.abs_diff((*new)?)));
         let first_step = steps.filter(|step| *step > 0).min().unwrap_or(1);
         let estimate =
-            |(test, distance): &(BlockId, Option<u128>)| match self.tests.iter().find(|(known, _)| known == test) {
-                None if self.iterations == 1 => Some((*distance)? / first_step),
+            |(test, distance): &(BlockId, Option<Distance>)| match self.tests.iter().find(|(known, _)| known == test) {
+                None if self.iterations == 1 => {
+                    distance.filter(|distance| distance.is_exact).map(|distance| distance.most / first_step)
+                }
                 None => None,
-                Some((_, earlier)) => (*distance)?.checked_div((*earlier)?.checked_sub((*distance)?)?),
+                Some((_, earlier)) => distance.zip(*earlier).and_then(|(now, earlier)| {
+                    now.most
+                        .checked_div(earlier.most.checked_sub(now.most)?)
+                        .filter(|remaining| now.is_exact || *remaining <= 1)
+                }),
             };
         tests.iter().filter_map(estimate).min()
     }
@@ -75,7 +84,11 @@ impl Forecast {
             None => {
                 self.is_short = false;
                 let is_decided = scope.exits.is_empty() && !scope.tests.is_empty();
-                is_decided
+                // A second iteration tells whether a range shrinks towards the end, as a number's digits do.
+                let may_shrink = self.iterations == 1
+                    && spent < CHEAP_ITERATION
+                    && scope.tests.iter().any(|(_, distance)| distance.is_some());
+                (is_decided || may_shrink)
                     && !has_spawned
                     && self.iterations < MOST_BLIND_ITERATIONS
                     && spent < self.budget.blind_unrolling
@@ -95,16 +108,29 @@ impl<'a> Interpreter<'a> {
             return;
         }
         let is_costly = self.is_costly(id);
-        if !is_costly || has_side_entry {
+        // Unrolled, a shift would move a value by one element in each pass of the loop around it.
+        let is_smeared = !self.recording && walk.code.shifts_array(looped);
+        if !is_costly && !is_smeared || has_side_entry {
             entry = self.unroll(walk, looped, entry);
         }
         if !entry.is_empty() {
-            let (mut first, pass) = (entry.clone(), |this: &mut Self, paths| this.run_iteration(walk, looped, paths));
+            let (mut first, mut is_first) = (entry.clone(), true);
+            let pass = |this: &mut Self, paths| match std::mem::take(&mut is_first) {
+                true => this.run_first_iteration(walk, looped, paths),
+                false => this.run_iteration(walk, looped, paths),
+            };
             let (invariant, scope) = if is_costly {
                 self.add_last_invariant(id, &mut first);
                 self.stabilize_roughly(first, pass)
             } else {
-                self.stabilize(first, pass)
+                let key = (id, self.calls.context(u32::MAX));
+                let is_lasting = self.recording && self.heads.is_empty();
+                let warm = is_lasting.then(|| self.invariants.earlier.remove(&key)).flatten();
+                let (invariant, scope) = self.stabilize_from(first, warm.as_deref(), pass);
+                if is_lasting && (warm.is_some() || self.effort - start > WORTH_RESUMING) {
+                    self.invariants.latest.insert(key, invariant.clone());
+                }
+                (invariant, scope)
             };
             self.leave_iteration(walk, scope);
             self.count_run(id, self.effort - start);
@@ -125,23 +151,55 @@ impl<'a> Interpreter<'a> {
             tests: Vec::new(),
             is_short: false,
         };
-        let outer_iteration = self.calls.iteration;
+        let (outer_iteration, mut first_exit) = (self.calls.iteration, None);
+        let outer_counted = std::mem::take(&mut self.counted);
         // The first pass also takes the edges that enter an irreducible loop past its head.
         loop {
             let spawns = self.footprint.spawns;
-            let (again, scope) = self.run_iteration(walk, looped, entry);
+            let (again, mut scope) = self.run_iteration(walk, looped, entry);
+            self.pack_exits(&mut scope, &mut first_exit, (forecast.iterations, again.is_empty()));
             let has_spawned = self.footprint.spawns != spawns;
             let goes_on = forecast.goes_on(&scope, constant_parameters(&again, parameters), self.effort, has_spawned);
             self.leave_iteration(walk, scope);
             entry = again;
             self.calls.iteration = outer_iteration;
             if entry.is_empty() || !goes_on {
+                self.counted = outer_counted;
                 return entry;
             }
             if forecast.is_short {
                 self.calls.iteration = FxBuildHasher.hash_one((outer_iteration, looped.head, forecast.iterations));
             }
         }
+    }
+
+    /// The exits of successive iterations differ as the iterations do, and their join should know.
+    fn pack_exits(
+        &self,
+        scope: &mut Scope,
+        first: &mut Option<(u32, BlockId, Path)>,
+        (iteration, is_last): (u32, bool),
+    ) {
+        match (&first, scope.exits.first_mut()) {
+            (None, Some((target, exit))) if !is_last => *first = Some((iteration, *target, exit.clone())),
+            (Some((earlier, known, before)), Some((target, exit))) if known == target && iteration == earlier + 1 => {
+                self.pack_counters(exit.values.len(), before, exit);
+            }
+            _ => {}
+        }
+    }
+
+    /// As `run_iteration`, and packs the variables that it advances.
+    fn run_first_iteration(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, entry: Vec<Path>) -> (Vec<Path>, Scope) {
+        let outer = std::mem::take(&mut self.counted);
+        let (mut again, scope) = self.run_iteration(walk, looped, entry.clone());
+        for after in &mut again {
+            if let Some(before) = entry.iter().find(|before| before.same_partition(after)) {
+                self.pack_counters(walk.code.body.blocks[looped.head].parameters.len(), before, after);
+            }
+        }
+        self.counted = outer;
+        (again, scope)
     }
 
     /// Yields the paths that come back to the head, and those that leave.

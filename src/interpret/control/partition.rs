@@ -19,9 +19,22 @@ impl Interpreter<'_> {
         let is_like =
             |known: &Path| known.values.first().zip(path.values.first()).is_some_and(|(own, its)| its.leq(own));
         let candidates = || paths.iter().enumerate().rev().filter(|(_, known)| known.same_partition(&path));
-        let chosen = candidates().find(|(_, known)| alike > 1 && is_like(known)).or_else(|| candidates().next());
-        if let Some((index, _)) = chosen {
-            paths[index].merge(&path, Merge::Join);
+        let like = candidates().find(|(_, known)| alike > 1 && is_like(known)).map(|(index, _)| index);
+        let twins = || {
+            let is_twin = |own: &Path, its: &Path| own.values.first() == its.values.first();
+            candidates().find_map(|(index, own)| {
+                Some((index, candidates().find(|(other, its)| *other < index && is_twin(own, its))?.0))
+            })
+        };
+        match (like, (alike > 1 && like.is_none()).then(twins).flatten()) {
+            (_, Some((later, earlier))) => {
+                let replaced = std::mem::replace(&mut paths[later], path);
+                paths[earlier].merge(&replaced, Merge::Join);
+            }
+            _ => {
+                let index = like.or_else(|| Some(candidates().next()?.0));
+                index.into_iter().for_each(|index| paths[index].merge(&path, Merge::Join));
+            }
         }
     }
 

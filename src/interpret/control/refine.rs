@@ -56,8 +56,21 @@ impl Refiner<'_, '_> {
         self.interpreter.registers.narrow(id, value.clone().into());
         self.interpreter.narrow_linked_cells(self.state, self.code.function, id, &value);
         match self.code.definition(operand) {
+            Some(Op::Load { address, .. }) if self.interpreter.registers.characters.contains(&id) => {
+                self.narrow_character(*address, &value, depth)
+            }
             Some(op) if depth > 0 => self.narrow_inputs(op, &value, depth - 1),
             _ => Some(()),
+        }
+    }
+
+    fn narrow_character(&mut self, address: Operand, character: &Value, depth: u32) -> Option<()> {
+        let Some(int) = character.plain().filter(|int| int.may_be_zero() != int.may_be_nonzero()) else {
+            return Some(());
+        };
+        match self.interpreter.relate_character(self.code, self.state, address, int.may_be_zero()) {
+            Some(pointer) => self.narrow(address, pointer, depth.saturating_sub(1)),
+            None => Some(()),
         }
     }
 
@@ -83,6 +96,7 @@ impl Refiner<'_, '_> {
                 let (comparison, swaps) = comparison_of(*predicate, truth);
                 let (first, second) = if swaps { (*right, *left) } else { (*left, *right) };
                 let (own, its) = self.current(first).frozen().assume(comparison, &self.current(second).frozen())?;
+                self.interpreter.relate_integers(self.code, self.state, comparison, [first, second])?;
                 self.narrow(first, own, depth)?;
                 self.narrow(second, its, depth)
             }
@@ -90,6 +104,7 @@ impl Refiner<'_, '_> {
                 let relations: Relations = relations_of(*holds_if, truth, left == right);
                 let Some((own, its)) = self.float(*left).zip(self.float(*right)) else { return Some(()) };
                 let (own, its) = own.assume(relations, &its)?;
+                self.interpreter.relate_floats(self.code, self.state, relations, [*left, *right])?;
                 self.narrow_float(*left, depth, |_| own)?;
                 self.narrow_float(*right, depth, |_| its)
             }
@@ -121,6 +136,9 @@ impl Refiner<'_, '_> {
                 self.narrow_int(*arm, depth, |_| *result)
             }
             (Op::Address { base, offset, indices, .. }, _, _) => {
+                if let [(index, scale @ 1..)] = indices[..] {
+                    self.narrow_index((*base, *offset), (index, scale), result, depth)?;
+                }
                 self.narrow_base(*base, indices.is_empty().then_some(*offset), result, depth)
             }
             _ => Some(()),
@@ -161,12 +179,40 @@ impl Refiner<'_, '_> {
         self.narrow_int(right, depth, |_| for_right)
     }
 
+    /// The one index of an address with a fixed base keeps only what can lead to `result`.
+    fn narrow_index(
+        &mut self,
+        (base, offset): (Operand, i64),
+        (index, scale): (Operand, i64),
+        result: &Value,
+        depth: u32,
+    ) -> Option<()> {
+        let bounds = |pointer: &Value| pointer.only_address()?.1.signed_bounds();
+        let (Some((first, last)), Some((low, high))) = (bounds(&self.current(base)), bounds(result)) else {
+            return Some(());
+        };
+        let (offset, scale, limit) = (i128::from(offset), i128::from(scale), 1 << (self.interpreter.pointer_bits - 1));
+        let Some((least, most)) = self.current(index).plain().and_then(Int::signed_bounds) else { return Some(()) };
+        let wraps = |start: i128, index: i128| {
+            index
+                .checked_mul(scale)
+                .is_none_or(|delta| !(-limit..limit).contains(&(start + offset).saturating_add(delta)))
+        };
+        if wraps(first, least) || wraps(last, most) {
+            return Some(());
+        }
+        let (least, most) =
+            (least.max(-(last + offset - low).div_euclid(scale)), most.min((high - first - offset).div_euclid(scale)));
+        self.narrow_int(index, depth, |old| Int::range(old.bits(), least, most))
+    }
+
     /// The base of an address keeps only what can lead to `result`.
     fn narrow_base(&mut self, base: Operand, constant_offset: Option<i64>, result: &Value, depth: u32) -> Option<()> {
-        let mut old = self.current(base);
+        // A dead base stands as any number, which has no object to keep.
+        let Some(mut old) = self.interpreter.peek(base).map(|base| base.scalar()) else { return Some(()) };
         let back =
             constant_offset.map(|offset| Int::constant(self.interpreter.pointer_bits, offset.wrapping_neg() as u128));
-        old.targets = old.targets.map(|object, offsets| match (result.targets.get(object), &back) {
+        old.targets = old.targets.narrowed(|object, offsets| match (result.targets.get(object), &back) {
             _ if offsets.is_empty() => Some(*offsets),
             (Some(reached), Some(back)) => Some(offsets.meet(&reached.add(back))).filter(|rest| !rest.is_empty()),
             (reached, _) => reached.map(|_| *offsets),

@@ -7,10 +7,13 @@ use cranelift_entity::EntityRef;
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Endings, Path, State};
+use crate::interpret::threads::Side;
 use crate::ir::{BlockId, Component, Edge};
 
 /// Loops are interpreted by recursion.
 const DEEPEST_LOOP: u32 = 200;
+/// Each split of a block doubles the cost of its rest.
+const MOST_SPLITS: u32 = 3;
 
 pub(super) struct Walk<'a> {
     pub code: &'a Code<'a>,
@@ -28,7 +31,15 @@ pub(super) struct Scope {
     pub exits: Vec<(BlockId, Path)>,
     pub endings: Endings,
     /// The comparisons that decide whether the loop goes on, each with how far apart its sides still are.
-    pub tests: Vec<(BlockId, Option<u128>)>,
+    pub tests: Vec<(BlockId, Option<Distance>)>,
+}
+
+/// Between the sides of a comparison.
+#[derive(Clone, Copy)]
+pub(super) struct Distance {
+    pub most: u128,
+    /// One side is a counter with one value.
+    pub is_exact: bool,
 }
 
 impl<'a> Interpreter<'a> {
@@ -37,6 +48,7 @@ impl<'a> Interpreter<'a> {
         let mut walk = Walk { code, pending: vec![Vec::new(); code.body.blocks.len()], scope, splits_result };
         walk.pending[0].push(entry);
         self.run_components(&mut walk, &code.flow.order);
+        self.registers.links.clear();
         walk.scope.endings
     }
 
@@ -63,17 +75,31 @@ impl<'a> Interpreter<'a> {
     fn run_block(&mut self, walk: &mut Walk<'a>, id: BlockId, Path { mut state, values }: Path) {
         let (code, block) = (walk.code, &walk.code.body.blocks[id]);
         self.spend(block.instructions.len() + 1 + values.len() / 8);
-        self.registers.start_block(code.body.values.len());
+        self.registers.start_block(id, code.body.values.len());
         for (value, datum) in block.parameters.iter().chain(&code.flow.live_in[id]).zip(values) {
             self.registers.set(*value, datum);
         }
+        self.registers.start_instructions();
+        self.code = Some(code);
+        if self.receive_relations(code, &mut state, id).is_none() {
+            return;
+        }
+        self.run_from(walk, id, 0, state);
+    }
+
+    /// Runs the block from one of its instructions on.
+    fn run_from(&mut self, walk: &mut Walk<'a>, id: BlockId, first: usize, mut state: State) {
+        let (code, block) = (walk.code, &walk.code.body.blocks[id]);
         let observes = self.observe_block(code, id);
-        for instruction in &block.instructions {
+        for (index, instruction) in block.instructions.iter().enumerate().skip(first) {
             if !code.body.in_model {
                 (self.here.loc, self.here.op) = (instruction.loc, Some(&instruction.op));
             }
             if observes {
                 self.observe_operands(code, instruction);
+            }
+            if self.registers.splits < MOST_SPLITS && self.splits(&state, &instruction.op) {
+                return self.run_split(walk, id, index, state);
             }
             if self.run_instruction(code, &mut state, instruction).is_none() {
                 return;
@@ -91,12 +117,26 @@ impl<'a> Interpreter<'a> {
         self.run_terminator(walk, id, state);
     }
 
+    fn run_split(&mut self, walk: &mut Walk<'a>, id: BlockId, index: usize, state: State) {
+        let (code, registers, here) = (walk.code, self.registers.clone(), self.here);
+        for side in [Side::Zero, Side::Other] {
+            let mut state = state.clone();
+            (self.registers, self.here, self.code, self.split) = (registers.clone(), here, Some(code), Some(side));
+            let goes_on = self.run_instruction(code, &mut state, &code.body.blocks[id].instructions[index]).is_some();
+            (self.split, self.registers.splits) = (None, registers.splits + 1);
+            if goes_on {
+                self.run_from(walk, id, index + 1, state);
+            }
+        }
+    }
+
     /// The registers that are live into the block. The result of the call that leads to it is not there yet.
     pub(super) fn live_values(&self, code: &Code, block: BlockId) -> impl Iterator<Item = Datum> {
         code.flow.live_in[block].iter().map(|value| self.registers.get(*value).cloned().unwrap_or_else(Datum::nothing))
     }
 
-    pub(super) fn follow(&mut self, walk: &mut Walk<'a>, edge: &Edge, state: State) {
+    pub(super) fn follow(&mut self, walk: &mut Walk<'a>, edge: &Edge, mut state: State) {
+        self.send_relations(walk.code, &mut state, &edge.arguments, &walk.code.flow.live_in[edge.target]);
         let arguments = edge.arguments.iter().map(|argument| self.datum(*argument));
         let values = arguments.chain(self.live_values(walk.code, edge.target)).collect();
         self.deliver(walk, edge.target, Path { state, values });
@@ -104,8 +144,11 @@ impl<'a> Interpreter<'a> {
 
     pub(super) fn deliver(&mut self, walk: &mut Walk<'a>, target: BlockId, path: Path) {
         if walk.is_inside(target) {
-            let keep_apart = walk.tells_apart(target);
-            self.add_path(&mut walk.pending[target.index()], path, keep_apart);
+            let (keep_apart, pending) = (walk.tells_apart(target), &mut walk.pending[target.index()]);
+            if walk.code.lookups.contains(target) && pending.len() < self.budget().table_rows {
+                return pending.push(path);
+            }
+            self.add_path(pending, path, keep_apart);
         } else {
             walk.scope.exits.push((target, path));
         }

@@ -1,5 +1,7 @@
 //! Interprets the steps of a model's entry. A path holds its variables, then the variadic arguments, then operands.
 
+use smallvec::SmallVec;
+
 use super::numbers::{self, WIDE};
 use crate::domain::{Float, FloatFormat, Number, Value};
 use crate::finding::AssumptionKind;
@@ -29,9 +31,11 @@ impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn run_contract(
         &mut self,
         contract: &Contract,
-        state: State,
+        mut state: State,
         invocation: &Invocation<'a>,
     ) -> Endings {
+        // The path is about to hold other values.
+        state.constraints.forget(None);
         let mut values: Vec<Datum> = vec![Value::empty(WIDE).into(); contract.variables];
         for (index, parameter) in contract.parameters.iter().enumerate() {
             let given = invocation.arguments.get(index);
@@ -194,6 +198,14 @@ impl<'a> Interpreter<'a> {
 }
 
 impl Contract {
+    /// The positions that the first step gives, if it is this declaration.
+    pub(in crate::interpret) fn declared(&self, declaration: Primitive) -> Option<SmallVec<[usize; 2]>> {
+        let position =
+            |expr: &Expr| if let Expr::Int(position) = expr { usize::try_from(*position).ok() } else { None };
+        let Step::Do(Expr::Primitive(primitive, positions)) = self.steps.first()? else { return None };
+        (*primitive == declaration).then(|| positions.iter().map(position).collect())?
+    }
+
     /// The parameter of an entry that only tests it, as `assume` does.
     pub(in crate::interpret) fn assumed_parameters(&self) -> Vec<usize> {
         let is_stop = |steps: &[Step]| matches!(steps, [] | [Step::Do(Expr::Primitive(Primitive::Stop, _))]);

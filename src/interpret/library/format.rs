@@ -2,7 +2,7 @@
 
 use super::numbers::{WIDE, wide, widened};
 use super::strings::Length;
-use crate::domain::{FloatFormat, Int, Merge, Value};
+use crate::domain::{FloatFormat, Int, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, State};
@@ -297,14 +297,14 @@ impl Interpreter<'_> {
         };
         let (mut partial, mut assigned, mut endings) = (state.clone(), 0, Endings::default());
         for directive in directives.iter().filter(|directive| directive.width != Count::Star) {
-            partial = partial.merge(&state, Merge::Join);
+            partial = partial.join(state.clone());
             if self.assign(&mut state, directive, &mut arguments, limit).is_none() {
                 return Endings::returning(partial, Value::from(Int::range(WIDE, -1, assigned)));
             }
             assigned += i128::from(directive.conversion != b'n');
         }
         if directives.last().is_some_and(|last| last.conversion == b'n') {
-            state = state.merge(&partial, Merge::Join);
+            state = state.join(partial.clone());
         }
         endings.append(Endings::returning(state, wide(assigned)));
         endings.append(Endings::returning(partial, Value::from(Int::range(WIDE, -1, (assigned - 1).max(-1)))));
@@ -325,7 +325,13 @@ impl Interpreter<'_> {
         let bytes = match (directive.conversion, directive.size) {
             (b's' | b'[', _) => {
                 let length = Length { min: 0, max: width.unwrap_or(limit).min(limit) };
-                return self.write_string(state, &place, self.filled(Value::any(8), length.max + 1), length);
+                return self.write_string(
+                    state,
+                    &place,
+                    self.filled(Value::any(8), length.max + 1),
+                    length,
+                    Intent::WRITE,
+                );
             }
             (b'c', _) => width.unwrap_or(1),
             (b'p', _) => pointer_bytes,

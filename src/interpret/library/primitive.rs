@@ -126,6 +126,7 @@ impl<'a> Interpreter<'a> {
                 }
             }
             Primitive::Stop => return None,
+            Primitive::SizedBy | Primitive::LengthOf => wide(0),
             Primitive::Length => {
                 let limit = arguments.get(1).map(|limit| self.byte_count(limit));
                 self.string_length(state, &self.pointer(&arguments[0]), limit)?.into_value()
@@ -218,6 +219,8 @@ impl<'a> Interpreter<'a> {
             priority,
             many: primitive == Primitive::SpawnMany,
             is_deferred: matches!(primitive, Primitive::DeclareThread | Primitive::DeclareInterrupt),
+            is_punctual: primitive == Primitive::DeclareInterrupt
+                || primitive == Primitive::DeclareThread && arguments.len() == 5 && !int(4).may_be_zero(),
             repeats: matches!(primitive, Primitive::DeclareInterrupt | Primitive::SpawnInterrupt)
                 || primitive == Primitive::SpawnTask && int(4).may_be_nonzero(),
         }

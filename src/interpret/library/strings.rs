@@ -148,11 +148,12 @@ impl<'a> Interpreter<'a> {
         pointer: &Value,
         mut characters: Contents,
         length: Length,
+        intent: Intent,
     ) -> Option<()> {
         let extent = length.with_terminator();
         let last = Span::at(length.max, 1);
         characters.overwrite(last.first, last.end(), &self.filled(Value::constant(8, 0), 1).placed(last));
-        let places = self.resolve(state, pointer, extent, Intent::WRITE)?;
+        let places = self.resolve(state, pointer, extent, intent)?;
         let is_certain = places.exact().is_some();
         let known: Vec<Vec<Terminator>> = (places.spots.iter())
             .map(|(object, span)| {
@@ -192,11 +193,12 @@ impl<'a> Interpreter<'a> {
                     Some(_) => self.read_bytes(state, &from, length.with_terminator())?,
                     None => self.some_characters(length),
                 };
-                self.write_string(state, &pointer, characters, length)?;
+                let intent = Intent { is_inside: self.string_fits(state, &pointer, &from), ..Intent::WRITE };
+                self.write_string(state, &pointer, characters, length, intent)?;
             }
             Primitive::WriteString => {
                 let length = self.length_of(&arguments[1]);
-                self.write_string(state, &pointer, self.filled(Value::any(8), length.max + 1), length)?;
+                self.write_string(state, &pointer, self.filled(Value::any(8), length.max + 1), length, Intent::WRITE)?;
             }
             Primitive::CompareStrings => return self.compare_strings(state, [&pointer, &self.pointer(&arguments[1])]),
             Primitive::Inside => {

@@ -162,10 +162,33 @@ impl Interpreter<'_> {
         let new =
             if extent.min == extent.max { Cow::Borrowed(new) } else { Cow::Owned(with_chopped_tail(new, extent)) };
         let is_exact = places.exact().is_some();
+        let intent = self.begin_idiom_write(state, places, &new, intent);
+        let is_character = extent.max == 1 && !may_be_zero && !may_be_unset;
+        // A byte that was not zero is replaced by another, so no string ends elsewhere.
+        let keeps_strings = matches!(places.spots[..], [(object, _)] if is_character && !self.is_contended(state, object) && self.is_in_string(state, object, intent, 1.0));
+        if !may_be_unset && extent.min == extent.max {
+            self.extend_prefix(state, places, intent);
+        }
+        let is_vague = extent.min < extent.max && places.spots.iter().any(|(_, span)| !span.is_single());
+        let end = is_vague.then(|| self.end_of_access(state, intent, extent.max)).flatten();
         for (object, span) in &places.spots {
             let certain = if is_exact { extent.min } else { 0 };
-            let placed = new.placed(*span);
+            let mut placed = new.placed(*span);
+            // The later it starts, the shorter it may have to be.
+            let span = &match end.filter(|end| span.first < *end && *end < span.end() && span.dense().is_single()) {
+                Some(end) => Span::at(span.first, end - span.first),
+                None => *span,
+            };
+            if end.is_some() {
+                placed = placed.selected(*span);
+            }
             self.footprint.write(*object);
+            self.registers.keeps_strings = keeps_strings;
+            self.forget_cells(state, *object, |cell| span.overlaps(cell));
+            self.registers.keeps_strings = false;
+            if may_be_unset {
+                self.forget_filled(state, *object);
+            }
             self.registers.unlink(*object, span);
             let changes = |block: &Block| !block.terminators.is_empty() || !placed.leq(&block.contents);
             if (certain > 0
@@ -182,12 +205,14 @@ impl Interpreter<'_> {
                 block.exposed |= *object == ObjectId::ARGUMENT_VECTOR;
                 match may_be_unset {
                     true => block.forget_terminators(|string| span.overlaps(string)),
+                    false if keeps_strings => {}
                     false => block.update_terminators(span, may_be_zero, may_be_nonzero),
                 }
             }
             self.link(state, *object, &targets);
             self.record_write(state, *object, *span, &placed, intent);
         }
+        self.end_idiom_write(state, places, intent);
         if places.anywhere {
             self.access_anywhere(state, intent);
         }

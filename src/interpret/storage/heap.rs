@@ -84,6 +84,7 @@ impl Interpreter<'_> {
         let is_certain = blocks.len() == 1 && blocks[0].is_single() && pointer.number.is_empty();
         for object in blocks {
             self.record_death(state, object);
+            self.forget_object(state, object);
             match self.block_mut(state, object) {
                 Some(block) if is_certain => block.kill(),
                 Some(block) => block.alive.no = true,

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::Places;
 use crate::domain::{Float, FloatFormat, Int, ObjectId, Origin, Value};
 use crate::finding::AssumptionKind;
-use crate::interpret::Interpreter;
 use crate::interpret::statics::{format_of, site_of};
+use crate::interpret::{Interpreter, Prepared};
 use crate::ir::{Bounds, Global, InputPlace, InputRange, SiteKind, Type};
 use crate::memory::{Contents, Span};
 
@@ -27,6 +27,14 @@ fn each_of(numbers: &Int) -> Option<Vec<u128>> {
     let steps = Some((high - low) / stride).filter(|steps| *steps < MOST_ADDRESSES)?;
     let all: Vec<u128> = (0..=steps).map(|step| low + step * stride).filter(|one| numbers.contains(*one)).collect();
     Some(all).filter(|all| all.len() as u128 == numbers.count())
+}
+
+impl Prepared<'_> {
+    /// The configuration says that a device changes some of its bytes.
+    pub fn has_inputs(&self, object: ObjectId) -> bool {
+        let is_own = |input: &InputRange| matches!(input.place, InputPlace::Defined { site, .. } if site_of(self.program, object) == Some(site));
+        self.program.inputs.iter().any(is_own)
+    }
 }
 
 impl<'a> Interpreter<'a> {

@@ -1,15 +1,17 @@
 //! Transfer functions of the instructions that touch memory.
 
 use super::{Extent, Intent, Places};
-use crate::domain::{Comparison, Int, Merge, Value};
+use crate::domain::{Comparison, Int, ObjectId, Value};
 use crate::interpret::code::Code;
 use crate::interpret::compute::apply_binary;
 use crate::interpret::registers::Link;
 use crate::interpret::state::{Datum, State};
 use crate::interpret::statics::stored_bytes;
+use crate::interpret::threads::Side;
 use crate::interpret::{AccessKind, Interpreter};
 use crate::ir::{Access, Instruction, Op, Operand, Ordering, Type, UpdateOp, ValueId};
 use crate::memory::{Contents, LARGEST_CELL, Span};
+use crate::sync::Role;
 
 fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Intent {
     let (kind, order) = match (writes, access.atomic.is_some()) {
@@ -25,6 +27,9 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
         volatile: access.volatile,
         is_ordered: access.atomic.is_some_and(|own| own == order || own == Ordering::AcquireRelease),
         address: Some(address),
+        length: None,
+        role: Role::Plain,
+        is_inside: false,
         is_own_variable: code.is_own_variable(address),
     }
 }
@@ -44,14 +49,12 @@ impl<'a> Interpreter<'a> {
         match &instruction.op {
             Op::Load { address, access } => return self.load(code, state, *address, *access, (instruction.result, ty)),
             Op::Store { address, value, access } => {
-                let places = self.store(code, state, *address, self.datum(*value), *access)?;
-                if let (Operand::Value(value), Some((object, span))) = (*value, places.exact()) {
-                    let is_scalar = matches!(self.registers.get(value), Some(Datum::Scalar(_)));
-                    let is_steady = self
-                        .view(state, object)
-                        .is_none_or(|view| view.weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(&span)));
-                    self.registers.links.extend((is_scalar && is_steady).then_some(Link { value, object, span }));
-                }
+                let assignment = self.begin_assignment(code, state, *address, *value);
+                self.run_ahead_of_delays(state, *address, *value);
+                let places = self.store(code, state, *address, self.datum(*value), (*access, assignment.role))?;
+                let link = self.link_of_store(state, *value, &places);
+                self.end_assignment(state, assignment, link.as_ref());
+                self.registers.links.extend(link);
             }
             Op::Update { op, address, value, access } => {
                 return self.update(code, state, *op, (*address, *access), *value, ty);
@@ -61,15 +64,17 @@ impl<'a> Interpreter<'a> {
             }
             Op::Copy { to, from, bytes, volatile } => {
                 let extent = self.used_extent(code, state, *bytes);
-                let intent = intent_of(code, *from, unaligned(*volatile), false);
+                let intent = Intent { length: Some(*bytes), ..intent_of(code, *from, unaligned(*volatile), false) };
                 let source = self.resolve_operand(code, state, *from, extent, intent)?;
                 let contents = self.read_contents(state, &source, extent.max, intent);
-                self.write_operand(code, state, *to, contents, extent, unaligned(*volatile))?;
+                let intent = Intent { length: Some(*bytes), ..intent_of(code, *to, unaligned(*volatile), true) };
+                self.write_operand(code, state, *to, contents, extent, intent)?;
             }
             Op::Fill { to, byte, bytes, volatile } => {
                 let (byte, extent) = (self.used(code, state, *byte), self.used_extent(code, state, *bytes));
                 let contents = Contents::filled(self.prepared.statics.order, byte.piece(0, 8), extent.max);
-                self.write_operand(code, state, *to, contents, extent, unaligned(*volatile))?;
+                let intent = Intent { length: Some(*bytes), ..intent_of(code, *to, unaligned(*volatile), true) };
+                self.write_operand(code, state, *to, contents, extent, intent)?;
             }
             Op::Alloca { site, count } => {
                 let element = self.program.sites[*site].bytes.unwrap_or(0);
@@ -85,7 +90,14 @@ impl<'a> Interpreter<'a> {
             Op::VaStart(list) => {
                 let contents = self.argument_list(code, state)?;
                 let extent = Extent::exactly(contents.end());
-                self.write_operand(code, state, *list, contents, extent, unaligned(false))?;
+                self.write_operand(
+                    code,
+                    state,
+                    *list,
+                    contents,
+                    extent,
+                    intent_of(code, *list, unaligned(false), true),
+                )?;
             }
             Op::Assembly { operands, outputs, clobbers_memory } => {
                 self.run_assembly(state, operands, outputs, *clobbers_memory)?;
@@ -94,6 +106,23 @@ impl<'a> Interpreter<'a> {
             _ => unreachable!("the dispatch keeps the other instructions"),
         }
         Some(Datum::nothing())
+    }
+
+    fn is_steady_read(&mut self, state: &State, places: &Places) -> bool {
+        let mut is_steady = |(object, span): &(ObjectId, Span)| {
+            let view = self.view(state, *object);
+            view.is_none_or(|view| view.weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(span)))
+                && !self.is_under_wild_fire(state, *object)
+                && !self.prepared.has_inputs(*object)
+        };
+        !places.anywhere && !places.outside && places.spots.iter().all(&mut is_steady)
+    }
+
+    fn link_of_store(&mut self, state: &State, value: Operand, places: &Places) -> Option<Link> {
+        let (Operand::Value(value), Some((object, span))) = (value, places.exact()) else { return None };
+        let is_whole =
+            matches!(self.registers.get(value), Some(Datum::Scalar(own)) if u64::from(own.bits()) == span.bytes * 8);
+        (is_whole && self.is_steady_read(state, places)).then_some(Link { value, object, span })
     }
 
     pub(in crate::interpret) fn extent_of(&self, bytes: &Value) -> Extent {
@@ -141,10 +170,10 @@ impl<'a> Interpreter<'a> {
         address: Operand,
         new: Contents,
         extent: Extent,
-        access: Access,
+        intent: Intent,
     ) -> Option<Places> {
         let pointer = self.used_pointer(code, state, address)?;
-        let places = self.write(state, &pointer, new, extent, intent_of(code, address, access, true))?;
+        let places = self.write(state, &pointer, new, extent, intent)?;
         if state.pending.is_empty() {
             self.refine(code, state, address, places.pointer.clone())?;
         }
@@ -164,6 +193,10 @@ impl<'a> Interpreter<'a> {
         if let Some(value) = self.device_value(&places, ty) {
             return Some(value.into());
         }
+        let repeat = result.and_then(|result| code.repeats.of(result));
+        if repeat.is_some() && !self.is_steady_read(state, &places) {
+            self.unsteady.insert(code.function);
+        }
         let library = places.pointer.targets.objects().find(|object| places.outside && self.is_opaque(*object));
         if let Some(library) = library.filter(|_| ty == Type::Pointer) {
             let known = self.read_value(state, &Places { outside: false, ..places }, bytes, intent);
@@ -173,12 +206,25 @@ impl<'a> Interpreter<'a> {
         if bytes > 0 && bytes <= LARGEST_CELL && !matches!(ty, Type::Bytes(_)) {
             let loaded = self.read_value(state, &places, bytes, intent)?;
             if !loaded.is_mixed || !matches!(ty, Type::Int(_)) || loaded.value.as_int().count() == 1 {
-                let value = self.typed(loaded.value, ty);
+                let mut value = self.typed(loaded.value, ty);
                 let is_whole = u64::from(value.bits()) == bytes * 8 && !loaded.is_mixed && !loaded.is_interfered;
-                if let Some((value, (object, span))) = result.zip(places.exact()).filter(|_| is_whole) {
-                    self.registers.links.extend(state.memory.get(object).map(|_| Link { value, object, span }));
+                if let Some(repeat) = repeat.filter(|_| !loaded.is_interfered && !places.anywhere && !places.outside) {
+                    let is_same = !repeat.rests_on_others || !self.unsteady.contains(&code.function);
+                    if let Some(Datum::Scalar(earlier)) =
+                        self.registers.get(repeat.earlier).filter(|_| is_same && Some(repeat.earlier) != result)
+                    {
+                        value = value.meet(earlier).unwrap_or(value);
+                    }
                 }
-                return Some(value.into());
+                if let Some(result) = result.filter(|_| !loaded.is_interfered) {
+                    value = self.confine_element(state, (result, &places), intent, value);
+                }
+                let link = result.zip(places.exact()).map(|(value, (object, span))| Link { value, object, span });
+                if let Some(link) = link.filter(|link| is_whole && state.memory.get(link.object).is_some()) {
+                    value = self.confine_load(state, &link, value);
+                    self.registers.links.push(link);
+                }
+                return Some(self.read_as_split(state, &places, value, result.is_some())?.into());
             }
         }
         let contents = self.read_contents(state, &places, bytes, intent);
@@ -191,11 +237,18 @@ impl<'a> Interpreter<'a> {
         state: &mut State,
         address: Operand,
         datum: Datum,
-        access: Access,
+        (access, role): (Access, Role),
     ) -> Option<Places> {
         let contents = datum.contents(self.prepared.statics.order);
         let extent = Extent::exactly(contents.end());
-        self.write_operand(code, state, address, contents, extent, access)
+        self.write_operand(
+            code,
+            state,
+            address,
+            contents,
+            extent,
+            Intent { role, ..intent_of(code, address, access, true) },
+        )
     }
 
     /// The value that a read-modify-write finds.
@@ -230,7 +283,8 @@ impl<'a> Interpreter<'a> {
                 old.derive_with(&self.used(code, state, operand), self.any(ty).scalar())
             }
         };
-        self.store(code, state, target.0, new.into(), target.1)?;
+        let role = self.role_of_exchange(&old, &new, target.1);
+        self.store(code, state, target.0, new.into(), (target.1, role))?;
         Some(state.pending.apply(&old).into())
     }
 
@@ -247,12 +301,17 @@ impl<'a> Interpreter<'a> {
         let (old, expected) =
             (self.check_initialized(&old, None, "the atomic object"), self.used(code, state, expected));
         self.summary.hints.note(&old, &expected);
+        let role = self.role_of_exchange(&expected, &self.scalar(replacement), target.1);
+        // A spurious failure finds zero too, and belongs to the side of the split that takes nothing.
+        let is_spurious = weak && self.split == Some(Side::Other);
         let may_succeed = old.assume(Comparison::Equal, &expected).is_some();
-        let may_fail = weak || old.assume(Comparison::NotEqual, &expected).is_some();
+        let may_fail = weak && self.split != Some(Side::Zero) || old.assume(Comparison::NotEqual, &expected).is_some();
+        let old = if is_spurious { old.join(&expected) } else { old };
         if may_succeed {
+            self.release_flag_at(state, &self.scalar(target.0), &self.scalar(replacement));
             let unchanged = may_fail.then(|| state.clone());
-            self.store(code, state, target.0, self.datum(replacement), target.1)?;
-            unchanged.into_iter().for_each(|unchanged| *state = state.merge(&unchanged, Merge::Join));
+            self.store(code, state, target.0, self.datum(replacement), (target.1, role))?;
+            unchanged.into_iter().for_each(|unchanged| *state = state.clone().join(unchanged));
         }
         let order = self.prepared.statics.order;
         let mut result = Datum::from(state.pending.apply(&old)).contents(order);

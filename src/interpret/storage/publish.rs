@@ -117,6 +117,7 @@ impl Interpreter<'_> {
     pub(super) fn rename(&mut self, state: &mut State, from: ObjectId, age: Option<Age>) -> Renames {
         self.catch_up(state, from);
         self.footprint.write(from);
+        self.forget_object(state, from);
         let Some(block) = state.memory.remove(from) else { return Renames::default() };
         let to = age.filter(|_| block.alive.yes).map(|age| from.aged(age));
         let rename = Rename { from, to: to.into_iter().collect(), may_dangle: block.alive.no || age.is_none() };
@@ -153,6 +154,7 @@ impl Interpreter<'_> {
     /// Puts a new object in memory, and yields its address.
     pub(super) fn place_object(&mut self, state: &mut State, object: ObjectId, block: Block) -> Value {
         self.footprint.write(object);
+        self.forget_object(state, object);
         state.memory.absorb(object, &Arc::new(block), Merge::Join);
         let address = Value::address(object, self.offset(0));
         if self.environment.facts.unordered.contains(&object.aged(Age::Recent)) {

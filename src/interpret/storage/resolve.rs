@@ -12,6 +12,7 @@ use crate::interpret::statics::site_of;
 use crate::interpret::{AccessKind, Complaint, Interpreter};
 use crate::ir::{Global, Operand, SiteKind};
 use crate::memory::{Block, Span, gcd};
+use crate::sync::Role;
 
 /// How many bytes an access takes: `min`, `min + step`, ..., `max`.
 #[derive(Clone, Copy)]
@@ -30,6 +31,11 @@ pub(in crate::interpret) struct Intent {
     /// It acquires or releases.
     pub is_ordered: bool,
     pub address: Option<Operand>,
+    /// The number of bytes, where the instruction has it as an operand.
+    pub length: Option<Operand>,
+    pub role: Role,
+    /// Relations show that it stays in its object.
+    pub is_inside: bool,
     /// The function names its own variable, which is then alive whatever happened to earlier ones of its kind.
     pub is_own_variable: bool,
 }
@@ -81,6 +87,9 @@ impl Intent {
         volatile: false,
         is_ordered: false,
         address: None,
+        length: None,
+        role: Role::Plain,
+        is_inside: false,
         is_own_variable: false,
     };
     pub const WRITE: Self = Self { kind: AccessKind::Write, writes: true, ..Self::READ };
@@ -183,7 +192,7 @@ impl<'a> Interpreter<'a> {
         }
         if !valid.iter().zip(pointer.targets.all()).all(|(new, (_, old))| new.as_ref() == Some(old)) {
             let mut valid = valid.into_iter();
-            places.pointer.targets = pointer.targets.map(|_, _| valid.next().flatten());
+            places.pointer.targets = pointer.targets.narrowed(|_, _| valid.next().flatten());
         }
         places.pointer = Value { unset: 0, dangling: false, near_null: false, ..places.pointer.with_int(fixed) };
         let may_pass = !places.pointer.is_empty() || extent.min == 0;
@@ -222,7 +231,7 @@ impl<'a> Interpreter<'a> {
                     "volatile objects that are only declared are devices, which may hold any value",
                 );
                 places.outside = true;
-                let (_, valid) = self.offsets_in_bounds(state, (object, offsets), extent, faults)?;
+                let (_, valid) = self.offsets_in_bounds(state, (object, offsets), (extent, intent), faults)?;
                 return Some(valid);
             }
             _ => return self.resolve_data(state, (object, offsets), extent, intent, places, faults),
@@ -234,7 +243,7 @@ impl<'a> Interpreter<'a> {
         &mut self,
         state: &State,
         (object, offsets): (ObjectId, &Int),
-        extent: Extent,
+        (extent, intent): (Extent, Intent),
         faults: &mut Faults,
     ) -> Option<(u64, Int)> {
         let block = self.block(state, object)?;
@@ -250,7 +259,9 @@ impl<'a> Interpreter<'a> {
         if low >= 0 && high + i128::from(extent.max) <= smallest.into() {
             return Some((largest, *offsets));
         }
-        faults.outside = Some((object, *offsets, (smallest, largest)));
+        if self.recording && !intent.is_inside && !self.stays_inside(state, object, intent, extent.max) {
+            faults.outside = Some((object, *offsets, (smallest, largest)));
+        }
         let valid = offsets.meet(&Int::range(offsets.bits(), 0, i128::from(largest) - i128::from(extent.min.max(1))));
         (!valid.is_empty()).then_some((largest, valid))
     }
@@ -272,7 +283,7 @@ impl<'a> Interpreter<'a> {
         if !alive.yes {
             return None;
         }
-        let (size, mut valid) = self.offsets_in_bounds(state, (object, offsets), extent, faults)?;
+        let (size, mut valid) = self.offsets_in_bounds(state, (object, offsets), (extent, intent), faults)?;
         if intent.alignment > 1 {
             let aligned = Int::strided(valid.bits(), 0, size.into(), intent.alignment.into());
             if self.alignment_of(object) < intent.alignment {
@@ -283,9 +294,15 @@ impl<'a> Interpreter<'a> {
                 valid = Some(valid.meet(&aligned)).filter(|aligned| !aligned.is_empty()).unwrap_or(valid);
             }
         }
-        let (first, last) = valid.signed_bounds()?;
-        let bytes = extent.max.min(size - first as u64);
-        places.spots.push((object, Span::strided(first as u64, last as u64, valid.stride() as u64, bytes)));
+        let span = |offsets: &Int| {
+            let (first, last) = offsets.signed_bounds()?;
+            let bytes = extent.max.min(size - first as u64);
+            Some((object, Span::strided(first as u64, last as u64, offsets.stride() as u64, bytes)))
+        };
+        match places.pointer.targets.rows() {
+            Some(rows) => places.spots.extend(rows.iter().filter_map(|row| span(&valid.meet(row)))),
+            None => places.spots.push(span(&valid)?),
+        }
         Some(valid)
     }
 

@@ -7,7 +7,7 @@ use crate::domain::{Age, ObjectId, Origin, Provenance, Targets, Value};
 use crate::interpret::state::State;
 use crate::interpret::{Access, AccessKind, Accessed, Interpreter};
 use crate::memory::{Block, Contents, Span, Spans};
-use crate::sync::{Channel, Config, Effect, Gate, Priority, Source, View};
+use crate::sync::{Channel, Config, Effect, Gate, Priority, Source, View, Word};
 
 /// The value as another thread will see it.
 fn foreign(value: &Value) -> Value {
@@ -53,6 +53,14 @@ impl Interpreter<'_> {
 
     /// Applies what the open sections have yet to import into the object. Tells whether another thread may free it now.
     pub(in crate::interpret) fn catch_up(&mut self, state: &mut State, object: ObjectId) -> bool {
+        if !state.config.holds.is_empty() {
+            self.import_invariants(state, object);
+        }
+        self.import(state, object)
+    }
+
+    /// As `catch_up`, with no regard for relations.
+    pub(in crate::interpret) fn import(&mut self, state: &mut State, object: ObjectId) -> bool {
         if state.sections.needs_import(Gate::WildWrite, object)
             && state.memory.get(object).is_some_and(|block| self.has_escaped(object, block))
         {
@@ -82,6 +90,11 @@ impl Interpreter<'_> {
     /// A weak update that is no access of this thread's.
     pub(in crate::interpret) fn absorb(&mut self, state: &mut State, object: ObjectId, effect: &Effect) {
         self.footprint.write(object);
+        self.forget_cells(state, object, |cell| effect.spans.overlaps(cell));
+        if object.is_dynamic() && effect.contents.may_be_unset() {
+            self.forget_filled(state, object);
+        }
+        self.registers.links.retain(|link| link.object != object || !effect.spans.overlaps(&link.span));
         let Some(block) = state.memory.get(object).filter(|block| block.alive.yes) else { return };
         let is_news =
             effect.frees && !block.alive.no || !block.terminators.is_empty() || !effect.contents.leq(&block.contents);
@@ -103,14 +116,23 @@ impl Interpreter<'_> {
 
     pub(in crate::interpret) fn record_access(&mut self, state: &State, object: ObjectId, span: Span, intent: Intent) {
         if self.recording && intent.kind != AccessKind::Silent {
-            let access = Access { object, loc: self.here.loc, kind: intent.kind, config: state.config.clone() };
+            let ownership = self.ownership(state, object, span, intent);
+            let access =
+                Access { object, loc: self.here.loc, kind: intent.kind, config: state.config.clone(), ownership };
             let address = intent
                 .address
                 .filter(|_| self.here.library.is_none())
                 .map(|address| (self.here.function, address, span.bytes));
-            let new =
-                || Accessed { spans: Spans::default(), path: self.calls.path(), address, library: self.here.library };
-            self.summary.accesses.entry(access).or_insert_with(new).spans.insert(span);
+            let new = || Accessed {
+                spans: Spans::default(),
+                role: intent.role,
+                path: self.calls.path(),
+                address,
+                library: self.here.library,
+            };
+            let accessed = self.summary.accesses.entry(access).or_insert_with(new);
+            accessed.spans.insert(span);
+            accessed.role = accessed.role.join(intent.role);
         }
     }
 
@@ -150,6 +172,9 @@ impl Interpreter<'_> {
         if intent.writes {
             self.open_section(state, Gate::WildWrite);
             self.registers.links.clear();
+            self.registers.characters.clear();
+            let has_escaped = |word: &&Word| self.prepared.site(word.object).is_none_or(|site| site.address_taken);
+            self.summary.broken_locks.extend(self.environment.idioms.flag_locks.iter().filter(has_escaped));
         }
         if self.is_alone(state) || !self.recording {
             return;
@@ -178,7 +203,11 @@ impl Interpreter<'_> {
     /// The paper's `out`: publishes the values that the section leaves in what it wrote.
     pub(in crate::interpret) fn close_section(&mut self, state: &mut State, gate: Gate) {
         self.footprint.close(gate);
-        for (object, config, spans) in state.sections.close(gate) {
+        let written = state.sections.close(gate);
+        if let (Gate::Mutex(lock), true) = (gate, self.recording) {
+            self.publish_invariants(state, lock, &written);
+        }
+        for (object, config, spans) in written {
             self.footprint.write(object);
             let Some(block) = state.memory.get(object).filter(|_| self.recording) else { continue };
             let mut contents = Contents::empty(self.prepared.statics.order);

@@ -95,6 +95,7 @@ impl Interpreter<'_> {
             let mut fresh = Block {
                 contents: self.uninitialized(earlier.max_bytes),
                 terminators: Vec::new(),
+                filled: (0, 0),
                 alive: Maybe::YES,
                 ..Block::clone(&earlier)
             };
@@ -110,6 +111,8 @@ impl Interpreter<'_> {
             }
             self.registers.links.clear();
             self.footprint.write(object);
+            self.forget_cells(state, object, |_| true);
+            self.forget_filled(state, object);
             state.memory.insert(object, fresh);
         }
     }
@@ -119,6 +122,7 @@ impl Interpreter<'_> {
         let Some(block) = self.block(state, object).filter(|block| block.alive.yes) else { return };
         let may_be_named = block.shared.yes || !block.holders.is_empty();
         self.record_death(state, object);
+        self.forget_object(state, object);
         match self.block_mut(state, object) {
             Some(block) if object.is_single() => block.kill(),
             Some(block) => block.alive.no |= may_be_named,

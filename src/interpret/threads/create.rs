@@ -9,7 +9,7 @@ use crate::interpret::state::{Datum, Endings, State};
 use crate::interpret::storage::Intent;
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Block, Contents, Maybe};
-use crate::sync::{Config, Creation, Gate, Mode, Priority, Start, ThreadId, ThreadSet};
+use crate::sync::{Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
 
 pub(in crate::interpret) struct Launch {
     pub function: Value,
@@ -21,6 +21,8 @@ pub(in crate::interpret) struct Launch {
     pub many: bool,
     /// It waits for the system to start.
     pub is_deferred: bool,
+    /// It is certainly ready then.
+    pub is_punctual: bool,
     pub repeats: bool,
 }
 
@@ -82,7 +84,12 @@ impl Interpreter<'_> {
             let is_again = state.config.declared.contains(thread);
             let (priority, many) = self.declared.entry(thread).or_insert((launch.priority, false));
             (*priority, *many) = (priority.join(launch.priority), *many || is_again);
-            state.config = state.config.with(|settings| settings.declared.insert(thread));
+            state.config = state.config.with(|settings| {
+                settings.declared.insert(thread);
+                if launch.is_punctual {
+                    settings.punctual.insert(thread);
+                }
+            });
         } else {
             let alongside = launch.many.then_some(thread).into_iter().collect();
             self.start_thread(state, thread, launch.priority, &alongside);
@@ -101,7 +108,9 @@ impl Interpreter<'_> {
             let mut running = state.config.running.clone();
             running.add_all(alongside);
             let passed = state.config.holds.iter().filter(|hold| hold.mode == Mode::Passed).cloned().collect();
-            let start = self.snapshot(state, Config::new(passed, running, priority));
+            let stage = Stage { before: 0, ..state.config.stage };
+            let start =
+                self.snapshot(state, Config::new(passed, running, priority).with(|settings| settings.stage = stage));
             let known = self.summary.starts.remove(&thread);
             self.summary
                 .starts
@@ -126,6 +135,7 @@ impl Interpreter<'_> {
         self.footprint.spawns = self.footprint.spawns.saturating_add(1);
         self.wait(state);
         let all = state.config.declared.clone();
+        self.summary.launches.extend(self.recording.then(|| state.config.clone()));
         for thread in all.iter() {
             let (priority, many) = self.declared.get(&thread).copied().unwrap_or((Priority::UNKNOWN, true));
             let alongside = all.iter().filter(|other| many || *other != thread).collect();

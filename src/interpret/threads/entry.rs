@@ -11,7 +11,9 @@ use crate::sync::{Config, Creation, Exit, Gate, Priority, Start, ThreadId, Threa
 impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn run_thread(&mut self) {
         let Some(creation) = self.environment.threads.creation(self.thread) else { return self.run_main() };
-        let Some(start) = self.environment.starts.get(&self.thread) else { return };
+        let Some(start) = &self.environment.starts.get(&self.thread).and_then(|start| self.start_in_turn(start)) else {
+            return;
+        };
         self.here.loc = self.program.functions[creation.function].loc;
         let mut state = self.first_state(start);
         self.inherit_from_earlier_lives(&mut state);
@@ -51,6 +53,7 @@ impl<'a> Interpreter<'a> {
             is_seen && threads.overlap((me, &start.config.running), (owner, running))
         });
         self.create_thread_locals(&mut state);
+        self.review_signals(&mut state);
         state
     }
 
@@ -64,6 +67,7 @@ impl<'a> Interpreter<'a> {
         let births: Vec<_> = births.collect();
         for (object, birth) in &births {
             self.footprint.write(*object);
+            self.forget_object(state, *object);
             state.memory.absorb(*object, &birth.block, Merge::Join);
         }
         births.iter().for_each(|(object, birth)| self.link(state, *object, &birth.block.contents.targets()));
@@ -96,6 +100,7 @@ impl<'a> Interpreter<'a> {
         let config = Config::new(Vec::new(), ThreadSet::default(), Priority::UNKNOWN);
         let mut state =
             self.first_state(&Start { memory: self.prepared.statics.globals.clone(), config, after_wild_write: false });
+        (0..self.environment.idioms.signals.len()).for_each(|index| self.set_signal(&mut state, index));
         let arguments = self.entry_arguments(&mut state);
         let mut paths = vec![Path::with(state, Datum::nothing())];
         for contract in &self.program.startup {

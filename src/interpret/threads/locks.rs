@@ -1,10 +1,10 @@
 //! Taking and releasing mutexes.
 
-use crate::domain::{Int, Value};
+use crate::domain::{Int, ObjectId, Value};
 use crate::interpret::state::{Endings, State};
 use crate::interpret::{Awaited, EventKind, Interpreter, Wait};
 use crate::memory::Rename;
-use crate::sync::{Contender, Gate, Hold, Mode, Mutex, Protocol, Settings, ThreadId};
+use crate::sync::{Contender, Gate, Handoff, Hold, Lock, Mode, Mutex, Protocol, Settings, ThreadId};
 
 /// Levels past this many are not counted, and the mutex may then be held for ever.
 const MOST_LEVELS: u16 = 8;
@@ -22,7 +22,15 @@ pub(in crate::interpret) struct Taking {
 
 impl Interpreter<'_> {
     pub(in crate::interpret) fn change_config(&mut self, state: &mut State, change: impl FnOnce(&mut Settings)) {
-        let config = state.config.with(change);
+        let config = state.config.with(|settings| {
+            change(settings);
+            // A signal that was steady may now be set by another thread.
+            if settings.running != state.config.running
+                || !state.config.holds.iter().all(|hold| settings.holds.contains(hold))
+            {
+                settings.stage.before = 0;
+            }
+        });
         if config != state.config {
             state.config = config;
             // What could preempt the thread before may now be kept out, and must then be imported.
@@ -42,10 +50,17 @@ impl Interpreter<'_> {
     }
 
     /// The instances of a multiple thread each have their own objects under one name.
+    pub(in crate::interpret) fn is_one_object(&self, object: ObjectId) -> bool {
+        object.is_single() && (!object.is_dynamic() || !self.environment.is_multiple(ThreadId(object.thread())))
+    }
+
     fn protects(&self, mutex: &Mutex) -> bool {
-        mutex.lock().is_some_and(|lock| {
-            !lock.object.is_dynamic() || !self.environment.is_multiple(ThreadId(lock.object.thread()))
-        })
+        mutex.lock().is_some_and(|lock| self.is_one_object(lock.object))
+    }
+
+    fn consult_contenders(&mut self) {
+        self.footprint.read(ObjectId::CONTENDERS);
+        self.summary.consulted.insert(ObjectId::CONTENDERS);
     }
 
     fn rivals<'s>(&'s self, mutex: &'s Mutex) -> impl Iterator<Item = &'s Contender> {
@@ -54,7 +69,7 @@ impl Interpreter<'_> {
         self.environment.facts.contenders.iter().filter(is_rival)
     }
 
-    pub(super) fn add_hold(&mut self, state: &mut State, hold: Hold) {
+    pub(in crate::interpret) fn add_hold(&mut self, state: &mut State, hold: Hold) {
         let known = state.config.holds.iter().position(|known| known.mutex == hold.mutex);
         if let (None, Some(lock)) = (known, hold.protection()) {
             self.open_section(state, Gate::Mutex(lock));
@@ -82,8 +97,12 @@ impl Interpreter<'_> {
         let ends_free_sections =
             before.holds.iter().any(|hold| is_removed(hold) && hold.protocol != Protocol::default());
         let is_removed = |hold: &Hold| is_removed(hold) || ends_free_sections && hold.mode == Mode::Free;
-        for lock in before.holds.iter().filter(|hold| is_removed(hold)).filter_map(Hold::protection) {
-            self.close_section(state, Gate::Mutex(lock));
+        for hold in before.holds.iter().filter(|hold| is_removed(hold)) {
+            match (hold.protection(), hold.mutex.lock().and_then(Lock::as_opening)) {
+                (Some(lock), _) => self.close_section(state, Gate::Mutex(lock)),
+                (_, Some(rank)) => self.hand_off(state, Handoff::Opening(rank)),
+                _ => self.forget_held(state, hold),
+            }
         }
         self.change_config(state, |settings| {
             settings.holds.retain(|hold| !is_removed(hold));
@@ -133,6 +152,7 @@ impl Interpreter<'_> {
             self.record_wait(state, Awaited::Mutex(mutex.clone(), taking.mode));
         }
         if !is_held && self.has_priorities() {
+            self.consult_contenders();
             if self.recording {
                 let holds = &state.config.holds;
                 let lent = holds.iter().filter_map(|hold| hold.protocol.lent).max();
@@ -216,6 +236,7 @@ impl Interpreter<'_> {
         if hold.count == 1 {
             return self.remove_holds(state, |known| known == hold);
         }
+        self.forget_held(state, hold);
         self.change_config(state, |settings| {
             settings.holds.iter_mut().filter(|known| *known == hold).for_each(|known| known.count -= 1)
         });
@@ -245,6 +266,7 @@ impl Interpreter<'_> {
         if !held.may_be_zero() || !self.has_priorities() {
             return Endings::returning(state, Value::from(Int::boolean(held.may_be_zero(), true)));
         }
+        self.consult_contenders();
         let is_known_free = state.config.holds.iter().any(|hold| hold.mutex == mutex && hold.mode == Mode::Free);
         let may_be_held = held.may_be_nonzero() || !is_known_free && self.rivals(&mutex).next().is_some();
         let mut endings =

@@ -7,45 +7,15 @@ use crate::interpret::calls::Invocation;
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
 use crate::ir::{
-    Block, BlockId, Call, Constant, Definer, Definition, Expr, Op, Operand, Predicate, Primitive, Step, Terminator,
+    Block, BlockId, Call, Constant, Contract, Definer, Definition, Expr, Op, Operand, Predicate, Primitive, Step,
+    Terminator,
 };
-
-/// How deep two computations of an address are compared.
-const DEEPEST_EXPRESSION: u32 = 8;
 
 #[derive(PartialEq)]
 enum Use {
     Lock,
     Try,
     Unlock,
-}
-
-/// Whether both are computed in the same way from the same registers.
-fn are_same(code: &Code, first: Operand, second: Operand, depth: u32) -> bool {
-    if first == second || depth == 0 {
-        return first == second;
-    }
-    let same = |first: &Operand, second: &Operand| are_same(code, *first, *second, depth - 1);
-    let type_of = |operand| if let Operand::Value(value) = operand { Some(code.body.values[value].ty) } else { None };
-    type_of(first) == type_of(second)
-        && match (code.definition(first), code.definition(second)) {
-            (
-                Some(Op::Address { base, offset, indices, .. }),
-                Some(Op::Address { base: its_base, offset: its_offset, indices: its_indices, .. }),
-            ) => {
-                (offset, indices.len()) == (its_offset, its_indices.len())
-                    && same(base, its_base)
-                    && indices.iter().zip(its_indices).all(|(own, its)| own.1 == its.1 && same(&own.0, &its.0))
-            }
-            (Some(Op::Cast { op, operand }), Some(Op::Cast { op: its_op, operand: its_operand })) => {
-                op == its_op && same(operand, its_operand)
-            }
-            (
-                Some(Op::Binary { op, left, right, .. }),
-                Some(Op::Binary { op: its_op, left: its_left, right: its_right, .. }),
-            ) => op == its_op && same(left, its_left) && same(right, its_right),
-            _ => false,
-        }
 }
 
 /// The primitives that the steps apply to a variable, each with the variable's number.
@@ -64,6 +34,19 @@ fn collect_uses(steps: &[Step], uses: &mut Vec<(Primitive, usize)>) {
     }
 }
 
+/// As `locked_argument`, by position.
+pub(in crate::interpret) fn locked_parameter(contract: &Contract) -> Option<(usize, bool)> {
+    let mut uses = Vec::new();
+    collect_uses(&contract.steps, &mut uses);
+    let takes = |primitive: &Primitive| {
+        matches!(primitive, Primitive::Lock | Primitive::LockShared | Primitive::Take | Primitive::TakeShared)
+    };
+    let (first, (_, position)) = uses.iter().enumerate().find(|(_, (primitive, _))| takes(primitive))?;
+    let is_only = uses.iter().all(|(primitive, other)| !takes(primitive) || other == position);
+    (is_only && *position < contract.parameters.len())
+        .then(|| (*position, uses[..first].contains(&(Primitive::Unlock, *position))))
+}
+
 impl Interpreter<'_> {
     /// The last thing that the call's model may do to the mutex, or `None` if the call does not name it so.
     fn last_use(&self, code: &Code, call: &Call, mutex: Operand) -> Option<Use> {
@@ -72,7 +55,7 @@ impl Interpreter<'_> {
         };
         let is_mutex = |position: usize| {
             let argument = call.arguments.get(position).filter(|_| position < contract.parameters.len());
-            argument.is_some_and(|argument| are_same(code, argument.value, mutex, DEEPEST_EXPRESSION))
+            argument.is_some_and(|argument| code.are_same(argument.value, mutex))
         };
         let mut uses = Vec::new();
         collect_uses(&contract.steps, &mut uses);
@@ -82,6 +65,13 @@ impl Interpreter<'_> {
             Primitive::Unlock => Some(Use::Unlock),
             _ => None,
         })
+    }
+
+    /// The one argument that the call's model may lock, and whether it unlocks it first, as a wait on a condition does.
+    pub(in crate::interpret) fn locked_argument(&self, call: &Call) -> Option<(Operand, bool)> {
+        let function = self.program.callee_of(call)?;
+        let (position, releases_first) = self.prepared.locked_parameters[function]?;
+        Some((call.arguments.get(position)?.value, releases_first))
     }
 
     /// Whether the edge is taken only if a try lock of the mutex, right before it, has returned 0.

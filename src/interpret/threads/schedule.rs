@@ -37,7 +37,9 @@ impl Interpreter<'_> {
     /// A blocking point.
     pub(in crate::interpret) fn wait(&mut self, state: &mut State) {
         if self.has_priorities() {
-            self.remove_holds(state, |hold| hold.mode == Mode::Free);
+            self.remove_holds(state, |hold| {
+                hold.mode == Mode::Free || hold.mutex.lock().and_then(Lock::as_opening).is_some()
+            });
             self.leave_processor(state);
             self.change_config(state, |settings| settings.priority = settings.priority.woken(&settings.holds));
         }

@@ -15,8 +15,8 @@ pub(super) struct Values {
 }
 
 impl Values {
-    pub fn new(body: &Body, kept: &[ValueId]) -> Self {
-        let mut values = Self::default();
+    pub fn new(body: &Body, kept: &[ValueId], wanted: &[(ValueId, BlockId)]) -> Self {
+        let mut values = Self { uses: wanted.into(), ..Self::default() };
         for (id, block) in &body.blocks {
             let mut define = |value: Option<ValueId>, definer| {
                 if let Some(value) = value {

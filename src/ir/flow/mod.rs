@@ -51,9 +51,9 @@ pub enum Definer {
 }
 
 impl Flow {
-    /// `kept` are parameters that stay live until the function returns.
-    pub fn new(body: &Body, kept: &[ValueId]) -> Self {
-        let values = liveness::Values::new(body, kept);
+    /// `kept` are parameters that stay live until the function returns. `wanted` are values that stay live up to a block.
+    pub fn new(body: &Body, kept: &[ValueId], wanted: &[(ValueId, BlockId)]) -> Self {
+        let values = liveness::Values::new(body, kept, wanted);
         Self {
             order: order::weak_topological_order(body),
             live_in: values.live_in(body),

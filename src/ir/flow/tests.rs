@@ -91,7 +91,7 @@ proptest! {
     #[test]
     fn each_edge_goes_forward_or_to_an_enclosing_head(graph in graph()) {
         let mut back_edges = BTreeSet::new();
-        let (blocks, _) = flatten(&graph, &Flow::new(&body(&graph), &[]).order, &mut back_edges);
+        let (blocks, _) = flatten(&graph, &Flow::new(&body(&graph), &[], &[]).order, &mut back_edges);
         prop_assert_eq!((blocks.len(), BTreeSet::from_iter(&blocks).len()), (graph.len(), graph.len()));
         for (position, &source) in blocks.iter().enumerate() {
             for target in &graph[source] {
@@ -123,7 +123,7 @@ proptest! {
                 None => block.instructions.push(instruction(None, vec![operand])),
             }
         }
-        let flow = Flow::new(&body, &[]);
+        let flow = Flow::new(&body, &[], &[]);
         for id in body.blocks.keys() {
             let block = id.index();
             let leads_to = |&&(value, user): &&(usize, usize)| {
@@ -141,7 +141,7 @@ proptest! {
 #[test]
 fn blocks_keep_their_source_order() {
     let graph = [vec![1], vec![7, 2], vec![4, 3], vec![6], vec![5], vec![4, 6], vec![1], vec![]];
-    assert_eq!(show(&Flow::new(&body(&graph), &[]).order), "0 (1 2 3 (4 5) 6) 7");
+    assert_eq!(show(&Flow::new(&body(&graph), &[], &[]).order), "0 (1 2 3 (4 5) 6) 7");
 }
 
 #[test]
@@ -152,7 +152,7 @@ fn the_result_of_a_call_is_live_into_the_next_block() {
         Call { callee: Operand::Constant(ConstantId::new(0)), arguments: Vec::new(), result: Some(result), next };
     body.blocks[entry].terminator = Terminator::Call(Box::new(call));
     body.blocks[next].terminator = Terminator::Return(Some(Operand::Value(result)));
-    let flow = Flow::new(&body, &[]);
+    let flow = Flow::new(&body, &[], &[]);
     assert_eq!((&flow.live_in[entry][..], &flow.live_in[next][..]), (&[][..], &[result][..]));
     assert_eq!(flow.definitions[result], Definer::Call(entry));
 }
@@ -161,7 +161,7 @@ fn the_result_of_a_call_is_live_into_the_next_block() {
 fn a_hundred_thousand_nested_loops_need_no_stack() {
     const LOOPS: usize = 100_000;
     let graph: Graph = (0..=LOOPS).map(|block| vec![(block + 1).min(LOOPS), block.max(2) - 1]).collect();
-    let flow = Flow::new(&body(&graph), &[]);
+    let flow = Flow::new(&body(&graph), &[], &[]);
     let [Component::Block(_), Component::Loop(outer)] = &flow.order[..] else { panic!("one loop follows the entry") };
     assert_eq!((outer.instructions, outer.depth as usize), (LOOPS, LOOPS));
 }

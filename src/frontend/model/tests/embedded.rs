@@ -49,7 +49,7 @@ fn a_function_with_other_parameters_than_the_librarys_stays_unknown() {
     attach(&mut program, &[]).unwrap();
     assert!(contract(&program, send).is_none());
     assert!(contract(&program, write).unwrap().parameters[2].unsigned);
-    assert_eq!(show_model(&program, without_prototype), "return Length(v0);");
+    assert_eq!(show_model(&program, without_prototype), "LengthOf(0); return Length(v0);");
 }
 
 #[test]

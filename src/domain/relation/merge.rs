@@ -1,0 +1,70 @@
+//! The order on constraints. A shape that one side bounds is measured on the other.
+
+use super::{Constraints, Fact, Ranges, Shape, keys_of};
+use crate::domain::Merge;
+
+/// Where the bound of a sum stops when it is widened.
+const SUM_THRESHOLDS: [f64; 3] = [-1.0, 0.0, 1.0];
+/// An ellipse that is widened grows by this factor, which doubles its diameter, up to the limit.
+const ELLIPSE_GROWTH: f64 = 4.0;
+const ELLIPSE_LIMIT: f64 = 1e60;
+
+fn widened(shape: &Shape, bound: f64, how: Merge) -> Option<f64> {
+    match (shape, how) {
+        (_, Merge::Join) | (Shape::Ellipse(_), Merge::Patient(_)) => Some(bound),
+        (Shape::Sum(_), _) => SUM_THRESHOLDS.into_iter().find(|threshold| bound <= *threshold),
+        (Shape::Ellipse(_), Merge::Widen(_)) => Some(bound * ELLIPSE_GROWTH).filter(|bound| *bound < ELLIPSE_LIMIT),
+        (Shape::Ellipse(_), Merge::Smear) => None,
+    }
+}
+
+impl Constraints {
+    /// Whether `test` holds for each fact that `other` does not state in the same way.
+    fn all_unshared(&self, other: &Self, mut test: impl FnMut(&Fact) -> bool) -> bool {
+        self.0.all_differing(&other.0, |key, own, its| {
+            let is_news =
+                |fact: &&Fact| keys_of(&fact.shape).next() == Some(key) && !its.is_some_and(|its| its.contains(fact));
+            own.is_none_or(|own| own.iter().filter(is_news).all(&mut test))
+        })
+    }
+
+    fn measure(&self, fact: &Fact, ranges: &impl Ranges) -> f64 {
+        self.stated(&fact.shape).filter(|own| *own <= fact.bound).unwrap_or_else(|| self.greatest(&fact.shape, ranges))
+    }
+
+    pub fn implies(&self, ranges: &impl Ranges, other: &Self) -> bool {
+        other.all_unshared(self, |fact| self.measure(fact, ranges) <= fact.bound)
+    }
+
+    /// `ranges` are those of this side, of the other, and of the result.
+    pub fn merge<R: Ranges>(&self, other: &Self, how: Merge, [own, its, merged]: [&R; 3]) -> Self {
+        let mut result = self.clone();
+        let telling = |shape: &Shape, bound: f64| {
+            // While a variable has one value, ranges say all there is. The fact then only keeps its pack together.
+            let (implied, is_young) =
+                (shape.greatest(merged), || shape.variables().any(|one| merged.range(one).as_point().is_some()));
+            // An ellipse that is measured anew from ranges comes back larger each time.
+            (bound < implied
+                || bound.is_finite() && (matches!(shape, Shape::Ellipse(_)) || bound == implied && is_young()))
+            .then(|| Fact { shape: shape.clone(), bound })
+        };
+        self.all_unshared(other, |fact| {
+            let theirs = other.measure(fact, its);
+            let bound = if theirs <= fact.bound { Some(fact.bound) } else { widened(&fact.shape, theirs, how) };
+            let new = bound.and_then(|bound| telling(&fact.shape, bound));
+            if new.as_ref() != Some(fact) {
+                result.replace(&fact.shape, new.as_ref());
+            }
+            true
+        });
+        other.all_unshared(self, |fact| {
+            if self.stated(&fact.shape).is_none() {
+                // A widening takes in only what its ranges implied, so once they are stable it only loses facts.
+                let ours = if how.widens() { fact.shape.greatest(own) } else { self.greatest(&fact.shape, own) };
+                result.extend(telling(&fact.shape, ours.max(fact.bound)));
+            }
+            true
+        });
+        result
+    }
+}

@@ -1,0 +1,74 @@
+//! Bounding a form, by cancelling its terms against the facts that have them.
+
+use std::collections::VecDeque;
+
+use super::form::{Terms, combine, greatest, is_integral, negated};
+use super::range::{product_up, quotient_up, sum_up};
+use super::{Constraints, Form, Range, Ranges, Shape, Variable};
+
+/// How many facts one bound may rest on.
+const DEEPEST: usize = 3;
+const MOST_STEPS: usize = 32;
+
+/// The form that is asked for, times `scale`, is at most `rest + constant`.
+struct Step {
+    rest: Terms,
+    constant: f64,
+    scale: f64,
+    depth: usize,
+}
+
+impl Constraints {
+    fn search(&self, terms: &Terms, ranges: &impl Ranges) -> f64 {
+        let mut best = greatest(terms, ranges);
+        let mut waiting = VecDeque::new();
+        let mut next = Some(Step { rest: terms.clone(), constant: 0.0, scale: 1.0, depth: 0 });
+        let mut steps = 0;
+        while let Some(step) = next.filter(|_| steps < MOST_STEPS) {
+            for (variable, wanted) in &step.rest {
+                for fact in self.about(*variable) {
+                    let (Shape::Sum(known), Some(given)) = (&fact.shape, fact.shape.coefficient(*variable)) else {
+                        continue;
+                    };
+                    let (scale, factor) = if given == *wanted { (1.0, 1.0) } else { (given.abs(), wanted.abs()) };
+                    let rest = (given * wanted > 0.0).then(|| combine(&step.rest, scale, known, -factor)).flatten();
+                    let Some(rest) = rest.filter(|rest| rest.len() <= terms.len().max(2) && rest != terms) else {
+                        continue;
+                    };
+                    let constant = sum_up(product_up(step.constant, scale), product_up(fact.bound, factor));
+                    let Some(scale) = super::range::exact_product(step.scale, scale) else { continue };
+                    best = best.min(quotient_up(sum_up(greatest(&rest, ranges), constant), scale));
+                    steps += 1;
+                    if step.depth + 1 < DEEPEST && !rest.is_empty() {
+                        waiting.push_back(Step { rest, constant, scale, depth: step.depth + 1 });
+                    }
+                }
+            }
+            next = waiting.pop_front();
+        }
+        if is_integral(terms) { best.floor() } else { best }
+    }
+
+    pub fn greatest(&self, shape: &Shape, ranges: &impl Ranges) -> f64 {
+        match shape {
+            Shape::Sum(terms) => self.search(terms, ranges),
+            Shape::Ellipse(_) => shape.greatest(ranges).min(self.stated(shape).unwrap_or(f64::INFINITY)),
+        }
+    }
+
+    pub fn upper_bound(&self, form: &Form, ranges: &impl Ranges) -> f64 {
+        sum_up(self.search(&form.terms, ranges), form.constant.high)
+    }
+
+    pub fn bounds(&self, form: &Form, ranges: &impl Ranges) -> Range {
+        Range { low: -self.search(&negated(&form.terms), ranges), high: self.search(&form.terms, ranges) }
+            + form.constant
+    }
+
+    /// As `bounds`, by one fact at a time.
+    pub fn confine(&self, variable: Variable, ranges: &impl Ranges) -> Range {
+        self.about(variable)
+            .map(|fact| fact.range_of(variable, ranges))
+            .fold(Range::ALL, |all, one| Range { low: all.low.max(one.low), high: all.high.min(one.high) })
+    }
+}

@@ -1,0 +1,148 @@
+//! Packs of counters: variables that advance together are related, though no operation combines them.
+
+use smallvec::SmallVec;
+
+use super::Measures;
+use crate::domain::relation::{Constraints, Fact, Form, Place, Range, Ranges, Reading, Shape, Variable};
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::state::{Path, State};
+use crate::ir::{BinaryOp, BlockId, FunctionId, Op, Operand};
+
+/// Of one loop.
+const MOST_COUNTERS: usize = 5;
+const LONGEST_STEP: f64 = 1e9;
+
+/// Makes the bound of `left × own + right × its` a fact, so that joins and assignments keep it up.
+fn seed(
+    constraints: &mut Constraints,
+    ranges: &Measures,
+    (left, own): (Variable, f64),
+    (right, its): (Variable, f64),
+) -> Option<Shape> {
+    let form = Form::from(left).times(own)?.plus(&right.into(), its)?;
+    let bound = constraints.upper_bound(&form, ranges);
+    let fact = Fact::at_most_zero(form.shifted(Range::point(-bound)));
+    constraints.add(fact.clone());
+    Some(fact.shape)
+}
+
+/// An addition of a number to a cell.
+pub(in crate::interpret) struct Count {
+    function: FunctionId,
+    block: BlockId,
+    counter: Variable,
+    step: f64,
+}
+
+impl Interpreter<'_> {
+    /// The cell that the value is an addition to, with the step if that is one number.
+    pub(super) fn step_of(&self, code: &Code, state: &State, value: Operand) -> Option<(Variable, Option<f64>)> {
+        let uncast = |operand| code.uncast(operand);
+        let Op::Binary { op: op @ (BinaryOp::Add | BinaryOp::Sub), left, right, .. } =
+            code.definition(uncast(value))?
+        else {
+            return None;
+        };
+        let link = self.registers.links.iter().find(|link| Operand::Value(link.value) == uncast(*left))?;
+        let reader = self.reader(code, state);
+        let step = Reading::Signed.range_of(&reader.value(*right)?)?.as_point();
+        let reading = *reader.readings(uncast(*left)).first().filter(|reading| reading.is_integer())?;
+        Some((link.place().read_as(reading), step.map(|step| if *op == BinaryOp::Add { step } else { -step })))
+    }
+
+    /// A cell has been added to. It is packed with the one just before it, and with the counters of the loop.
+    pub(super) fn note_counter(&mut self, state: &mut State, counter: Variable, step: Option<f64>) {
+        if self.counted.len() < MOST_COUNTERS && !self.counted.contains(&counter) {
+            self.counted.push(counter);
+        }
+        let Some(step) = step.filter(|step| *step != 0.0) else { return };
+        let (code, block) = (self.code, self.registers.block);
+        let is_near = |earlier: &Count| {
+            let body = code.filter(|code| code.function == earlier.function).map(|code| code.body);
+            body.is_some_and(|body| {
+                earlier.block == block || body.blocks[earlier.block].terminator.successors().contains(&block)
+            })
+        };
+        let earlier =
+            self.last_count.take().filter(|earlier| earlier.counter.place != counter.place && is_near(earlier));
+        self.last_count = code.map(|code| Count { function: code.function, block, counter, step });
+        if let Some(earlier) = earlier.filter(|earlier| self.is_own_copy_current(state, earlier.counter)) {
+            self.pack(state, (counter, earlier.step), (earlier.counter, -step));
+        }
+    }
+
+    /// It may have been counted on another path, where its object was touched.
+    fn is_own_copy_current(&mut self, state: &State, variable: Variable) -> bool {
+        variable.place.object().is_some_and(|object| self.block(state, object).is_some())
+    }
+
+    /// Two integer cells that are compared or subtracted are packed, whatever their values are now.
+    pub(in crate::interpret) fn pack_operands(&mut self, code: &Code, state: &mut State, operands: [Operand; 2]) {
+        let cell = |operand| {
+            let link = self.registers.links.iter().find(|link| Operand::Value(link.value) == code.uncast(operand))?;
+            let reading = self
+                .reader(code, state)
+                .readings(Operand::Value(link.value))
+                .first()
+                .filter(|reading| reading.is_integer())?;
+            Some(link.place().read_as(*reading))
+        };
+        if let Some((left, right)) =
+            cell(operands[0]).and_then(|left| Some((left, cell(operands[1])?))).filter(|(left, right)| left != right)
+        {
+            self.pack(state, (left, 1.0), (right, -1.0));
+        }
+    }
+
+    fn pack(&mut self, state: &mut State, left: (Variable, f64), right: (Variable, f64)) {
+        for sign in [1.0, -1.0] {
+            let ranges = Measures { memory: &state.memory, slots: &[], registers: Some(&self.registers) };
+            if let Some(shape) =
+                seed(&mut state.constraints, &ranges, (left.0, sign * left.1), (right.0, sign * right.1))
+            {
+                self.propose_invariant(state, shape);
+            }
+        }
+        self.registers.is_related = true;
+    }
+
+    /// Relates the variables of a loop in the proportion by which their bounds moved in one iteration.
+    pub(in crate::interpret) fn pack_counters(&self, parameters: usize, before: &Path, after: &mut Path) {
+        let (old, new) =
+            (before.measures(), Measures { memory: &after.state.memory, slots: &after.values, registers: None });
+        let slots = (0..parameters as u32)
+            .flat_map(|at| [Reading::Signed, Reading::Offset].map(|how| Place::Slot(at).read_as(how)));
+        let moved = |variable: Variable| {
+            let (old, new) = (old.range(variable), new.range(variable));
+            let shift = Range { low: new.low - old.low, high: new.high - old.high };
+            let is_flag = matches!(variable.place, Place::Slot(at) if after.values[at as usize].scalar().bits() == 1);
+            (shift != Range::ZERO && shift.low.abs() < LONGEST_STEP && shift.high.abs() < LONGEST_STEP && !is_flag)
+                .then_some((variable, shift))
+        };
+        let counters: SmallVec<[_; MOST_COUNTERS]> =
+            slots.chain(self.counted.iter().copied()).filter_map(moved).take(MOST_COUNTERS).collect();
+        for (index, (clock, tick)) in counters.iter().enumerate() {
+            for (other_index, (other, shift)) in counters.iter().enumerate() {
+                let is_pair = match (tick.as_point(), shift.as_point()) {
+                    (Some(_), None) => true,
+                    (Some(_), Some(_)) => index < other_index,
+                    (None, _) => tick == shift && index < other_index,
+                };
+                let tick = if tick.high == 0.0 { tick.low } else { tick.high };
+                let alike =
+                    if shift.as_point().is_none() && counters[index].1 == *shift { Range::point(tick) } else { *shift };
+                for (sign, step) in
+                    [(1.0, alike.high), (-1.0, alike.low)].into_iter().filter(|(_, step)| is_pair && *step != 0.0)
+                {
+                    seed(
+                        &mut after.state.constraints,
+                        &new,
+                        (*other, sign * tick.abs()),
+                        (*clock, -sign * step * tick.signum()),
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! What a test tells about the difference of its sides.
+
+use cranelift_entity::EntityRef;
+
+use crate::domain::relation::{Fact, Form, Place, Range, Ranges, Reading, Variable};
+use crate::domain::{Comparison, Relations};
+use crate::interpret::Interpreter;
+use crate::interpret::code::Code;
+use crate::interpret::state::{Datum, State};
+use crate::ir::{Operand, ValueId};
+use crate::memory::{Contents, Span};
+
+impl Interpreter<'_> {
+    /// `left − right`, unless ranges alone say all that the comparison can.
+    fn difference(&self, code: &Code, state: &State, sides: [Operand; 2], reading: Reading) -> Option<Form> {
+        let reader = self.reader(code, state);
+        let varies = |side: Operand| {
+            matches!(side, Operand::Value(_))
+                && reader
+                    .value(side)
+                    .and_then(|value| reading.range_of(&value))
+                    .is_some_and(|range| range.as_point().is_none())
+        };
+        let is_telling = match sides.map(varies) {
+            [true, true] => true,
+            [true, false] => code.is_compound(sides[0]),
+            [false, true] => code.is_compound(sides[1]),
+            [false, false] => false,
+        };
+        is_telling.then(|| reader.form(sides[0], reading)?.minus(&reader.form(sides[1], reading)?)).flatten()
+    }
+
+    /// `None` if the form cannot be at most zero.
+    fn assume_at_most_zero(&mut self, state: &mut State, form: Form) -> Option<()> {
+        if self.upper_bound(state, &form.negated()) < 0.0 {
+            return None;
+        }
+        state.constraints.add(Fact::at_most_zero(form));
+        self.registers.is_related = true;
+        Some(())
+    }
+
+    /// `None` if the relations rule the comparison out.
+    pub(in crate::interpret) fn relate_integers(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        comparison: Comparison,
+        sides: [Operand; 2],
+    ) -> Option<()> {
+        let reader = self.reader(code, state);
+        let reading = match comparison {
+            _ if reader.are_in_one_object(sides[0], sides[1]) => Reading::Offset,
+            Comparison::UnsignedLess | Comparison::UnsignedLessOrEqual => Reading::Unsigned,
+            Comparison::Equal | Comparison::NotEqual if reader.readings(sides[1]) == [Reading::Unsigned] => {
+                Reading::Unsigned
+            }
+            _ => Reading::Signed,
+        };
+        let Some(difference) = self.difference(code, state, sides, reading) else { return Some(()) };
+        let (one, opposite) = (Range::point(1.0), difference.negated());
+        match comparison {
+            Comparison::SignedLess | Comparison::UnsignedLess => {
+                self.assume_at_most_zero(state, difference.shifted(one))
+            }
+            Comparison::SignedLessOrEqual | Comparison::UnsignedLessOrEqual => {
+                self.assume_at_most_zero(state, difference)
+            }
+            Comparison::Equal => {
+                self.assume_at_most_zero(state, difference).and(self.assume_at_most_zero(state, opposite))
+            }
+            Comparison::NotEqual if self.upper_bound(state, &difference) <= 0.0 => {
+                self.assume_at_most_zero(state, difference.shifted(one))
+            }
+            Comparison::NotEqual if self.upper_bound(state, &opposite) <= 0.0 => {
+                self.assume_at_most_zero(state, opposite.shifted(one))
+            }
+            Comparison::NotEqual => Some(()),
+        }
+    }
+
+    pub(in crate::interpret) fn relate_floats(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        relations: Relations,
+        sides: [Operand; 2],
+    ) -> Option<()> {
+        // Forms exist only for finite values, so the sides are ordered.
+        let is_wanted = code.subtracts_floats && relations.less != relations.greater;
+        let Some(difference) = is_wanted.then(|| self.difference(code, state, sides, Reading::Real)).flatten() else {
+            return Some(());
+        };
+        self.note_followed(state, &difference);
+        self.assume_at_most_zero(state, if relations.less { difference } else { difference.negated() })
+    }
+
+    /// The facts end with the registers in them, and what they say of a cell should not.
+    fn confine_cell(&mut self, state: &mut State, variable: Variable) -> Option<()> {
+        let Place::Cell { object, offset, bytes } = variable.place else { return Some(()) };
+        let span = Span::at(offset, bytes.into());
+        let range = state.constraints.confine(variable, &self.measures(&state.memory));
+        let old = state
+            .memory
+            .get(object)
+            .map(|block| block.contents.read(span))
+            .filter(|old| !old.mixed)
+            .and_then(|old| old.value);
+        if let Some(new) = old.and_then(|old| variable.reading.narrow(&old, range)) {
+            let cell =
+                Contents::cell(self.prepared.statics.order, Some(new).filter(|new| !new.is_empty())?).placed(span);
+            self.block_mut(state, object)
+                .into_iter()
+                .for_each(|block| block.contents.overwrite(span.first, span.end(), &cell));
+        }
+        Some(())
+    }
+
+    /// A state that is compared with a signal, as in a rate limiter, is likely to follow it.
+    fn note_followed(&mut self, state: &State, difference: &Form) {
+        let [(first, own), (second, its)] = difference.terms[..] else { return };
+        for (follower, signal) in [(first, second), (second, first)].into_iter().filter(|_| own == -its) {
+            if let Place::Cell { object, offset, .. } = follower.place {
+                self.followed.insert((object, offset), self.measures(&state.memory).range(signal));
+            }
+        }
+    }
+
+    /// Narrows each register to what the facts allow. `None` if one has no value left.
+    pub(in crate::interpret) fn confine_registers(&mut self, state: &mut State) -> Option<()> {
+        for variable in state.constraints.local_variables() {
+            self.confine_cell(state, variable)?;
+            let Place::Register(value) = variable.place else { continue };
+            let value = ValueId::new(value as usize);
+            let Some(Datum::Scalar(old)) = self.registers.get(value) else { continue };
+            let range = state.constraints.confine(variable, &self.measures(&state.memory));
+            if let Some(new) = variable.reading.narrow(old, range) {
+                self.registers.narrow(value, Some(new).filter(|new| !new.is_empty())?.into());
+            }
+        }
+        for variable in state.constraints.local_variables() {
+            if let Place::Filled(object) = variable.place {
+                self.settle_prefix(state, object);
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,51 @@
+//! What one run of a thread leaves to the next, so that a round costs what has changed.
+
+use rustc_hash::FxHashSet;
+
+use super::ThreadSummary;
+use super::calls::Reuse;
+use super::control::Invariants;
+use crate::domain::ObjectId;
+use crate::ir::FunctionId;
+
+/// A cheaper run starts afresh, which keeps its findings to the last word on each value.
+const WORTH_KEEPING: u64 = 100_000;
+
+#[derive(Default)]
+pub struct Leftovers {
+    pub(super) invariants: Invariants,
+    /// Valid only along with the summary, which has what the calls recorded.
+    pub(super) calls: Option<Calls>,
+}
+
+#[derive(Default)]
+pub(super) struct Calls {
+    pub reuse: Reuse,
+    pub unsteady: FxHashSet<FunctionId>,
+    pub reached_instructions: u64,
+}
+
+impl Leftovers {
+    pub(super) fn new(invariants: Invariants, calls: Calls, summary: &ThreadSummary, is_resumed: bool) -> Self {
+        let depends_on_objects_only = summary.starts.is_empty()
+            && summary.joined.is_empty()
+            && !summary.consults_all
+            && !summary.consults_handoffs;
+        let is_kept = depends_on_objects_only && (is_resumed || summary.effort > WORTH_KEEPING);
+        let calls = is_kept.then(|| Calls { reuse: calls.reuse.for_next_run(), ..calls });
+        Self { invariants: invariants.for_next_run(), calls }
+    }
+
+    /// What other threads do to these objects has grown. With `None`, anything else may have changed too.
+    pub fn forget(&mut self, changed: Option<&FxHashSet<ObjectId>>) {
+        match (changed, &mut self.calls) {
+            (Some(changed), Some(calls)) => calls.reuse.forget(changed),
+            _ => self.calls = None,
+        }
+    }
+
+    /// The next run adds to the last summary.
+    pub fn needs_summary(&self) -> bool {
+        self.calls.is_some()
+    }
+}

@@ -1,0 +1,185 @@
+//! Finding the idioms that may explain a solution's findings, and solving again with them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::races::{self, Touch};
+use super::rounds::{self, Solution};
+use crate::domain::{ObjectId, Storage};
+use crate::finding::Scheduler;
+use crate::interpret::{AccessKind, Controls, Prepared};
+use crate::sync::{Channel, Environment, Handoff, Idioms, Role, ThreadId, Word};
+
+/// One idiom can rest on another, as a counter under a spin lock does.
+const MOST_ATTEMPTS: usize = 5;
+/// Of each kind. Every one of them multiplies states or configurations.
+const MOST_WORDS: usize = 6;
+
+/// Yields a solution that is at least as good as the given one.
+pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Controls) -> Solution {
+    let mut broken = BTreeSet::new();
+    for _ in 0..MOST_ATTEMPTS {
+        let Some(idioms) = find(prepared, &best, &broken, controls).filter(|idioms| *idioms != best.environment.idioms)
+        else {
+            break;
+        };
+        tracing::info!(
+            locks = idioms.flag_locks.len(),
+            signals = idioms.signals.len(),
+            dispensers = idioms.dispensers.len(),
+            openers = idioms.openers.len(),
+            "trying idioms"
+        );
+        let Environment { scheduler, threads, .. } = &best.environment;
+        let environment =
+            Environment { scheduler: *scheduler, threads: threads.clone(), idioms, ..Environment::default() };
+        let Some(next) = rounds::solve(prepared, environment, controls).filter(|next| next.failure.is_none()) else {
+            break;
+        };
+        let known = broken.len();
+        broken.extend(next.summaries.values().flat_map(|summary| &summary.broken_locks));
+        if !all_openers_wait(&next.environment) {
+            break;
+        }
+        if broken.len() == known {
+            best = Solution { rounds: best.rounds + next.rounds, ..next };
+        }
+    }
+    best
+}
+
+/// An opener that never waits keeps the others from running, but their findings are still worth having.
+fn all_openers_wait(environment: &Environment) -> bool {
+    (0..environment.idioms.openers.len() as u16).all(|rank| environment.handoffs.contains_key(&Handoff::Opening(rank)))
+}
+
+/// `None` if trying is not worth the effort.
+fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, controls: Controls) -> Option<Idioms> {
+    let (environment, is_cheap) = (&solution.environment, solution.effort <= controls.budget.trying_idioms);
+    let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
+    let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
+    if solution.failure.is_some()
+        || solution.summaries.len() < 2
+        || !is_cheap && !accesses.any(|access| is_atomic(access.kind))
+    {
+        return None;
+    }
+    let touches = races::touches_by_object(solution);
+    let has_races = races::exist(environment, &touches);
+    let may_fail =
+        solution.summaries.values().flat_map(|summary| summary.checks.values()).any(|check| check.failure.is_some());
+    let mut idioms = environment.idioms.clone();
+    if is_cheap && (has_races || may_fail) && idioms.turns.is_empty() {
+        (idioms.openers, idioms.turns) = opening_order(solution).unwrap_or_default();
+    }
+    let has_wild_writes = environment.interferences.on(ObjectId::ANYWHERE).next().is_some();
+    for (word, writes) in
+        written_words(&touches).filter(|(word, _)| !has_wild_writes && !prepared.has_inputs(word.object))
+    {
+        let is_atomic = writes.iter().any(|touch| is_atomic(touch.access.kind));
+        if !(has_races && (is_cheap || is_atomic) || may_fail && is_cheap) || is_used(&idioms, word) {
+            continue;
+        }
+        let role = writes.iter().map(|touch| touch.accessed.role).reduce(Role::join).unwrap_or_default();
+        let is_guarded = |touch: &Touch| writes.iter().all(|other| touch.access.config.excludes(&other.access.config));
+        match role {
+            Role::Counts(step)
+                if has_races && idioms.dispensers.len() < MOST_WORDS && writes.iter().all(is_guarded) =>
+            {
+                idioms.dispensers.push((word, step));
+            }
+            _ if is_signal(environment, word) => {
+                let has_readers = touches[&word.object]
+                    .iter()
+                    .any(|touch| !touch.access.kind.writes() && touch.accessed.spans.overlaps(&word.span));
+                let is_flag = writes.iter().all(|touch| !matches!(touch.accessed.role, Role::Counts(_)));
+                idioms.signals.extend(
+                    (has_readers && is_flag && idioms.signals.len() < MOST_WORDS.min(Idioms::MOST_SIGNALS))
+                        .then_some(word),
+                );
+            }
+            Role::Takes if has_races && idioms.flag_locks.len() < MOST_WORDS && !broken.contains(&word) => {
+                idioms.flag_locks.push(word);
+                idioms.spin_locks.extend(is_atomic.then_some(word));
+            }
+            _ => {}
+        }
+    }
+    Some(idioms)
+}
+
+fn is_used(idioms: &Idioms, word: Word) -> bool {
+    idioms
+        .flag_locks
+        .iter()
+        .chain(&idioms.signals)
+        .chain(idioms.dispensers.iter().map(|(word, _)| word))
+        .any(|used| *used == word)
+}
+
+/// The words of globals that are only ever written whole, each with all its writes.
+fn written_words<'a>(touches: &BTreeMap<ObjectId, Vec<Touch<'a>>>) -> impl Iterator<Item = (Word, Vec<Touch<'a>>)> {
+    touches.iter().filter(|(object, _)| object.storage() == Storage::Static && object.is_single()).flat_map(
+        |(object, touches)| {
+            let writes = || touches.iter().filter(|touch| touch.access.kind.writes());
+            let spans: BTreeSet<_> = writes().flat_map(|touch| touch.accessed.spans.iter().copied()).collect();
+            let is_whole = |span: &&_| spans.iter().all(|other| other == *span || !other.overlaps(span));
+            let words = spans.iter().filter(|span| span.is_single() && span.bytes <= 8).filter(is_whole);
+            let with_writes = |span: &_| {
+                (
+                    Word { object: *object, span: *span },
+                    writes().filter(|touch| touch.accessed.spans.overlaps(span)).copied().collect(),
+                )
+            };
+            words.map(with_writes).collect::<Vec<_>>()
+        },
+    )
+}
+
+/// It is written once in the source's terms: always the same value, or the same objects, and never zero.
+fn is_signal(environment: &Environment, word: Word) -> bool {
+    let mut writes = environment
+        .interferences
+        .on(word.object)
+        .filter(|(source, effect)| !matches!(source.channel, Channel::Leaving(_)) && effect.spans.overlaps(&word.span));
+    writes.all(|(source, effect)| {
+        let is_ordered = source.channel == Channel::Release
+            || source.config.holds.iter().any(|hold| hold.is_owned() && hold.protects);
+        let value =
+            effect.contents.read(word.span).value.filter(|value| value.unset == 0 && !value.as_int().may_be_zero());
+        is_ordered && value.is_some_and(|value| value.number_bits().count() <= 1)
+    })
+}
+
+/// The declared threads that each outrank all after them, and every declared thread's turn.
+fn opening_order(solution: &Solution) -> Option<(Vec<ThreadId>, BTreeMap<ThreadId, u16>)> {
+    let (environment, main) = (&solution.environment, solution.summaries.get(&ThreadId::MAIN)?);
+    let facts = &environment.facts;
+    let declared = &main.launches.iter().next()?.declared;
+    let is_plain = environment.scheduler == Scheduler::Priority
+        && facts.steered.is_empty()
+        && facts.cancelled.is_empty()
+        && facts.restarted.is_empty()
+        && solution.summaries.iter().all(|(thread, summary)| *thread == ThreadId::MAIN || summary.launches.is_empty())
+        && main
+            .launches
+            .iter()
+            .all(|launch| launch.running.is_empty() && launch.declared == *declared && launch.punctual == *declared);
+    let is_handler = |thread: &ThreadId| environment.threads.creation(*thread).is_some_and(|creation| creation.repeats);
+    let mut waiting: Vec<_> = declared
+        .iter()
+        .filter(|thread| is_plain && !is_handler(thread))
+        .map(|thread| Some((thread, environment.starts.get(&thread)?.config.priority)))
+        .collect::<Option<_>>()?;
+    waiting.sort_by_key(|(_, priority)| priority.high);
+    let mut openers = Vec::new();
+    while let [.., (_, next), (thread, priority)] = waiting[..]
+        && priority.low > next.high
+        && !environment.is_multiple(thread)
+    {
+        openers.push(thread);
+        waiting.pop();
+    }
+    let rest = waiting.iter().map(|(thread, _)| (*thread, openers.len() as u16));
+    let turns = openers.iter().copied().zip(0..).chain(rest).collect();
+    (!openers.is_empty()).then_some((openers, turns))
+}
