@@ -11,7 +11,8 @@ use crate::ir::{
     ValueId,
 };
 
-fn is_speculative(op: &Op) -> bool {
+/// In optimized code it fails only where its value is used.
+pub fn is_speculative(op: &Op) -> bool {
     use BinaryOp::*;
     match op {
         Op::Binary { op, .. } => !matches!(op, SignedDiv | UnsignedDiv | SignedRem | UnsignedRem),

@@ -190,7 +190,7 @@ impl<'m> Builder<'_, 'm> {
                 | Op::Overflows { .. }
                 | Op::Cast { op: CastOp::Resize | CastOp::SignExtend | CastOp::Reinterpret, .. }
         );
-        if is_copy || self.is_instrumentation {
+        if is_copy || self.is_instrumentation || self.draft.is_optimized && super::sink::is_speculative(&op) {
             self.draft.optional.insert(result);
         }
         self.draft.body.blocks[self.current].instructions.push(Instruction { result: Some(result), op, loc: self.loc });
