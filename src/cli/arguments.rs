@@ -50,7 +50,7 @@ pub enum Command {
     /// Print the man page
     Man,
     #[command(name = SCREEN_COMMAND, hide = true)]
-    Screen { input: PathBuf, bitcode: PathBuf },
+    Screen { folder: PathBuf, inputs: Vec<PathBuf> },
 }
 
 #[derive(Args)]

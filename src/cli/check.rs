@@ -13,6 +13,7 @@ use super::publish::Publisher;
 use super::supervisor::{self, Limits, Supervised};
 use super::{Exit, logging, plan, tell};
 use crate::finding::{Gap, Outcome, Scheduler};
+use crate::phase::timed;
 use crate::{frontend, solve};
 
 const SELF_CHECK_VARIABLE: &str = "THREADPROOF_SELF_CHECK";
@@ -54,7 +55,7 @@ pub fn run_job(arguments: Check, other_inputs: Vec<PathBuf>, job: impl Job) -> R
     };
     let (outcome, still_running) = supervise(request, options, &limits, job)?;
     logging::end_progress();
-    let exit = publisher.publish(outcome)?;
+    let exit = timed("report", || publisher.publish(outcome))?;
     if still_running {
         frontend::exit_at_once(exit as u8);
     }

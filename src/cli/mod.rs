@@ -53,7 +53,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Explain { rule: None } => output::print(&report::list_rules())?,
         Command::Completions { shell } => output::print(&manual::completions(shell))?,
         Command::Man => output::print(&manual::page()?)?,
-        Command::Screen { input, bitcode } => frontend::screen_here(&input, &bitcode)?,
+        Command::Screen { folder, inputs } => frontend::screen_here(&folder, &inputs)?,
     }
     Ok(Exit::Success)
 }

@@ -12,6 +12,7 @@ mod database;
 mod driver;
 mod headers;
 mod input;
+mod interface;
 mod link;
 mod llvm;
 mod lower;
@@ -20,6 +21,7 @@ mod overflow;
 mod prepare;
 mod reader;
 mod screen;
+mod stream;
 mod text;
 
 pub use config::Config;

@@ -13,9 +13,6 @@ use crate::ir::{Position, Program};
 
 /// Drops the overflows that have a run-time check, which the analysis reports if it is reached.
 pub fn retain_unchecked(overflows: &mut Vec<Overflow>, module: &Module) {
-    if overflows.is_empty() {
-        return;
-    }
     let check_mark = module.get_context().get_kind_id("nosanitize");
     let blocks = module.get_functions().flat_map(|function| function.get_basic_blocks());
     for check in blocks.filter_map(|block| block.get_terminator()) {

@@ -12,19 +12,23 @@ use super::clang::Clang;
 use super::compile::{Compiler, Overflow};
 use super::driver::Request;
 use super::input::{self, Kind};
+use super::link::{Origin, Unit};
 use super::optimize::Optimization;
+use super::reader::Reader;
+use super::screen::Screened;
 use super::text::listed;
-use super::{archive, headers, screen};
+use super::{archive, headers, overflow, screen};
 
-pub struct Prepared {
-    /// The input, or the archive with its member.
-    pub name: PathBuf,
-    pub kind: Kind,
-    pub bitcode: Vec<u8>,
-    pub overflows: Vec<Overflow>,
-}
+/// More would leave jobs idle at the end, and make it slow to find the input that crashed a child.
+const MOST_INPUTS_PER_CHILD: usize = 64;
+
+/// An input, and the overflows in it that have no run-time check.
+pub type Prepared = (Unit, Vec<Overflow>);
 
 struct Piece<'a> {
+    /// From 1.
+    number: usize,
+    /// The input, or the archive with its member.
     name: PathBuf,
     kind: Kind,
     flags: &'a [OsString],
@@ -54,26 +58,30 @@ pub fn prepare(request: &Request, caveats: &mut Vec<String>, stop: &AtomicBool) 
             None
         }
     };
-    let count = pieces.len();
-    let prepare_one = |(index, piece): (usize, Piece)| {
-        tracing::info!("reading input {} of {count}, `{}`", index + 1, piece.name.display());
-        let output = scratch.path().join(format!("{index}.bc"));
-        let overflows = match (piece.kind, &compiler) {
-            (Kind::C, Some(compiler)) => compiler.compile(&piece.name, piece.flags, &output, stop)?,
-            _ => screen_piece(&piece, &output, request.is_embedded, stop).map(|()| Vec::new())?,
-        };
-        Ok(Prepared { name: piece.name, kind: piece.kind, bitcode: fs::read(output)?, overflows })
+    let screened_apart = |piece: &Piece| piece.kind != Kind::C && !request.is_embedded;
+    let per_child = pieces.len().div_ceil(rayon::current_num_threads()).clamp(1, MOST_INPUTS_PER_CHILD);
+    let runs = pieces.chunk_by(|one, next| screened_apart(one) && screened_apart(next));
+    let batches: Vec<&[Piece]> = runs.flat_map(|run| run.chunks(per_child)).collect();
+    let prepare_batch = |batch: &[Piece]| -> Result<Vec<Prepared>> {
+        let first = &batch[0];
+        tracing::info!("reading input {} of {}, `{}`", first.number, pieces.len(), first.name.display());
+        match (first.kind, &compiler) {
+            (Kind::C, Some(compiler)) => Ok(vec![compile(first, compiler, scratch.path(), stop)?]),
+            _ => screen_batch(batch, scratch.path(), request.is_embedded, stop),
+        }
     };
     // Collected in two steps, so that the error is the first input's whatever the number of jobs.
-    let results: Vec<Result<Prepared>> = pieces.into_par_iter().enumerate().map(prepare_one).collect();
-    results.into_iter().collect()
+    let results: Vec<_> = batches.into_par_iter().with_max_len(1).map(prepare_batch).collect();
+    Ok(results.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
 fn pieces<'a>(request: &'a Request, caveats: &mut Vec<String>) -> Result<Vec<Piece<'a>>> {
     let (mut pieces, mut native) = (Vec::new(), Vec::new());
     for input in &request.build.inputs {
         let kind = input::kind(&input.path)?;
-        let mut add = |name, extracted| pieces.push(Piece { name, kind, flags: &input.flags, extracted });
+        let mut add = |name, extracted| {
+            pieces.push(Piece { number: pieces.len() + 1, name, kind, flags: &input.flags, extracted })
+        };
         match kind {
             Kind::C | Kind::Ir => add(input.path.clone(), None),
             Kind::Object => add(input.path.clone(), Some(archive::bitcode_of_object(&input.path)?)),
@@ -93,14 +101,40 @@ fn pieces<'a>(request: &'a Request, caveats: &mut Vec<String>) -> Result<Vec<Pie
     Ok(pieces)
 }
 
-fn screen_piece(piece: &Piece, output: &Path, is_embedded: bool, stop: &AtomicBool) -> Result<()> {
-    let screen = |input: &Path| match is_embedded {
-        true => screen::verify(input, output),
-        false => screen::screen_in_child(input, output, stop),
+impl Piece<'_> {
+    fn scratch_file(&self, scratch: &Path) -> PathBuf {
+        scratch.join(format!("{}.bc", self.number))
+    }
+
+    fn unit(&self, Screened { bitcode, interface }: Screened, origin: Origin) -> Unit {
+        Unit { input: self.name.clone(), bitcode, interface, origin, is_member: self.kind == Kind::Archive }
+    }
+}
+
+fn compile(piece: &Piece, compiler: &Compiler, scratch: &Path, stop: &AtomicBool) -> Result<Prepared> {
+    let output = piece.scratch_file(scratch);
+    let mut overflows = compiler.compile(&piece.name, piece.flags, &output, stop)?;
+    let origin = if compiler.optimization.is_none() { Origin::Checked } else { Origin::Ir };
+    let unit = piece.unit(screen::screen_unprotected(&output, &piece.name)?, origin);
+    if !overflows.is_empty() {
+        overflow::retain_unchecked(&mut overflows, &unit.parse(&Reader::new())?);
+    }
+    Ok((unit, overflows))
+}
+
+fn screen_batch(batch: &[Piece], scratch: &Path, is_embedded: bool, stop: &AtomicBool) -> Result<Vec<Prepared>> {
+    let file_of = |piece: &Piece| match &piece.extracted {
+        Some(bitcode) => fs::write(piece.scratch_file(scratch), bitcode).map(|()| piece.scratch_file(scratch)),
+        None => Ok(piece.name.clone()),
     };
-    let Some(bitcode) = &piece.extracted else { return screen(&piece.name) };
-    let copy = output.with_extension("o");
-    fs::write(&copy, bitcode).context("cannot write a temporary file; set TMPDIR to a folder with free space")?;
-    screen(&copy)
-        .map_err(|error| anyhow!(format!("{error:#}").replace(&*copy.to_string_lossy(), &piece.name.to_string_lossy())))
+    let files: Vec<PathBuf> = batch.iter().map(file_of).collect::<Result<_, _>>().context(screen::NO_SPACE)?;
+    let screened = match is_embedded {
+        true => files.iter().map(|file| screen::screen_unprotected(file, file)).collect(),
+        false => screen::screen_in_child(&files, stop),
+    };
+    let rename = |message: String, (file, piece): (&PathBuf, &Piece)| {
+        message.replace(&*file.to_string_lossy(), &piece.name.to_string_lossy())
+    };
+    let screened = screened.map_err(|error| anyhow!(files.iter().zip(batch).fold(format!("{error:#}"), rename)))?;
+    Ok(batch.iter().zip(screened).map(|(piece, screened)| (piece.unit(screened, Origin::Ir), Vec::new())).collect())
 }

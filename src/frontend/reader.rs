@@ -1,26 +1,30 @@
-//! Parses and links LLVM modules, with LLVM's complaints as errors.
+//! Parses LLVM modules, with LLVM's complaints as errors.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char, c_void};
+use std::mem::ManuallyDrop;
 use std::ptr;
+use std::sync::Once;
 
 use anyhow::{Result, bail};
 use inkwell::context::Context;
 use inkwell::llvm_sys::LLVMDiagnosticSeverity;
+use inkwell::llvm_sys::bit_writer::LLVMWriteBitcodeToMemoryBuffer;
 use inkwell::llvm_sys::core::{
     LLVMContextSetDiagnosticHandler, LLVMCreateMemoryBufferWithMemoryRangeCopy, LLVMDisposeMemoryBuffer,
-    LLVMDisposeMessage, LLVMGetDiagInfoDescription, LLVMGetDiagInfoSeverity,
+    LLVMDisposeMessage, LLVMGetBufferSize, LLVMGetBufferStart, LLVMGetDiagInfoDescription, LLVMGetDiagInfoSeverity,
 };
 use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2;
 use inkwell::llvm_sys::linker::LLVMLinkModules2;
 use inkwell::llvm_sys::prelude::LLVMDiagnosticInfoRef;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
 
 /// What LLVM's messages call the input. Without a name they leave out the line too.
 pub const NAME: &CStr = c"<stdin>";
 
 thread_local! {
-    /// A context stays on the thread that made it, and so do its errors.
+    /// LLVM reports an error on the thread whose call has met it.
     static ERRORS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -52,13 +56,70 @@ impl Reader {
         }
     }
 
-    pub fn link<'a>(&'a self, program: &Module<'a>, module: Module<'a>) -> Result<()> {
-        let module = std::mem::ManuallyDrop::new(module);
+    pub fn empty_module(&self) -> Module<'_> {
+        self.context.create_module("")
+    }
+
+    /// Leaves out the local symbols that no other symbol needs.
+    pub fn pruned<'a>(&'a self, module: Module<'a>) -> Result<Module<'a>> {
+        let (pruned, module) = (self.empty_module(), ManuallyDrop::new(module));
         // SAFETY: both modules are of this context. LLVM destroys the second, which is therefore not dropped.
-        if unsafe { LLVMLinkModules2(program.as_mut_ptr(), module.as_mut_ptr()) } != 0 {
+        if unsafe { LLVMLinkModules2(pruned.as_mut_ptr(), module.as_mut_ptr()) } != 0 {
             bail!(ERRORS.take().join("; "));
         }
-        Ok(())
+        Ok(pruned)
+    }
+}
+
+/// A module with a context of its own, so that one thread can parse it and another use it.
+pub struct Parsed {
+    /// It borrows from the reader, and so is dropped first.
+    module: Module<'static>,
+    _reader: Reader,
+}
+
+// SAFETY: nothing else refers to the context, and LLVM ties none to a thread.
+unsafe impl Send for Parsed {}
+
+impl Parsed {
+    pub fn new(parse: impl FnOnce(&Reader) -> Result<Module<'_>>) -> Result<Self> {
+        let reader = Reader::new();
+        // SAFETY: LLVM's context does not move with the reader, and `module` gives the module only our own lifetime.
+        let module = unsafe { std::mem::transmute::<Module<'_>, Module<'static>>(parse(&reader)?) };
+        Ok(Self { module, _reader: reader })
+    }
+
+    pub fn module(&self) -> &Module<'_> {
+        // SAFETY: this only shortens the lifetime. What is made through the module lives in its own context.
+        unsafe { std::mem::transmute::<&Module<'static>, &Module<'_>>(&self.module) }
+    }
+}
+
+pub fn bitcode_of(module: &Module) -> Vec<u8> {
+    // SAFETY: the module is live, and the buffer is ours until we dispose of it.
+    unsafe {
+        let buffer = LLVMWriteBitcodeToMemoryBuffer(module.as_mut_ptr());
+        let bitcode = std::slice::from_raw_parts(LLVMGetBufferStart(buffer).cast(), LLVMGetBufferSize(buffer)).to_vec();
+        LLVMDisposeMemoryBuffer(buffer);
+        bitcode
+    }
+}
+
+/// LLVM verifies each module with debug information as it parses it, which `screen` does once for all parses.
+/// This holds for the whole process, so it is not for one that may use LLVM otherwise.
+pub fn stop_verifying() {
+    static ONCE: Once = Once::new();
+    let arguments = [c"threadproof".as_ptr(), c"-disable-auto-upgrade-debug-info".as_ptr()];
+    // SAFETY: the strings are static, and no thread parses before its own call has returned.
+    ONCE.call_once(|| unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) });
+}
+
+/// Hands back to the system what LLVM has freed. Our own allocator would never reuse it.
+pub fn release_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it has no precondition.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }
 

@@ -115,6 +115,27 @@ fn corrupt_bitcode_never_crashes() {
     assert!(refusals > 0);
 }
 
+/// A crash of LLVM's reader ends the screening of all, and a refusal does not.
+#[test]
+fn the_damaged_input_among_sound_ones_is_named() {
+    let project = Project::with("main.c", DIVISION);
+    project.write("before.ll", "@before = global i32 0\n");
+    project.write("after.ll", "@after = global i32 0\n");
+    project.write("refused.ll", "@value = global i32 nonsense\n");
+    project.write("deep.ll", format!("@deep = external global {}", "{".repeat(1_000_000)));
+    for (damaged, cause) in [("refused.ll", "refused.ll:1:"), ("deep.ll", "gave up")] {
+        let run = project.check(&format!("--jobs 1 main.c before.ll {damaged} after.ll"));
+        run.omits("before.ll").omits("after.ll").is_refused(&[&format!("`{damaged}` is truncated, corrupt"), cause]);
+    }
+}
+
+#[test]
+fn invalid_debug_information_is_left_out() {
+    let project = Project::with("main.c", DIVISION);
+    project.prepare("clang-22 -S -emit-llvm -g main.c && sed -i '/^!llvm.dbg.cu/d' main.ll");
+    assert_eq!(project.findings("main.ll"), ["division-by-zero main.c:null:null"]);
+}
+
 #[test]
 fn ir_from_a_newer_llvm() {
     let ident = "!llvm.ident = !{!0}\n!0 = !{!\"clang version 99.0.0\"}\n";

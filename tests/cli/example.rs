@@ -33,6 +33,13 @@ fn the_demo_shows_both_sides_of_each_finding() {
 #[test]
 fn the_report_is_the_same_for_any_number_of_jobs() {
     let project = Project::telemetry();
-    let report = |jobs| project.check(&format!("--format json --jobs {jobs} src/*.c")).exits(1).stdout.clone();
-    assert_eq!(report(1), report(4));
+    project.prepare("clang-22 -c -emit-llvm $(threadproof cflags) src/*.c");
+    for inputs in ["src/*.c", "*.bc"] {
+        let reports = |jobs| {
+            let run = project.check(&format!("--format json --report sarif=out.sarif --jobs {jobs} {inputs}"));
+            (run.exits(1).stdout.clone(), project.read("out.sarif"))
+        };
+        let serial = reports(1);
+        [2, 7].into_iter().for_each(|jobs| assert_eq!(serial, reports(jobs), "{inputs} with {jobs} jobs"));
+    }
 }

@@ -16,6 +16,7 @@ mod inputs;
 mod invariants;
 mod json;
 mod limits;
+mod linking;
 mod origins;
 mod output;
 mod plugin;

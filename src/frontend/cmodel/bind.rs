@@ -7,16 +7,18 @@ use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicTypeEnum, FunctionType};
 use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, FunctionValue, InstructionValue};
 
-use super::PRIORITY_MARK;
+use super::{Missing, PRIORITY_MARK};
 use crate::frontend::clang::CHECKED_ATTRIBUTE;
 use crate::frontend::lower::MODEL_ATTRIBUTE;
+use crate::frontend::reader::Reader;
 
 /// Leaves visible only the functions for which the program lacks a body.
-pub fn bind<'a>(program: &Module<'a>, model: &Module<'a>) -> Result<()> {
+pub fn bind<'a>(reader: &'a Reader, missing: &Missing, model: &Module<'a>) -> Result<()> {
     let defined = || model.get_functions().filter(|function| function.count_basic_blocks() > 0);
     for function in defined().filter(|function| function.get_linkage() == Linkage::External).collect::<Vec<_>>() {
         let name = function.get_name().to_string_lossy().into_owned();
-        let declared = program.get_function(&name).filter(|declared| declared.count_basic_blocks() == 0);
+        let user = missing.get(&*name).map(|unit| unit.parse(reader)).transpose()?;
+        let declared = user.as_ref().and_then(|user| user.get_function(&name));
         let wanted = declared.map(called_type);
         if wanted == Some(function.get_type()) {
             continue;

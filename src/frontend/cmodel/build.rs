@@ -38,8 +38,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(program: &Module, facts: String, stop: &'a AtomicBool) -> Result<Self> {
-        let triple = program.get_triple().as_str().to_string_lossy().into_owned();
+    pub fn new(triple: String, facts: String, stop: &'a AtomicBool) -> Result<Self> {
         Ok(Self { clang: Clang::find().context("it is written in C")?, triple, facts, stop })
     }
 

@@ -4,16 +4,19 @@
 
 use std::collections::BTreeMap;
 
-use inkwell::module::Module;
+use anyhow::Result;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::is_missing;
+use super::Missing;
+use crate::frontend::link::Unit;
 use crate::frontend::llvm::{self, Node};
+use crate::frontend::reader::Reader;
 
 const POINTER_TAG: u16 = 0x0f;
 
 struct Facts<'a> {
-    mentioned: FxHashSet<&'a [u8]>,
+    mentioned: &'a FxHashSet<&'a [u8]>,
     /// `None` where the program's files disagree.
     values: BTreeMap<String, Option<i128>>,
 }
@@ -22,25 +25,37 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
-pub fn header(program: &Module, model: &str) -> String {
-    let mut facts = Facts { mentioned: words(model).map(str::as_bytes).collect(), values: BTreeMap::new() };
+pub fn header(units: &[Unit], missing: &Missing, model: &str) -> Result<String> {
+    let mentioned = words(model).map(str::as_bytes).collect();
+    let no_facts = || Facts { mentioned: &mentioned, values: BTreeMap::new() };
+    let facts_of = |unit: &Unit| {
+        let (reader, mut facts) = (Reader::new(), no_facts());
+        llvm::debug_types(&unit.parse(&reader)?).into_iter().for_each(|ty| facts.describe(ty));
+        anyhow::Ok(facts)
+    };
+    let mut facts = units.par_iter().map(facts_of).try_reduce(no_facts, |mut facts, others| {
+        others.values.into_iter().for_each(|(name, value)| facts.merge(name, value));
+        Ok(facts)
+    })?;
     for (_, function) in words(model).zip(words(model).skip(1)).filter(|(query, _)| *query == "tp_calls") {
-        if is_missing(program, function) {
+        if missing.contains_key(function) {
             facts.add("CALLS", &[function.as_bytes()], 1);
         }
     }
-    llvm::debug_types(program).into_iter().for_each(|ty| facts.describe(ty));
     let define = |(name, value): (&String, &Option<i128>)| Some(format!("#define {name} ~, {}\n", (*value)?));
-    facts.values.iter().filter_map(define).collect()
+    Ok(facts.values.iter().filter_map(define).collect())
 }
 
 impl Facts<'_> {
     fn add(&mut self, kind: &str, names: &[&[u8]], value: i128) {
         if names.iter().all(|name| self.mentioned.contains(name)) {
-            let name = format!("TP_{kind}_{}", String::from_utf8_lossy(&names.join(&b"__"[..])));
-            let known = self.values.entry(name).or_insert(Some(value));
-            *known = known.filter(|known| *known == value);
+            self.merge(format!("TP_{kind}_{}", String::from_utf8_lossy(&names.join(&b"__"[..]))), Some(value));
         }
+    }
+
+    fn merge(&mut self, name: String, value: Option<i128>) {
+        let known = self.values.entry(name).or_insert(value);
+        *known = known.filter(|known| Some(*known) == value);
     }
 
     fn describe(&mut self, named: Node) {

@@ -11,12 +11,13 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result};
 use include_dir::Dir;
-use inkwell::module::Module;
+use rustc_hash::FxHashMap;
 
 use self::build::Builder;
-use super::llvm;
+use super::interface::{Interface, Strength, SymbolKind};
+use super::link::{self, Machine, Origin, Unit};
 use super::model::EMBEDDED;
-use super::reader::Reader;
+use super::reader::{self, Reader};
 
 /// A folder of `runtime-model/` is a C model if it has this file, which includes the others.
 const ROOT_FILE: &str = "model.c";
@@ -71,44 +72,63 @@ pub fn is_model(model: &str) -> bool {
     Source::requested(model).is_some()
 }
 
-/// The program uses the function and has no body for it.
-fn is_missing(program: &Module, name: &str) -> bool {
-    llvm::function_named(program, name)
-        .is_some_and(|function| function.is_declaration() && function.users().next().is_some())
+/// The functions that the program uses and has no body for, each with the first unit that uses it.
+type Missing<'a> = FxHashMap<&'a str, &'a Unit>;
+
+fn missing_functions(units: &[Unit]) -> Missing<'_> {
+    let symbols = || units.iter().flat_map(|unit| unit.interface.symbols.iter().map(move |symbol| (unit, symbol)));
+    let mut missing = Missing::default();
+    for (unit, symbol) in symbols().filter(|(_, symbol)| symbol.kind == SymbolKind::Function) {
+        if symbol.is_used && !symbol.is_defined() {
+            missing.entry(&symbol.name).or_insert(unit);
+        }
+    }
+    for (_, symbol) in symbols().filter(|(_, symbol)| symbol.is_defined() && symbol.strength != Strength::Local) {
+        missing.remove(&*symbol.name);
+    }
+    missing
 }
 
-fn is_triggered(folder: &'static Dir, program: &Module) -> bool {
+fn is_triggered(folder: &'static Dir, units: &[Unit]) -> bool {
+    let missing = missing_functions(units);
     let lists = root_text(folder).into_iter().flat_map(str::lines).filter_map(|line| line.strip_prefix(TRIGGER));
-    lists.flat_map(str::split_whitespace).any(|name| is_missing(program, name))
+    lists.flat_map(str::split_whitespace).any(|name| missing.contains_key(name))
 }
 
-/// Links in the C models among `models`, then those that the program calls for. Tells whether one of them says that
-/// the program runs on one processor under strict priorities.
-pub fn link<'a>(
-    reader: &'a Reader,
-    program: &Module<'a>,
-    models: &[String],
-    clang_arguments: &[OsString],
-    stop: &AtomicBool,
-) -> Result<bool> {
+/// The model as one more unit, and whether it has the mark of priorities.
+fn unit_of(source: &Source, units: &[Unit], clang_arguments: &[OsString], stop: &AtomicBool) -> Result<(Unit, bool)> {
+    let (reader, missing) = (Reader::new(), missing_functions(units));
+    let builder = Builder::new(Machine::of(units).triple, facts::header(units, &missing, &source.text()?)?, stop)?;
+    let model = match source {
+        Source::Embedded(folder) => builder.embedded(&reader, folder),
+        Source::File(path) => builder.file(&reader, path, clang_arguments),
+    }?;
+    let has_priorities = model.get_global(PRIORITY_MARK).is_some();
+    bind::bind(&reader, &missing, &model)?;
+    let model = reader.pruned(model)?;
+    let (input, bitcode, interface) = (source.path().into(), reader::bitcode_of(&model), Interface::of(&model));
+    Ok((Unit { input, bitcode, interface, origin: Origin::Model, is_member: false }, has_priorities))
+}
+
+/// Adds the C models among `models`, then those that the program calls for. Tells whether one of them says that the
+/// program runs on one processor under strict priorities.
+pub fn link(units: &mut Vec<Unit>, models: &[String], clang_arguments: &[OsString], stop: &AtomicBool) -> Result<bool> {
     let mut has_priorities = false;
-    let mut load = |source: Source| -> Result<()> {
+    let mut load = |source: Source, units: &mut Vec<Unit>| -> Result<()> {
         let failure = || format!("cannot load the model `{}`", source.path().display());
-        let builder = Builder::new(program, facts::header(program, &source.text().with_context(failure)?), stop);
-        let model = builder.and_then(|builder| match source {
-            Source::Embedded(folder) => builder.embedded(reader, folder),
-            Source::File(path) => builder.file(reader, path, clang_arguments),
-        });
-        let model = model.with_context(failure)?;
-        has_priorities |= model.get_global(PRIORITY_MARK).is_some();
-        bind::bind(program, &model).and_then(|()| reader.link(program, model)).with_context(failure)
+        let (unit, is_marked) = unit_of(&source, units, clang_arguments, stop).with_context(failure)?;
+        has_priorities |= is_marked;
+        units.push(unit);
+        link::check_definitions(units, "make the model's `static`").with_context(failure)
     };
     // The first to give a function its body wins, and that must be the last on the command line.
     let distinct = models.iter().enumerate().filter(|(index, model)| !models[index + 1..].contains(model));
-    distinct.rev().filter_map(|(_, model)| Source::requested(model)).try_for_each(&mut load)?;
+    distinct.rev().filter_map(|(_, model)| Source::requested(model)).try_for_each(|source| load(source, units))?;
     let is_requested = |folder: &Dir| models.iter().any(|model| folder.path() == Path::new(model));
-    for folder in embedded().filter(|folder| !is_requested(folder) && is_triggered(folder, program)) {
-        load(Source::Embedded(folder))?;
+    for folder in embedded().filter(|folder| !is_requested(folder)) {
+        if is_triggered(folder, units) {
+            load(Source::Embedded(folder), units)?;
+        }
     }
     Ok(has_priorities)
 }

@@ -31,12 +31,24 @@ pub struct VariableRecord<'m> {
     pub is_address: bool,
 }
 
+fn named_nodes<'m>(module: &'m Module, name: &str) -> impl Iterator<Item = Node<'m>> + use<'m> {
+    let nodes = module.get_global_metadata(name).into_iter().map(|node| Value::present(node.as_value_ref()));
+    // SAFETY: each is a metadata node, wrapped as a value.
+    nodes.filter_map(|node| node.node(unsafe { LLVMValueAsMetadata(node.0) }))
+}
+
+/// The behaviour, name and value of each flag whose value is a number or a string.
+pub fn module_flags(module: &Module) -> impl Iterator<Item = (u128, String, String)> {
+    named_nodes(module, "llvm.module.flags").filter_map(|flag| {
+        let text = |index| String::from_utf8_lossy(flag.text_operand(index)).into_owned();
+        let [Some(behaviour), _, Some(value)] = flag.raw_operands()[..] else { return None };
+        Some((behaviour.integer()?, text(1), value.integer().map_or_else(|| text(2), |number| number.to_string())))
+    })
+}
+
 /// Every type in the module's debug information.
 pub fn debug_types<'m>(module: &'m Module) -> Vec<Node<'m>> {
-    let Some(owner) = functions(module).next() else { return Vec::new() };
-    let units = module.get_global_metadata("llvm.dbg.cu");
-    // SAFETY: each is a metadata node, wrapped as a value.
-    let units = units.iter().filter_map(|unit| owner.node(unsafe { LLVMValueAsMetadata(unit.as_value_ref()) }));
+    let units = named_nodes(module, "llvm.dbg.cu");
     let instructions = functions(module).flat_map(Value::blocks).flat_map(|block| block.instructions());
     let variables = instructions.flat_map(|instruction| instruction.variable_records(|_| true));
     let mut waiting: Vec<Node> = units.chain(variables.map(|record| record.variable)).collect();

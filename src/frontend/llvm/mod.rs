@@ -14,12 +14,11 @@ use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 pub use inkwell::llvm_sys::{
     LLVMAtomicOrdering as AtomicOrdering, LLVMAtomicRMWBinOp as AtomicOp, LLVMIntPredicate as IntPredicate,
-    LLVMOpcode as Opcode, LLVMTypeKind as TypeKind, LLVMValueKind as ValueKind,
+    LLVMLinkage as Linkage, LLVMOpcode as Opcode, LLVMTypeKind as TypeKind, LLVMValueKind as ValueKind,
 };
 use inkwell::module::Module;
-use inkwell::values::AsValueRef;
 
-pub use self::metadata::{Node, VariableRecord, debug_types};
+pub use self::metadata::{Node, VariableRecord, debug_types, module_flags};
 pub use self::types::{Layout, Ty};
 pub use self::value::{Block, Value};
 
@@ -64,11 +63,16 @@ pub fn functions<'m>(module: &'m Module) -> impl Iterator<Item = Value<'m>> {
     chain(unsafe { LLVMGetFirstFunction(module.as_mut_ptr()) }, LLVMGetNextFunction)
 }
 
-pub fn function_named<'m>(module: &'m Module, name: &str) -> Option<Value<'m>> {
-    Value::new(module.get_function(name)?.as_value_ref())
-}
-
 pub fn globals<'m>(module: &'m Module) -> impl Iterator<Item = Value<'m>> {
     // SAFETY: the module is live.
     chain(unsafe { LLVMGetFirstGlobal(module.as_mut_ptr()) }, LLVMGetNextGlobal)
+}
+
+/// The functions, variables and aliases, without LLVM's own.
+pub fn symbols<'m>(module: &'m Module) -> impl Iterator<Item = Value<'m>> {
+    // SAFETY: the module is live.
+    let (alias, ifunc) =
+        unsafe { (LLVMGetFirstGlobalAlias(module.as_mut_ptr()), LLVMGetFirstGlobalIFunc(module.as_mut_ptr())) };
+    let aliases = chain(alias, LLVMGetNextGlobalAlias).chain(chain(ifunc, LLVMGetNextGlobalIFunc));
+    functions(module).chain(globals(module)).chain(aliases).filter(|symbol| !symbol.name().starts_with(b"llvm."))
 }

@@ -3,6 +3,7 @@
 use std::ffi::{CStr, c_char};
 use std::iter::successors;
 
+use inkwell::llvm_sys::comdat::LLVMGetComdat;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMAttributeRef, LLVMBasicBlockRef, LLVMValueRef};
 use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage};
@@ -150,12 +151,20 @@ impl<'m> Value<'m> {
         unsafe { LLVMIsDeclaration(self.0) != 0 }
     }
 
+    pub fn linkage(self) -> LLVMLinkage {
+        unsafe { LLVMGetLinkage(self.0) }
+    }
+
+    pub fn has_comdat(self) -> bool {
+        self.kind() != ValueKind::LLVMGlobalAliasValueKind && !unsafe { LLVMGetComdat(self.0) }.is_null()
+    }
+
     pub fn is_weak_declaration(self) -> bool {
-        unsafe { LLVMGetLinkage(self.0) == LLVMLinkage::LLVMExternalWeakLinkage }
+        self.linkage() == LLVMLinkage::LLVMExternalWeakLinkage
     }
 
     pub fn is_file_local(self) -> bool {
-        matches!(unsafe { LLVMGetLinkage(self.0) }, LLVMLinkage::LLVMInternalLinkage | LLVMLinkage::LLVMPrivateLinkage)
+        matches!(self.linkage(), LLVMLinkage::LLVMInternalLinkage | LLVMLinkage::LLVMPrivateLinkage)
     }
 
     pub fn initializer(self) -> Option<Self> {

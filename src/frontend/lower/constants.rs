@@ -14,7 +14,11 @@ pub struct Displacement {
 
 impl<'m> Lowering<'m> {
     pub(super) fn intern(&mut self, constant: Constant) -> ConstantId {
-        *self.interned.entry(constant).or_insert_with_key(|constant| self.program.constants.push(constant.clone()))
+        *self
+            .shared
+            .interned
+            .entry(constant)
+            .or_insert_with_key(|constant| self.program.constants.push(constant.clone()))
     }
 
     /// `None` for an expression that must be computed.
@@ -32,8 +36,10 @@ impl<'m> Lowering<'m> {
     }
 
     pub(super) fn label(&mut self, block: Block<'m>) -> u128 {
-        let next = 0x100 + self.labels.len() as u128;
-        *self.labels.entry(block).or_insert(next)
+        *self.labels.entry(block).or_insert_with(|| {
+            self.shared.label_count += 1;
+            0xff + self.shared.label_count
+        })
     }
 
     fn evaluate(&mut self, value: Value<'m>) -> Option<Constant> {
@@ -41,10 +47,16 @@ impl<'m> Lowering<'m> {
         let ty = self.ty(value.ty());
         Some(match (value.kind(), ty) {
             (LLVMUndefValueValueKind | LLVMPoisonValueKind, _) => Constant::Undefined(ty),
-            (LLVMFunctionValueKind | LLVMGlobalVariableValueKind, _) => {
-                Constant::Address { site: *self.sites.get(&value)?, offset: 0 }
+            (
+                LLVMFunctionValueKind
+                | LLVMGlobalVariableValueKind
+                | LLVMGlobalAliasValueKind
+                | LLVMGlobalIFuncValueKind,
+                _,
+            ) => {
+                let (site, offset) = *self.addresses.get(&value)?;
+                Constant::Address { site, offset }
             }
-            (LLVMGlobalAliasValueKind, _) => self.evaluate(value.aliasee())?,
             (LLVMBlockAddressValueKind, _) => {
                 Constant::Int { bits: self.pointer_bits(), value: self.label(value.addressed_block()) }
             }

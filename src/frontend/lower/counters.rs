@@ -46,7 +46,7 @@ enum Fact {
 }
 
 pub fn state_bounds(body: &mut Body, lowering: &mut Lowering) {
-    let shapes = Shapes::new(body, &lowering.program);
+    let shapes = Shapes::new(body, lowering.program);
     let mut facts: BTreeMap<BlockId, Vec<Fact>> = BTreeMap::new();
     for (block, fact) in shapes.dominators.postorder().iter().flat_map(|block| shapes.facts_from(*block)) {
         facts.entry(block).or_default().push(fact);

@@ -23,7 +23,6 @@ const BASIC: u16 = 0x24;
 #[derive(Default)]
 pub struct DebugInfo {
     files: FxHashMap<usize, FileId>,
-    paths: FxHashMap<PathBuf, FileId>,
     types: FxHashMap<usize, CTypeId>,
     expressions: FxHashMap<usize, String>,
 }
@@ -54,7 +53,7 @@ impl DebugInfo {
 
 impl<'m> Lowering<'m> {
     fn file_at(&mut self, path: PathBuf) -> FileId {
-        *self.debug.paths.entry(path).or_insert_with_key(|path| self.program.sources.files.push(path.clone()))
+        *self.shared.paths.entry(path).or_insert_with_key(|path| self.program.sources.files.push(path.clone()))
     }
 
     pub(super) fn file(&mut self, file: Node) -> FileId {

@@ -1,4 +1,4 @@
-//! From one linked LLVM module to an `ir::Program`.
+//! From LLVM modules, one at a time, to an `ir::Program`.
 
 mod body;
 mod constants;
@@ -13,18 +13,21 @@ mod target;
 mod tidy;
 mod types;
 
-use anyhow::{Context, Result};
-use cranelift_entity::{EntityRef, PrimaryMap};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use cranelift_entity::PrimaryMap;
 use inkwell::module::Module;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::debug::DebugInfo;
 use super::clang::CHECKED_ATTRIBUTE;
+use super::link::{Binding, Object, Resolution};
 use super::llvm::{self, Block, Layout, Value};
-use crate::ir::{Constant, ConstantId, Definition, FunctionId, Program, SiteId};
+use crate::ir::{Constant, ConstantId, Definition, FileId, FunctionId, Program, SiteId};
 
-/// Names the source file of a function without debug information, which linking would lose.
+/// Names the source file of a function without debug information.
 pub const SOURCE_ATTRIBUTE: &str = "threadproof-source";
 /// Marks a function of a model written in C.
 pub const MODEL_ATTRIBUTE: &str = "threadproof-model";
@@ -34,61 +37,108 @@ const HIDDEN_BY_PLAIN_IR: &str = "IR made without `threadproof cflags` hides err
 const HIDDEN_BY_OPTIMIZATION: &str =
     "the verdict is about the optimized IR, from which the optimizer may have removed errors of the source";
 
+/// The program so far. Each symbol has its site from the start, so a module can refer to a later one.
+pub struct Growing<'a> {
+    program: Program,
+    objects: &'a PrimaryMap<SiteId, Object>,
+    shared: Shared,
+}
+
+/// What the lowering of one module leaves for the next.
+#[derive(Default)]
+struct Shared {
+    interned: FxHashMap<Constant, ConstantId>,
+    paths: FxHashMap<PathBuf, FileId>,
+    label_count: u128,
+    /// Each with its priority.
+    constructors: Vec<(Option<u128>, FunctionId)>,
+    destructors: Vec<(Option<u128>, FunctionId)>,
+    has_plain_code: bool,
+    has_optimized_code: bool,
+}
+
+/// Of one module.
 struct Lowering<'m> {
     layout: Layout<'m>,
-    program: Program,
+    program: &'m mut Program,
+    objects: &'m PrimaryMap<SiteId, Object>,
+    shared: &'m mut Shared,
     debug: DebugInfo,
-    sites: FxHashMap<Value<'m>, SiteId>,
+    /// The site and the offset that each symbol stands for.
+    addresses: FxHashMap<Value<'m>, (SiteId, i64)>,
     /// `None` for an expression that is not a plain constant.
     constants: FxHashMap<Value<'m>, Option<ConstantId>>,
-    interned: FxHashMap<Constant, ConstantId>,
     /// The number that stands for the address of each label.
     labels: FxHashMap<Block<'m>, u128>,
 }
 
-pub fn lower(module: &Module, entry: &str) -> Result<Program> {
-    let layout = Layout::of(module);
-    let mut lowering = Lowering {
-        layout,
-        program: Program {
-            target: target::describe(&module.get_triple().as_str().to_string_lossy(), layout)?,
+impl<'a> Growing<'a> {
+    /// `sample` is any module for the program's target.
+    pub fn new(sample: &Module, resolution: &'a Resolution, entry: SiteId) -> Result<Self> {
+        let mut program = Program {
+            target: target::describe(&sample.get_triple().as_str().to_string_lossy(), Layout::of(sample))?,
             functions: PrimaryMap::new(),
             sites: PrimaryMap::new(),
             constants: PrimaryMap::new(),
             c_types: PrimaryMap::new(),
             sources: Default::default(),
-            entry: FunctionId::new(0),
+            entry: symbols::function_at(entry),
             constructors: Vec::new(),
             destructors: Vec::new(),
             startup: Vec::new(),
             has_priorities: false,
             inputs: Vec::new(),
             thread_end: Vec::new(),
-            hidden_checks: hidden_checks(module),
+            hidden_checks: Vec::new(),
             initializer_overflows: Vec::new(),
-        },
-        debug: DebugInfo::default(),
-        sites: FxHashMap::default(),
-        constants: FxHashMap::default(),
-        interned: FxHashMap::default(),
-        labels: FxHashMap::default(),
-    };
-    let defined = lowering.declare_symbols(module);
-    let is_entry = |(_, function): &&(FunctionId, Value)| function.name() == entry.as_bytes();
-    lowering.program.entry = defined.iter().find(is_entry).with_context(|| format!("`{entry}` has no body"))?.0;
-    let mut drafts: Vec<_> = defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
-    drafts.par_iter_mut().for_each(tidy::connect);
-    for draft in drafts.iter_mut().filter(|draft| draft.is_optimized) {
-        counters::state_bounds(&mut draft.body, &mut lowering);
+        };
+        resolution.objects.values().for_each(|object| symbols::reserve(&mut program, object));
+        Ok(Self { program, objects: &resolution.objects, shared: Shared::default() })
     }
-    let program = &lowering.program;
-    let bodies: Vec<_> = drafts.into_par_iter().map(|draft| tidy::finish(draft, program)).collect();
-    let mut program = lowering.program;
-    for ((id, function), mut body) in defined.into_iter().zip(bodies) {
-        body.in_model = function.function_string_attribute(MODEL_ATTRIBUTE).is_some();
-        program.functions[id].definition = Definition::Body(Box::new(body));
+
+    pub fn add(&mut self, module: &Module, bindings: &[Binding]) {
+        let mut lowering = Lowering {
+            layout: Layout::of(module),
+            program: &mut self.program,
+            objects: self.objects,
+            shared: &mut self.shared,
+            debug: DebugInfo::default(),
+            addresses: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            labels: FxHashMap::default(),
+        };
+        let defined = lowering.declare_symbols(module, bindings);
+        let mut drafts: Vec<_> =
+            defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
+        drafts.par_iter_mut().for_each(tidy::connect);
+        for (draft, (_, function)) in drafts.iter_mut().zip(&defined) {
+            if draft.is_optimized {
+                counters::state_bounds(&mut draft.body, &mut lowering);
+                lowering.shared.has_optimized_code = true;
+            } else if function.function_string_attribute(CHECKED_ATTRIBUTE).is_none() {
+                lowering.shared.has_plain_code = true;
+            }
+        }
+        let program = &*lowering.program;
+        let bodies: Vec<_> = drafts.into_par_iter().map(|draft| tidy::finish(draft, program)).collect();
+        for ((id, function), mut body) in defined.into_iter().zip(bodies) {
+            body.in_model = function.function_string_attribute(MODEL_ATTRIBUTE).is_some();
+            lowering.program.functions[id].definition = Definition::Body(Box::new(body));
+        }
     }
-    Ok(program)
+
+    pub fn finish(self) -> Program {
+        let Self { mut program, shared, .. } = self;
+        let by_priority = |mut functions: Vec<(Option<u128>, FunctionId)>| {
+            functions.sort_by_key(|(priority, _)| *priority);
+            functions.into_iter().map(|(_, function)| function)
+        };
+        program.constructors = by_priority(shared.constructors).collect();
+        program.destructors = by_priority(shared.destructors).rev().collect();
+        program.hidden_checks.extend(shared.has_plain_code.then(|| HIDDEN_BY_PLAIN_IR.into()));
+        program.hidden_checks.extend(shared.has_optimized_code.then(|| HIDDEN_BY_OPTIMIZATION.into()));
+        program
+    }
 }
 
 /// clang marks what it compiles at -O0 as `optnone`, but for the functions that it must inline.
@@ -101,15 +151,4 @@ fn is_optimized(function: Value) -> bool {
         && function.function_string_attribute(CHECKED_ATTRIBUTE).is_none()
         && function.function_string_attribute("no-trapping-math").is_some()
         && !has_unpromoted_parameter()
-}
-
-fn hidden_checks(module: &Module) -> Vec<String> {
-    let defined = || llvm::functions(module).filter(|function| !function.is_declaration());
-    let is_plain =
-        |function: Value| !is_optimized(function) && function.function_string_attribute(CHECKED_ATTRIBUTE).is_none();
-    [(defined().any(is_plain), HIDDEN_BY_PLAIN_IR), (defined().any(is_optimized), HIDDEN_BY_OPTIMIZATION)]
-        .into_iter()
-        .filter(|(applies, _)| *applies)
-        .map(|(_, clause)| clause.to_owned())
-        .collect()
 }

@@ -1,90 +1,108 @@
 //! Globals and functions: their sites, signatures and initializers.
 
+use cranelift_entity::EntityRef;
 use inkwell::module::Module;
 
 use super::Lowering;
 use super::debug::text;
+use crate::frontend::interface::SymbolKind;
+use crate::frontend::link::{Binding, Object};
 use crate::frontend::llvm::{self, Opcode, Ty, Value, ValueKind};
-use crate::ir::{Constant, Definition, Function, FunctionId, Global, Signature, Site, SiteKind, Variable};
+use crate::ir::{
+    Constant, Definition, Function, FunctionId, Global, Loc, Program, Signature, Site, SiteId, SiteKind, Type, Variable,
+};
 
 const LONGEST_LITERAL: usize = 24;
 
+/// The functions have the first sites.
+pub fn function_at(site: SiteId) -> FunctionId {
+    FunctionId::new(site.index())
+}
+
+/// Adds what linking tells of the object. The module that describes it fills in the rest.
+pub fn reserve(program: &mut Program, &Object { kind, is_defined, maybe_absent }: &Object) {
+    let site = program.sites.next_key();
+    let (kind, bytes, alignment) = match kind {
+        SymbolKind::Variable { bytes, alignment, is_constant: constant } => {
+            let global = Global { initializer: None, constant, thread_local: false, maybe_absent };
+            (SiteKind::Global(global), is_defined.then_some(bytes), alignment)
+        }
+        _ => {
+            let signature = Signature { parameters: Vec::new(), result: Type::Void, variadic: false };
+            let (name, loc, definition) = (String::new(), Loc::new(0), Definition::Unknown);
+            let id = program.functions.push(Function { name, site, loc, signature, definition, maybe_absent });
+            (SiteKind::Function(id), None, 1)
+        }
+    };
+    program.sites.push(Site { name: String::new(), kind, bytes, alignment, c_type: None, address_taken: false });
+}
+
 impl<'m> Lowering<'m> {
-    /// Yields the functions that have a body.
-    pub(super) fn declare_symbols(&mut self, module: &'m Module) -> Vec<(FunctionId, Value<'m>)> {
-        let is_needed = |symbol: &Value| !symbol.name().starts_with(b"llvm.");
-        let is_used = |symbol: &Value| symbol.users().next().is_some();
+    /// Yields the functions whose body is this module's.
+    pub(super) fn declare_symbols(&mut self, module: &'m Module, bindings: &[Binding]) -> Vec<(FunctionId, Value<'m>)> {
+        let symbols = || llvm::symbols(module).zip(bindings);
+        for (symbol, binding) in symbols() {
+            self.addresses.extend(binding.address.map(|address| (symbol, address)));
+            for site in binding.address.map(|(site, _)| site).into_iter().chain(binding.describes) {
+                let site = &mut self.program.sites[site];
+                site.address_taken = site.address_taken || is_address_taken(symbol);
+            }
+        }
         let mut defined = Vec::new();
-        for function in llvm::functions(module).filter(is_needed) {
-            if !function.is_declaration() {
-                defined.push((self.declare_function(function), function));
-            } else if is_used(&function) {
-                self.declare_function(function);
+        for (symbol, site) in symbols().filter_map(|(symbol, binding)| Some((symbol, binding.describes?))) {
+            if symbol.is_function() {
+                self.declare_function(site, symbol);
+                defined.extend((!symbol.is_declaration()).then_some((function_at(site), symbol)));
+            } else {
+                self.declare_global(site, symbol);
             }
         }
-        let globals: Vec<_> = llvm::globals(module).filter(is_needed).filter(is_used).collect();
-        globals.iter().for_each(|global| self.declare_global(*global));
-        for global in globals {
-            let initializer = global.initializer().map(|initializer| self.constant_or_any(initializer));
-            if let SiteKind::Global(lowered) = &mut self.program.sites[self.sites[&global]].kind {
-                lowered.initializer = initializer;
-            }
-        }
-        self.program.constructors = self.listed_functions(module, b"llvm.global_ctors");
-        self.program.destructors = self.listed_functions(module, b"llvm.global_dtors");
-        self.program.destructors.reverse();
+        let lists = [b"llvm.global_ctors", b"llvm.global_dtors"].map(|list| self.listed_functions(module, list));
+        let [constructors, destructors] = lists;
+        self.shared.constructors.extend(constructors);
+        self.shared.destructors.extend(destructors);
         defined
     }
 
-    fn declare_function(&mut self, function: Value<'m>) -> FunctionId {
-        let (id, name, ty) = (self.program.functions.next_key(), c_name(function), function.global_type());
+    /// In any module.
+    pub(super) fn is_defined(&self, symbol: Value<'m>) -> bool {
+        self.addresses.get(&symbol).is_some_and(|(site, _)| self.objects[*site].is_defined)
+    }
+
+    fn declare_function(&mut self, site: SiteId, function: Value<'m>) {
+        let (id, name, ty) = (function_at(site), c_name(function), function.global_type());
         let loc = self.function_position(id, function);
-        let site = self.program.sites.push(Site {
-            name: name.clone(),
-            kind: SiteKind::Function(id),
-            bytes: None,
-            alignment: 1,
-            c_type: None,
-            address_taken: is_address_taken(function),
-        });
-        self.sites.insert(function, site);
         let signature = Signature {
             parameters: ty.function_parameters().into_iter().map(|parameter| self.ty(parameter)).collect(),
             result: self.ty(ty.function_result()),
             variadic: ty.is_variadic_function(),
         };
-        let (definition, maybe_absent) = (Definition::Unknown, function.is_weak_declaration());
-        self.program.functions.push(Function { name, site, loc, signature, definition, maybe_absent })
+        self.program.sites[site].name.clone_from(&name);
+        let lowered = &mut self.program.functions[id];
+        (lowered.name, lowered.loc, lowered.signature) = (name, loc, signature);
     }
 
-    fn declare_global(&mut self, global: Value<'m>) {
+    fn declare_global(&mut self, id: SiteId, global: Value<'m>) {
         let (ty, described) = (global.global_type(), global.global_variable());
         let variable = described.map(|(variable, _)| self.variable(variable));
-        let (name, c_type) = match variable {
+        let initializer = global.initializer().map(|initializer| self.constant_or_any(initializer));
+        let (bytes, site) = (self.layout.size(ty), &mut self.program.sites[id]);
+        (site.name, site.c_type) = match variable {
             Some(Variable { name, c_type }) if !name.is_empty() => (name, c_type),
             _ => (literal_name(global).unwrap_or_else(|| c_name(global)), None),
         };
-        let bytes = self.layout.size(ty);
-        let site = Site {
-            name,
-            kind: SiteKind::Global(Global {
-                initializer: None,
-                constant: global.is_constant_global(),
-                thread_local: global.is_thread_local(),
-                maybe_absent: global.is_weak_declaration(),
-            }),
-            bytes: (!global.is_declaration() || bytes > 0 && !has_flexible_end(ty)).then_some(bytes),
-            alignment: Some(global.alignment()).filter(|alignment| *alignment > 0).unwrap_or(self.layout.alignment(ty)),
-            c_type,
-            address_taken: is_address_taken(global),
-        };
-        let site = self.program.sites.push(site);
-        self.sites.insert(global, site);
-        described.into_iter().for_each(|(variable, expression)| self.declare(site, variable, expression));
+        site.bytes = (!global.is_declaration() || bytes > 0 && !has_flexible_end(ty)).then_some(bytes);
+        if site.alignment == 0 {
+            site.alignment = self.layout.alignment(ty);
+        }
+        if let SiteKind::Global(lowered) = &mut site.kind {
+            (lowered.initializer, lowered.thread_local) = (initializer, global.is_thread_local());
+        }
+        described.into_iter().for_each(|(variable, expression)| self.declare(id, variable, expression));
     }
 
-    /// The constructors or destructors, by rising priority.
-    fn listed_functions(&mut self, module: &'m Module, list: &[u8]) -> Vec<FunctionId> {
+    /// The constructors or destructors, each with its priority.
+    fn listed_functions(&mut self, module: &'m Module, list: &[u8]) -> Vec<(Option<u128>, FunctionId)> {
         let list = llvm::globals(module).find(|global| global.name() == list).and_then(Value::initializer);
         let entries = (0..).map_while(|index| list?.aggregate_element(index));
         let describe = |entry: Value<'m>| {
@@ -93,9 +111,7 @@ impl<'m> Lowering<'m> {
             let SiteKind::Function(function) = self.program.sites[site].kind else { return None };
             Some((entry.aggregate_element(0)?.integer(), function))
         };
-        let mut functions: Vec<_> = entries.filter_map(describe).collect();
-        functions.sort_by_key(|(priority, _)| *priority);
-        functions.into_iter().map(|(_, function)| function).collect()
+        entries.filter_map(describe).collect()
     }
 }
 
@@ -108,7 +124,7 @@ fn has_flexible_end(ty: Ty) -> bool {
     last.is_some_and(|last| is_empty(last) || is_padding(last) && before_padding.is_some_and(is_empty))
 }
 
-/// Without the mark of an `asm` label, and the number that linking gives to a second `static` of one name.
+/// Without the mark of an `asm` label, and the number that LLVM's linker gives to a second `static` of one name.
 fn c_name(symbol: Value) -> String {
     let name = text(symbol.name().strip_prefix(b"\x01").unwrap_or(symbol.name()));
     match name.rsplit_once('.') {

@@ -147,7 +147,7 @@ impl<'m> Builder<'_, 'm> {
             BinaryMode::Signed
         } else if self.draft.is_optimized && moves_bits || is_bit_field_step(value) {
             BinaryMode::BitField
-        } else if op == BinaryOp::Sub && !self.draft.is_optimized && is_pointer_difference(value) {
+        } else if op == BinaryOp::Sub && !self.draft.is_optimized && is_pointer_difference(self.lowering, value) {
             BinaryMode::PointerDifference
         } else {
             BinaryMode::Wrapping

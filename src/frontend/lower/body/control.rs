@@ -4,6 +4,7 @@ use super::Builder;
 use super::idioms::is_scalar_result;
 use super::locals::marks_lifetime;
 use crate::frontend::llvm::{Block, Opcode, Value, ValueKind};
+use crate::frontend::lower::Lowering;
 use crate::ir::{BlockId, Check, Edge, Op, Operand, Terminator, Type};
 
 /// How many scopes one jump may leave and still get its own copy of their ends.
@@ -58,7 +59,11 @@ impl<'m> Builder<'_, 'm> {
                 result.into_iter().for_each(|result| self.define(terminator, result));
                 Terminator::Choice(terminator.successors().map(|target| self.edge(from, target)).collect())
             }
-            Opcode::LLVMUnreachable if terminator.previous().is_some_and(is_trusted_to_end) => Terminator::Halt,
+            Opcode::LLVMUnreachable
+                if terminator.previous().is_some_and(|call| is_trusted_to_end(self.lowering, call)) =>
+            {
+                Terminator::Halt
+            }
             Opcode::LLVMUnreachable => Terminator::Unreachable,
             Opcode::LLVMInvoke => {
                 self.unsupported("exception handling", terminator);
@@ -176,13 +181,13 @@ impl<'m> Builder<'_, 'm> {
 }
 
 /// A call that is declared not to return, of code that we cannot see.
-fn is_trusted_to_end(call: Value) -> bool {
+fn is_trusted_to_end<'m>(lowering: &Lowering<'m>, call: Value<'m>) -> bool {
     if !call.is(Opcode::LLVMCall) {
         return false;
     }
     let callee = call.callee();
     match callee.kind() {
-        ValueKind::LLVMFunctionValueKind if !callee.is_declaration() => false,
+        _ if lowering.is_defined(callee) => false,
         ValueKind::LLVMFunctionValueKind => {
             call.has_attribute(None, "noreturn") || callee.has_attribute(None, "noreturn")
         }

@@ -1,6 +1,7 @@
 //! What an instruction was in C, told from the shape that clang gives it.
 
 use crate::frontend::llvm::{IntPredicate, Layout, Opcode, Ty, Value, ValueKind};
+use crate::frontend::lower::Lowering;
 
 /// The pointer that an address was computed from.
 fn root(address: Value) -> Value {
@@ -47,16 +48,16 @@ pub fn is_bit_field_step(step: Value) -> bool {
 }
 
 /// `p - q` converts both right before it subtracts, and at its own position. Casts that the user wrote do not.
-pub fn is_pointer_difference(difference: Value) -> bool {
+pub fn is_pointer_difference<'m>(lowering: &Lowering<'m>, difference: Value<'m>) -> bool {
     let (left, right) = (difference.operand(0), difference.operand(1));
     if !left.is(Opcode::LLVMPtrToInt) || !right.is(Opcode::LLVMPtrToInt) {
         return false;
     }
     if !difference.is_instruction() {
         // The distance between two symbols of a linker script is meant as a number.
-        let is_defined = |side: Value| {
+        let is_defined = |side: Value<'m>| {
             let object = root(side.operand(0));
-            object.kind() == ValueKind::LLVMGlobalVariableValueKind && !object.is_declaration()
+            object.kind() == ValueKind::LLVMGlobalVariableValueKind && lowering.is_defined(object)
         };
         return is_defined(left) && is_defined(right);
     }
