@@ -33,7 +33,7 @@ pub enum Age {
 }
 
 impl ObjectId {
-    pub const MAX_SITES: usize = (1 << SITE_BITS) - 5;
+    pub const MAX_SITES: usize = (1 << SITE_BITS) - 6;
     pub const MAX_THREADS: usize = 1 << THREAD_BITS;
 
     /// Stands for every escaped object at once, as an unknown pointer does.
@@ -45,6 +45,8 @@ impl ObjectId {
     pub const SCHEDULER: Self = Self::fixed(Self::MAX_SITES as u32 + 3);
     /// Stands for who locks which mutex, so that what depends on that can be tracked as memory is.
     pub const CONTENDERS: Self = Self::fixed(Self::MAX_SITES as u32 + 4);
+    /// The same for the numbers that a thread has drawn.
+    pub const DRAWS: Self = Self::fixed(Self::MAX_SITES as u32 + 5);
 
     pub const fn fixed(site: u32) -> Self {
         Self(site as u64)

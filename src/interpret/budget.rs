@@ -6,6 +6,8 @@ use crate::finding::Precision;
 pub struct Budget {
     /// For all iterations of a counted loop that is unrolled.
     pub(super) unrolling: u64,
+    /// A long loop that has been unrolled this often, at this cost, is unrolled no more.
+    pub(super) all_unrolling: (u32, u64),
     /// For a loop with no counter, such as a walk over a known string or list.
     pub(super) blind_unrolling: u64,
     pub(super) recursive_unrolling: u64,
@@ -20,7 +22,9 @@ pub struct Budget {
     /// Once a function has been analysed this often and has cost this much, its contexts are merged: first those with
     /// the same pointer arguments, and then all.
     pub(super) merge_alike: (u32, u64),
-    pub(super) merge_all: (u32, u64),
+    merge_all: (u32, u64),
+    /// The latter grows by so much for each instruction that the thread has reached.
+    merge_all_growth: u64,
     /// A call that costs less is never merged with another, however many there are.
     pub(super) worth_merging: u64,
     /// How many enclosing calls tell allocations apart, so that a wrapper of `malloc` does not merge them all.
@@ -45,6 +49,7 @@ pub struct Budget {
 
 const DEFAULT: Budget = Budget {
     unrolling: 60_000,
+    all_unrolling: (16, 200_000),
     blind_unrolling: 8_000,
     recursive_unrolling: 10_000,
     patience: 3,
@@ -53,6 +58,7 @@ const DEFAULT: Budget = Budget {
     reuse_invariant: (4, 300_000),
     merge_alike: (12, 500_000),
     merge_all: (40, 3_000_000),
+    merge_all_growth: 150,
     worth_merging: 2_500,
     heap_context: 2,
     thread_context: u32::MAX,
@@ -61,12 +67,13 @@ const DEFAULT: Budget = Budget {
     locksets: 24,
     trying_idioms: 2_000_000,
     narrowing: 3_000_000,
-    run: (6_000_000, 150),
-    total: (30_000_000, 400),
+    run: (6_000_000, 300),
+    total: (30_000_000, 600),
 };
 
 const HIGH: Budget = Budget {
     unrolling: 1_000_000,
+    all_unrolling: (64, 20_000_000),
     blind_unrolling: 50_000,
     recursive_unrolling: 100_000,
     patience: 8,
@@ -97,6 +104,7 @@ const FAST: Budget = Budget {
     reuse_invariant: (1, 3_000),
     merge_alike: (3, 5_000),
     merge_all: (8, 40_000),
+    merge_all_growth: 10,
     worth_merging: 300,
     heap_context: 1,
     outcomes: 2,
@@ -111,6 +119,7 @@ const FAST: Budget = Budget {
 
 const COARSE: Budget = Budget {
     unrolling: 0,
+    all_unrolling: (0, 0),
     blind_unrolling: 0,
     recursive_unrolling: 0,
     patience: 0,
@@ -119,6 +128,7 @@ const COARSE: Budget = Budget {
     reuse_invariant: (0, 0),
     merge_alike: (1, 0),
     merge_all: (1, 0),
+    merge_all_growth: 0,
     worth_merging: 100,
     heap_context: 0,
     thread_context: 0,
@@ -139,6 +149,10 @@ impl Budget {
             Precision::Fast => &FAST,
             Precision::Coarse => &COARSE,
         }
+    }
+
+    pub(super) fn for_one_function(&self, reached_instructions: u64) -> (u32, u64) {
+        (self.merge_all.0, self.merge_all.1.max(self.merge_all_growth * reached_instructions))
     }
 
     pub(super) fn for_one_run(&self, reached_instructions: u64) -> u64 {

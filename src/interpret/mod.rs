@@ -76,6 +76,7 @@ pub fn thread(
         threads: Cow::Borrowed(&environment.threads),
         pointer_bits: program.target.pointer_bytes * 8,
         here: Here { function: program.entry, loc: program.functions[program.entry].loc, op: None, library: None },
+        has_spawned: false,
         recording: true,
         effort: 0,
         reached_instructions,
@@ -98,6 +99,9 @@ pub fn thread(
     };
     interpreter.run_thread();
     interpreter.log_costs();
+    if thread != ThreadId::MAIN {
+        interpreter.summary.touched.extend(interpreter.footprint.objects.keys());
+    }
     let Interpreter { mut summary, views, effort, invariants, reuse, unsteady, reached_instructions, .. } = interpreter;
     summary.consulted.extend(views.keys().map(|(_, object)| *object));
     summary.effort = effort;
@@ -128,6 +132,7 @@ struct Interpreter<'a> {
     threads: Cow<'a, ThreadTree>,
     pointer_bits: u32,
     here: Here<'a>,
+    has_spawned: bool,
     /// Off while a fixpoint is being sought: findings and interferences come from stable invariants only.
     recording: bool,
     /// Instructions interpreted and cells visited so far. Unlike time, it is the same in every run.

@@ -99,6 +99,10 @@ impl Registers {
         self.undo.len()
     }
 
+    pub fn narrowed_since(&self, mark: usize) -> impl Iterator<Item = ValueId> {
+        self.undo[mark..].iter().map(|(value, _)| *value)
+    }
+
     pub fn restore(&mut self, mark: usize) {
         for (value, datum) in self.undo.drain(mark..).rev() {
             self.slots[value.index()] = Some(datum);

@@ -31,6 +31,8 @@ pub struct ThreadSummary {
     pub created: Vec<Creation>,
     pub hints: Hints,
 
+    /// The objects that it may touch once another thread has been created.
+    pub touched: FxHashSet<ObjectId>,
     /// The objects whose interferences it looked at.
     pub consulted: FxHashSet<ObjectId>,
     /// Those on which it also looked at its own.

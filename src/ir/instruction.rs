@@ -318,6 +318,8 @@ pub struct Edge {
 #[derive(Debug)]
 pub struct Call {
     pub callee: Operand,
+    /// The source names the function. A pointer in a promoted variable may have become a constant too.
+    pub is_direct: bool,
     pub arguments: Vec<Argument>,
     /// `None` for a `void` call.
     pub result: Option<ValueId>,

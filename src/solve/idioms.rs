@@ -29,9 +29,14 @@ pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Control
             openers = idioms.openers.len(),
             "trying idioms"
         );
-        let Environment { scheduler, threads, .. } = &best.environment;
-        let environment =
-            Environment { scheduler: *scheduler, threads: threads.clone(), idioms, ..Environment::default() };
+        let Environment { scheduler, threads, sharing, .. } = &best.environment;
+        let environment = Environment {
+            scheduler: *scheduler,
+            threads: threads.clone(),
+            sharing: sharing.clone(),
+            idioms,
+            ..Environment::default()
+        };
         let Some(next) = rounds::solve(prepared, environment, controls).filter(|next| next.failure.is_none()) else {
             break;
         };

@@ -11,6 +11,7 @@ mod outcome;
 mod races;
 mod ranges;
 mod rounds;
+mod sharing;
 mod wording;
 
 use std::sync::Arc;
@@ -23,7 +24,7 @@ use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
 use crate::phase::timed;
-use crate::sync::Environment;
+use crate::sync::{Environment, Sharing};
 
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
 const STACK_BYTES: usize = 1 << 30;
@@ -42,17 +43,19 @@ pub struct Options {
 }
 
 pub fn analyze(program: &Program, options: &Options) -> Outcome {
-    analyze_with(program, options, |_, _| ()).0
+    analyze_with(program, options, true, |_, _| ()).0
 }
 
 /// Also tells what each thread does to shared memory.
 pub fn analyze_conduct(program: &Program, options: &Options) -> (Outcome, Conduct) {
-    analyze_with(program, options, conduct::gather)
+    analyze_with(program, options, false, conduct::gather)
 }
 
+/// With `skips_private`, what a thread does to globals that no other touches is not recorded.
 fn analyze_with<T: Default + Send>(
     program: &Program,
     options: &Options,
+    skips_private: bool,
     gather: fn(&Prepared, &Solution) -> T,
 ) -> (Outcome, T) {
     let refusal =
@@ -76,7 +79,9 @@ fn analyze_with<T: Default + Send>(
                 observes: options.observes,
                 budget: Budget::of(precision),
             };
-            let solve = || rounds::solve(&prepared, Environment { scheduler, ..Environment::default() }, controls);
+            let sharing = Sharing::new(if skips_private { program.sites.len() } else { 0 });
+            let solve =
+                || rounds::solve(&prepared, Environment { scheduler, sharing, ..Environment::default() }, controls);
             if let Some(solution) = timed("analyse", || Some(idioms::improve(&prepared, solve()?, controls))) {
                 let is_precision_lowered = precision != options.precision;
                 let outcome = Outcome {

@@ -7,9 +7,10 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::sharing;
 use crate::domain::{Hints, Merge, ObjectId};
 use crate::interpret::{self, Controls, Leftovers, Prepared, ThreadSummary};
-use crate::sync::{Environment, Handoff, ThreadId, ThreadSet};
+use crate::sync::{Environment, Handoff, ThreadId, ThreadSet, Users};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
 const JOINS_BEFORE_WIDENING: u32 = 2;
@@ -44,6 +45,8 @@ struct News {
     objects: FxHashMap<ObjectId, ThreadSet>,
     /// Objects of which a fact is new, for their writers too.
     facts: FxHashSet<ObjectId>,
+    /// Globals that were taken for private.
+    shared: Vec<ObjectId>,
     starts: ThreadSet,
     /// Threads whose end, or whose writes, have grown.
     ends: ThreadSet,
@@ -170,7 +173,25 @@ impl<'a> Solver<'a> {
             self.summaries.insert(thread, summary);
         }
         self.has_widened |= has_widened;
+        if self.environment.threads.len() > known_threads {
+            let guessed = sharing::guess(self.prepared.program, &self.environment).into_iter();
+            news.shared.extend(guessed.filter(|object| self.environment.sharing.add(*object, Users::Several)));
+        }
+        self.note_users(&mut news);
         self.mark_stale(&news);
+    }
+
+    fn note_users(&mut self, news: &mut News) {
+        let (environment, sites) = (&mut self.environment, &self.prepared.program.sites);
+        for (thread, summary) in &self.summaries {
+            let users = sharing::users_of(environment, *thread);
+            news.shared.extend(summary.touched.iter().filter(|object| environment.sharing.add(**object, users)));
+        }
+        if self.summaries.values().any(|summary| summary.touched.contains(&ObjectId::ANYWHERE)) {
+            let escaped =
+                sites.iter().filter(|(_, site)| site.address_taken).map(|(site, _)| ObjectId::fixed(site.as_u32()));
+            news.shared.extend(escaped.filter(|object| environment.sharing.add(*object, Users::Several)));
+        }
     }
 
     fn take_leftovers(&mut self, thread: ThreadId) -> (ThreadSummary, Leftovers) {
@@ -253,6 +274,7 @@ impl<'a> Solver<'a> {
                     || summary.consults_all
             };
             let facts = news.facts.iter().filter(|object| summary.consulted.contains(object));
+            let facts = facts.chain(news.shared.iter().filter(|object| summary.touched.contains(object)));
             let changed: FxHashSet<ObjectId> = news
                 .objects
                 .iter()
@@ -285,12 +307,13 @@ impl<'a> Solver<'a> {
 
     /// Starts again from what the threads did under the widened interferences, and keeps that if it proves stable.
     fn narrow(&mut self) {
-        let Environment { scheduler, threads, facts, idioms, .. } = &self.environment;
+        let Environment { scheduler, threads, facts, idioms, sharing, .. } = &self.environment;
         let environment = Environment {
             scheduler: *scheduler,
             threads: threads.clone(),
             facts: facts.clone(),
             idioms: idioms.clone(),
+            sharing: sharing.clone(),
             ..Environment::default()
         };
         let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };
@@ -315,7 +338,14 @@ impl<'a> Solver<'a> {
                 interpret::thread(self.prepared, &self.environment, thread, self.controls, Default::default()).0;
             news.everything |= !summary.created.is_empty();
             checker.absorb(thread, &summary, &mut news);
+            checker.summaries.insert(thread, Arc::new(summary));
         }
-        !news.everything && news.facts.is_empty() && !news.handoffs && news.starts.is_empty() && news.ends.is_empty()
+        checker.note_users(&mut news);
+        !news.everything
+            && news.facts.is_empty()
+            && news.shared.is_empty()
+            && !news.handoffs
+            && news.starts.is_empty()
+            && news.ends.is_empty()
     }
 }

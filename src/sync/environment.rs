@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Config, Facts, Handoff, Idioms, Interferences, ThreadId, ThreadSet, ThreadTree};
+use super::{Config, Facts, Handoff, Idioms, Interferences, Sharing, ThreadId, ThreadSet, ThreadTree};
 use crate::domain::{Merge, ObjectId, Value};
 use crate::finding::Scheduler;
 use crate::memory::{Block, Memory};
@@ -44,6 +44,7 @@ pub struct Environment {
     pub handoffs: BTreeMap<Handoff, Start>,
     pub idioms: Idioms,
     pub interferences: Interferences,
+    pub sharing: Sharing,
     pub births: Births,
     pub facts: Facts,
 }

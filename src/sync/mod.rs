@@ -10,6 +10,7 @@ mod mutex;
 mod ownership;
 mod priority;
 mod section;
+mod sharing;
 mod thread;
 
 pub use config::{Config, Settings};
@@ -22,4 +23,5 @@ pub use mutex::{Hold, Lock, Mode, Mutex, Protocol};
 pub use ownership::{ElementLock, Ownership};
 pub use priority::Priority;
 pub use section::{Gate, Sections};
+pub use sharing::{Sharing, Users};
 pub use thread::{Creation, ThreadId, ThreadSet, ThreadTree};

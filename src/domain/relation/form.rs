@@ -28,19 +28,27 @@ impl From<Variable> for Form {
 
 /// `left × scale + right × factor`, or `None` if a coefficient would be rounded.
 pub(super) fn combine(left: &Terms, scale: f64, right: &Terms, factor: f64) -> Option<Terms> {
-    let mut sum = Terms::new();
-    for (variable, coefficient) in left {
-        sum.push((*variable, exact_product(*coefficient, scale)?));
-    }
-    for (variable, coefficient) in right {
-        let product = exact_product(*coefficient, factor)?;
-        match sum.binary_search_by_key(variable, |(known, _)| *known) {
-            Ok(index) => sum[index].1 = exact_sum(sum[index].1, product)?,
-            Err(index) => sum.insert(index, (*variable, product)),
+    let (mut sum, mut left, mut right) = (Terms::new(), &left[..], &right[..]);
+    loop {
+        let (variable, coefficient) = match (left.first(), right.first()) {
+            (None, None) => return Some(sum),
+            (Some(own), Some(its)) if own.0 == its.0 => {
+                (left, right) = (&left[1..], &right[1..]);
+                (own.0, exact_sum(exact_product(own.1, scale)?, exact_product(its.1, factor)?)?)
+            }
+            (Some(own), its) if its.is_none_or(|its| own.0 < its.0) => {
+                left = &left[1..];
+                (own.0, exact_product(own.1, scale)?)
+            }
+            (_, its) => {
+                right = &right[1..];
+                (its?.0, exact_product(its?.1, factor)?)
+            }
+        };
+        if coefficient != 0.0 {
+            sum.push((variable, coefficient));
         }
     }
-    sum.retain(|(_, coefficient)| *coefficient != 0.0);
-    Some(sum)
 }
 
 pub(super) fn negated(terms: &Terms) -> Terms {

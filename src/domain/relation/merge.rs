@@ -1,6 +1,6 @@
 //! The order on constraints. A shape that one side bounds is measured on the other.
 
-use super::{Constraints, Fact, Ranges, Shape, keys_of};
+use super::{Constraints, Fact, Ranges, Shape, Shared, is_same, keys_of};
 use crate::domain::Merge;
 
 /// Where the bound of a sum stops when it is widened.
@@ -22,9 +22,9 @@ impl Constraints {
     /// Whether `test` holds for each fact that `other` does not state in the same way.
     fn all_unshared(&self, other: &Self, mut test: impl FnMut(&Fact) -> bool) -> bool {
         self.0.all_differing(&other.0, |key, own, its| {
-            let is_news =
-                |fact: &&Fact| keys_of(&fact.shape).next() == Some(key) && !its.is_some_and(|its| its.contains(fact));
-            own.is_none_or(|own| own.iter().filter(is_news).all(&mut test))
+            let is_shared = |fact: &Shared| its.is_some_and(|its| its.iter().any(|other| is_same(fact, other)));
+            let is_news = |fact: &&Shared| keys_of(&fact.shape).next() == Some(key) && !is_shared(fact);
+            own.is_none_or(|own| own.iter().filter(is_news).all(|fact| test(fact)))
         })
     }
 
@@ -51,9 +51,10 @@ impl Constraints {
         self.all_unshared(other, |fact| {
             let theirs = other.measure(fact, its);
             let bound = if theirs <= fact.bound { Some(fact.bound) } else { widened(&fact.shape, theirs, how) };
-            let new = bound.and_then(|bound| telling(&fact.shape, bound));
-            if new.as_ref() != Some(fact) {
-                result.replace(&fact.shape, new.as_ref());
+            match bound.and_then(|bound| telling(&fact.shape, bound)) {
+                Some(new) if new.bound == fact.bound => {}
+                Some(new) => result.put(new.into()),
+                None => result.remove(&fact.shape),
             }
             true
         });

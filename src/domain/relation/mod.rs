@@ -38,9 +38,12 @@ pub trait Ranges {
     fn range(&self, variable: Variable) -> Range;
 }
 
+/// Lists are copied whenever one of their facts changes.
+pub type Shared = Arc<Fact>;
+
 /// Each fact is listed under every object that it speaks of.
 #[derive(Clone, Debug, Default)]
-pub struct Constraints(Map<Arc<[Fact]>>);
+pub struct Constraints(Map<Arc<Vec<Shared>>>);
 
 fn key_of(object: Option<ObjectId>) -> u64 {
     object.map_or(LOCAL, ObjectId::key)
@@ -51,22 +54,33 @@ fn keys_of(shape: &Shape) -> impl Iterator<Item = u64> {
     (0..shape.terms().len()).filter(move |index| (0..*index).all(|earlier| key(earlier) != key(*index))).map(key)
 }
 
+fn is_same(own: &Shared, its: &Shared) -> bool {
+    Arc::ptr_eq(own, its) || own.bound == its.bound && own.shape == its.shape
+}
+
+fn are_same(own: &[Shared], its: &[Shared]) -> bool {
+    std::ptr::eq(own, its) || own.len() == its.len() && own.iter().zip(its).all(|(own, its)| is_same(own, its))
+}
+
 impl Constraints {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    fn under(&self, key: u64) -> &[Fact] {
+    fn under(&self, key: u64) -> &[Shared] {
         self.0.get(key).map_or(&[], |facts| facts)
     }
 
     /// With `None`, those on the values of the innermost call.
-    pub fn on(&self, object: Option<ObjectId>) -> &[Fact] {
+    pub fn on(&self, object: Option<ObjectId>) -> &[Shared] {
         self.under(key_of(object))
     }
 
     pub fn about(&self, variable: Variable) -> impl Iterator<Item = &Fact> {
-        self.on(variable.place.object()).iter().filter(move |fact| fact.shape.coefficient(variable).is_some())
+        self.on(variable.place.object())
+            .iter()
+            .map(Arc::as_ref)
+            .filter(move |fact| fact.shape.coefficient(variable).is_some())
     }
 
     pub fn mentions(&self, variable: Variable) -> bool {
@@ -95,16 +109,18 @@ impl Constraints {
 
     /// It may be left out, which is always sound.
     pub fn add(&mut self, fact: Fact) {
-        if !(2..=MOST_TERMS).contains(&fact.shape.terms().len()) || !fact.bound.is_finite() {
-            return;
+        if self.wants(&fact) {
+            self.put(Arc::new(fact));
         }
-        let is_wanted = match self.stated(&fact.shape) {
-            Some(bound) => fact.bound < bound,
-            None => keys_of(&fact.shape).all(|key| self.under(key).len() < MOST_FACTS),
-        };
-        if is_wanted {
-            self.replace(&fact.shape, Some(&fact));
-        }
+    }
+
+    fn wants(&self, fact: &Fact) -> bool {
+        (2..=MOST_TERMS).contains(&fact.shape.terms().len())
+            && fact.bound.is_finite()
+            && match self.stated(&fact.shape) {
+                Some(bound) => fact.bound < bound,
+                None => keys_of(&fact.shape).all(|key| self.under(key).len() < MOST_FACTS),
+            }
     }
 
     /// The variable has one of the form's values.
@@ -115,27 +131,40 @@ impl Constraints {
         }
     }
 
-    fn replace(&mut self, shape: &Shape, new: Option<&Fact>) {
-        for key in keys_of(shape) {
-            let facts: Arc<[Fact]> =
-                self.under(key).iter().filter(|known| known.shape != *shape).chain(new).cloned().collect();
-            if facts.is_empty() { drop(self.0.remove(key)) } else { self.0.insert(key, facts) }
+    /// In the place of any fact of its shape.
+    fn put(&mut self, fact: Shared) {
+        for key in keys_of(&fact.shape) {
+            let Some(facts) = self.0.get_mut(key).map(Arc::make_mut) else {
+                self.0.insert(key, Arc::new(vec![fact.clone()]));
+                continue;
+            };
+            match facts.iter_mut().find(|known| known.shape == fact.shape) {
+                Some(known) => *known = fact.clone(),
+                None => facts.push(fact.clone()),
+            }
         }
     }
 
+    fn remove_under(&mut self, key: u64, is_removed: impl Fn(&Shared) -> bool) {
+        let Some(facts) = self.0.get_mut(key).map(Arc::make_mut) else { return };
+        facts.retain(|fact| !is_removed(fact));
+        if facts.is_empty() {
+            self.0.remove(key);
+        }
+    }
+
+    fn remove(&mut self, shape: &Shape) {
+        keys_of(shape).for_each(|key| self.remove_under(key, |known| known.shape == *shape));
+    }
+
     /// Removes and yields some of the facts on an object.
-    pub fn take(&mut self, object: Option<ObjectId>, is_taken: impl Fn(&Fact) -> bool) -> Vec<Fact> {
-        let (taken, kept): (Vec<Fact>, Vec<Fact>) = self.on(object).iter().cloned().partition(is_taken);
-        if taken.is_empty() {
-            return taken;
-        }
-        if kept.is_empty() {
-            drop(self.0.remove(key_of(object)))
-        } else {
-            self.0.insert(key_of(object), kept.into())
-        }
-        for fact in taken.iter().filter(|fact| keys_of(&fact.shape).nth(1).is_some()) {
-            self.replace(&fact.shape, None);
+    pub fn take(&mut self, object: Option<ObjectId>, is_taken: impl Fn(&Fact) -> bool) -> Vec<Shared> {
+        let taken: Vec<Shared> = self.on(object).iter().filter(|fact| is_taken(fact)).cloned().collect();
+        let mut keys: SmallVec<[u64; 8]> = taken.iter().flat_map(|fact| keys_of(&fact.shape)).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        for key in keys {
+            self.remove_under(key, |known| taken.iter().any(|fact| Arc::ptr_eq(fact, known)));
         }
         taken
     }
@@ -156,14 +185,15 @@ impl Constraints {
         if self.0.same(&other.0) {
             return;
         }
-        let differing: Vec<_> = objects.filter(|object| self.on(*object) != other.on(*object)).collect();
+        let differing: Vec<_> = objects.filter(|object| !are_same(self.on(*object), other.on(*object))).collect();
         differing.iter().for_each(|object| self.forget(*object));
         self.extend(differing.iter().flat_map(|object| other.on(*object)).cloned());
     }
 
     /// Whether it states all that `other` states of the object.
     pub fn states_all(&self, other: &Self, object: Option<ObjectId>) -> bool {
-        other.on(object).iter().all(|fact| self.stated(&fact.shape).is_some_and(|bound| bound <= fact.bound))
+        let is_stated = |fact: &Shared| self.stated(&fact.shape).is_some_and(|bound| bound <= fact.bound);
+        are_same(self.on(object), other.on(object)) || other.on(object).iter().all(is_stated)
     }
 }
 
@@ -186,5 +216,15 @@ impl fmt::Display for Constraints {
 impl Extend<Fact> for Constraints {
     fn extend<I: IntoIterator<Item = Fact>>(&mut self, facts: I) {
         facts.into_iter().for_each(|fact| self.add(fact));
+    }
+}
+
+impl Extend<Shared> for Constraints {
+    fn extend<I: IntoIterator<Item = Shared>>(&mut self, facts: I) {
+        for fact in facts {
+            if self.wants(&fact) {
+                self.put(fact);
+            }
+        }
     }
 }

@@ -1,17 +1,19 @@
 //! Removing a variable, and keeping what it implied for the others.
 
-use super::form::negated;
-use super::{Constraints, Fact, Form, Range, Shape, Variable};
+use super::{Constraints, Fact, Form, Range, Shape, Shared, Variable};
 
 /// Past this many pairs of facts, only the variable's range stands in for it.
 const MOST_PAIRS: usize = 24;
 
 /// The two sides of the equation with the fewest terms.
-fn equation(facts: &[Fact]) -> Option<[&Fact; 2]> {
+fn equation(facts: &[Shared]) -> Option<[&Fact; 2]> {
     let sides = facts.iter().filter_map(|fact| {
-        let Shape::Sum(terms) = &fact.shape else { return None };
-        let opposite = Shape::Sum(negated(terms));
-        Some([fact, facts.iter().find(|other| other.shape == opposite && other.bound == -fact.bound)?])
+        let Shape::Sum(own) = &fact.shape else { return None };
+        let is_opposite = |other: &&Shared| {
+            other.bound == -fact.bound
+                && matches!(&other.shape, Shape::Sum(its) if its.iter().copied().eq(own.iter().map(|(variable, factor)| (*variable, -factor))))
+        };
+        Some([&**fact, &**facts.iter().find(is_opposite)?])
     });
     sides.min_by_key(|[fact, _]| (fact.shape.terms().len(), fact.bound != 0.0))
 }
@@ -30,6 +32,7 @@ impl Constraints {
     /// By substitution where an equation has the variable, and else as by Fourier and Motzkin.
     pub fn eliminate(&mut self, variable: Variable, range: Range) {
         let facts = self.take(variable.place.object(), |fact| fact.shape.coefficient(variable).is_some());
+        let all = || facts.iter().map(|fact| &**fact);
         let own = Form::from(variable);
         let ends = [own.negated().shifted(Range::point(range.low)), own.shifted(Range::point(-range.high))];
         let ends = ends.map(Fact::at_most_zero);
@@ -41,13 +44,13 @@ impl Constraints {
                 let rename = |known| if known == variable { twin } else { known };
                 return self.extend(facts.iter().filter_map(|fact| fact.renamed(rename)));
             }
-            return sides.into_iter().for_each(|side| resolve(&mut facts.iter().chain(&ends), side));
+            return sides.into_iter().for_each(|side| resolve(&mut all().chain(&ends), side));
         }
         let is_upper = |fact: &&Fact| fact.shape.coefficient(variable) > Some(0.0);
-        let uppers = facts.iter().filter(is_upper).count();
+        let uppers = all().filter(is_upper).count();
         if uppers * (facts.len() - uppers) <= MOST_PAIRS {
-            facts.iter().filter(is_upper).for_each(|upper| resolve(&mut facts.iter(), upper));
+            all().filter(is_upper).for_each(|upper| resolve(&mut all(), upper));
         }
-        ends.iter().for_each(|end| resolve(&mut facts.iter(), end));
+        ends.iter().for_each(|end| resolve(&mut all(), end));
     }
 }

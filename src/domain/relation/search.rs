@@ -1,6 +1,9 @@
 //! Bounding a form, by cancelling its terms against the facts that have them.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
+
+use smallvec::SmallVec;
 
 use super::form::{Terms, combine, greatest, is_integral, negated};
 use super::range::{product_up, quotient_up, sum_up};
@@ -18,8 +21,26 @@ struct Step {
     depth: usize,
 }
 
+/// A search asks for the same few variables again and again.
+struct Remembering<'r, R> {
+    ranges: &'r R,
+    known: RefCell<SmallVec<[(Variable, Range); 8]>>,
+}
+
+impl<R: Ranges> Ranges for Remembering<'_, R> {
+    fn range(&self, variable: Variable) -> Range {
+        let mut known = self.known.borrow_mut();
+        known.iter().find(|(own, _)| *own == variable).map(|(_, range)| *range).unwrap_or_else(|| {
+            let range = self.ranges.range(variable);
+            known.push((variable, range));
+            range
+        })
+    }
+}
+
 impl Constraints {
     fn search(&self, terms: &Terms, ranges: &impl Ranges) -> f64 {
+        let ranges = &Remembering { ranges, known: RefCell::default() };
         let mut best = greatest(terms, ranges);
         let mut waiting = VecDeque::new();
         let mut next = Some(Step { rest: terms.clone(), constant: 0.0, scale: 1.0, depth: 0 });
@@ -30,8 +51,11 @@ impl Constraints {
                     let (Shape::Sum(known), Some(given)) = (&fact.shape, fact.shape.coefficient(*variable)) else {
                         continue;
                     };
+                    if given * wanted <= 0.0 {
+                        continue;
+                    }
                     let (scale, factor) = if given == *wanted { (1.0, 1.0) } else { (given.abs(), wanted.abs()) };
-                    let rest = (given * wanted > 0.0).then(|| combine(&step.rest, scale, known, -factor)).flatten();
+                    let rest = combine(&step.rest, scale, known, -factor);
                     let Some(rest) = rest.filter(|rest| rest.len() <= terms.len().max(2) && rest != terms) else {
                         continue;
                     };

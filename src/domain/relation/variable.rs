@@ -52,7 +52,7 @@ impl Place {
                 Some(object)
             }
             Self::Held(_) => Some(ObjectId::SCHEDULER),
-            Self::Drawn(_) => Some(ObjectId::ANYWHERE),
+            Self::Drawn(_) => Some(ObjectId::DRAWS),
             Self::Register(_) | Self::Slot(_) | Self::Incoming => None,
         }
     }

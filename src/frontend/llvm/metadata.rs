@@ -77,8 +77,10 @@ impl<'m> Value<'m> {
         self.node(self.is_instruction().then(|| unsafe { LLVMInstructionGetDebugLoc(self.0) })?)
     }
 
+    /// Nodes of one position differ where clang marks the key instruction of a statement.
     pub fn has_same_location(self, other: Self) -> bool {
-        self.location().map(Node::id) == other.location().map(Node::id)
+        let position = |node: Node| (node.position().0, node.position().1);
+        self.location().map(position) == other.location().map(position)
     }
 
     pub fn subprogram(self) -> Option<Node<'m>> {

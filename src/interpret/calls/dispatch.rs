@@ -124,7 +124,7 @@ impl<'a> Interpreter<'a> {
         let gives_result = signature.result != Type::Void && alike(signature.result, invocation.result);
         let is_usable = gets_all && (gives_result || !invocation.uses_result);
         // Old C calls a function that it has not declared with whatever it likes.
-        let is_direct = matches!(call.callee, Operand::Constant(_));
+        let is_direct = call.is_direct && matches!(call.callee, Operand::Constant(_));
         let expects_all = (signature.variadic || signature.parameters.len() == call.arguments.len())
             && (gives_result || signature.result == invocation.result);
         (is_usable, is_usable && (is_direct || expects_all))

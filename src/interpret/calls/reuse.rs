@@ -1,8 +1,9 @@
 //! Reusing the result of a call, and merging the contexts of a function that costs too much to analyse in each.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::recursion::Recursion;
 use super::{Footprint, Invocation};
@@ -16,7 +17,9 @@ use crate::memory::block_leq;
 
 /// A call that costs less is cheaper to run again than to remember.
 const WORTH_REMEMBERING: u64 = 48;
-const MOST_REMEMBERED: usize = 24;
+const MOST_REMEMBERED: usize = 12;
+/// So many runs weigh as much as one more context.
+const RUNS_IN_ONE_CONTEXT: u32 = 8;
 
 /// A finished call.
 pub(super) struct Transfer {
@@ -43,11 +46,15 @@ struct Key {
     splits_result: bool,
     /// A model's findings stand at the user's call.
     blamed: Option<Loc>,
+    /// A hash of the objects that the arguments point to, unless all calls are merged.
+    pointers: u64,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Cost {
     runs: u32,
+    /// Runs in one context are the passes of a loop, which merging would not spare.
+    contexts: u32,
     total: u64,
     largest: u64,
 }
@@ -58,6 +65,9 @@ pub(in crate::interpret) struct Reuse {
     remembered: FxHashMap<Key, Vec<Arc<Remembered>>>,
     /// By whether the runs were recorded.
     costs: FxHashMap<FunctionId, [Cost; 2]>,
+    /// The same for the calls with the same pointers.
+    costs_alike: FxHashMap<(Key, bool), Cost>,
+    contexts: FxHashSet<(u64, bool)>,
     pub(super) recursion: Option<Recursion>,
     pub(super) recursion_steps: u64,
     /// Recursive functions that are not worth unrolling.
@@ -155,11 +165,25 @@ impl Transfer {
     }
 }
 
-fn has_same_pointers(own: &Path, its: &Path) -> bool {
-    own.values
-        .iter()
-        .zip(&its.values)
-        .all(|(own, its)| own.scalar().targets.objects().eq(its.scalar().targets.objects()))
+fn hash_of_pointers(call: &Path) -> u64 {
+    let mut hasher = FxHasher::default();
+    call.values.iter().for_each(|datum| {
+        datum.for_each_value(|value| value.targets.objects().for_each(|object| object.hash(&mut hasher)))
+    });
+    hasher.finish()
+}
+
+impl Cost {
+    fn add(&mut self, spent: u64, is_new_context: bool) {
+        (self.runs, self.contexts) = (self.runs.saturating_add(1), self.contexts.saturating_add(is_new_context.into()));
+        (self.total, self.largest) = (self.total + spent, self.largest.max(spent));
+    }
+
+    fn exceeds(self, (contexts, total): (u32, u64), least_average: u64) -> bool {
+        (self.contexts >= contexts || self.runs / RUNS_IN_ONE_CONTEXT >= contexts)
+            && self.total >= total
+            && self.total / u64::from(self.runs.max(1)) >= least_average
+    }
 }
 
 impl<'a> Interpreter<'a> {
@@ -178,11 +202,6 @@ impl<'a> Interpreter<'a> {
     pub(super) fn call_body(&mut self, code: &'a Code<'a>, mut state: State, invocation: &Invocation) -> Endings {
         let Some(values) = self.receive_arguments(code, &mut state, invocation) else { return Endings::default() };
         let call = Path { state, values };
-        let key = Key {
-            function: code.function,
-            splits_result: invocation.splits_result,
-            blamed: code.body.in_model.then_some(self.here.loc),
-        };
         let costs = *self.reuse.costs.entry(code.function).or_insert_with(|| {
             self.reached_instructions += code.instructions();
             Default::default()
@@ -193,23 +212,35 @@ impl<'a> Interpreter<'a> {
         }
         let is_cheap =
             costs.iter().any(|cost| cost.runs > 0) && costs.iter().all(|cost| cost.largest < WORTH_REMEMBERING);
-        let start = self.effort;
-        let endings = if is_cheap && !is_recursive {
+        let (start, recording, budget) = (self.effort, self.recording, self.budget());
+        if is_cheap && !is_recursive {
             let context = std::mem::take(&mut self.footprint.context);
-            let endings = self.run_body(code, call, key.splits_result);
+            let endings = self.run_body(code, call, invocation.splits_result);
             let callee =
                 Footprint { context: std::mem::replace(&mut self.footprint.context, context), ..Footprint::default() };
             self.footprint.include(&callee);
-            endings
-        } else if let Some(endings) = self.recall(key, &call) {
+            self.reuse.costs.entry(code.function).or_default()[usize::from(recording)].add(self.effort - start, false);
             return endings;
-        } else {
-            let general = self.generalize(key, &call, costs[usize::from(self.recording)]);
-            self.run_and_remember(code, key, call, general, is_recursive)
+        }
+        let most = budget.for_one_function(self.reached_instructions);
+        let merges_all = costs[usize::from(recording)].exceeds(most, budget.worth_merging);
+        let key = Key {
+            function: code.function,
+            splits_result: invocation.splits_result,
+            blamed: code.body.in_model.then_some(self.here.loc),
+            pointers: if merges_all { 0 } else { hash_of_pointers(&call) },
         };
-        let cost = &mut self.reuse.costs.entry(code.function).or_default()[usize::from(self.recording)];
-        let spent = self.effort - start;
-        *cost = Cost { runs: cost.runs.saturating_add(1), total: cost.total + spent, largest: cost.largest.max(spent) };
+        if let Some(endings) = self.recall(key, &call) {
+            return endings;
+        }
+        let is_costly = |cost: &Cost| cost.exceeds(budget.merge_alike, budget.worth_merging);
+        let merges = merges_all || self.reuse.costs_alike.get(&(key, recording)).is_some_and(is_costly);
+        let general = merges.then(|| self.generalize(key, &call)).flatten();
+        let endings = self.run_and_remember(code, key, call, general, is_recursive);
+        let (spent, is_new_context) =
+            (self.effort - start, self.reuse.contexts.insert((self.calls.context(u32::MAX), recording)));
+        self.reuse.costs.entry(code.function).or_default()[usize::from(recording)].add(spent, is_new_context);
+        self.reuse.costs_alike.entry((key, recording)).or_default().add(spent, is_new_context);
         endings
     }
 
@@ -228,21 +259,15 @@ impl<'a> Interpreter<'a> {
         }
         self.effort += known.transfer.footprint.objects.len() as u64 / 4;
         self.footprint.include(&known.transfer.footprint);
+        self.note_touched(|| known.transfer.footprint.objects.keys().copied());
         Some(known.transfer.apply(&call.state, false))
     }
 
-    /// An input that covers this call and an earlier one, if the function has cost too much.
-    fn generalize(&self, key: Key, call: &Path, cost: Cost) -> Option<(Path, u32)> {
-        let budget = self.budget();
-        let exceeds = |(runs, total)| {
-            cost.runs >= runs && cost.total >= total && cost.total / u64::from(cost.runs.max(1)) >= budget.worth_merging
-        };
-        let all = self.reuse.remembered.get(&key).filter(|_| exceeds(budget.merge_alike))?;
+    /// An input that covers this call and an earlier one.
+    fn generalize(&self, key: Key, call: &Path) -> Option<(Path, u32)> {
+        let (budget, all) = (self.budget(), self.reuse.remembered.get(&key)?);
         let candidates = || all.iter().rev().filter(|known| known.transfer.has_same_surroundings(call));
-        let is_alike =
-            |known: &&Arc<Remembered>| exceeds(budget.merge_all) || has_same_pointers(&known.transfer.input, call);
-        let general = candidates().filter(|known| known.generality > 0).find(is_alike);
-        let earlier = general.or_else(|| candidates().find(is_alike))?;
+        let earlier = candidates().find(|known| known.generality > 0).or_else(|| candidates().next())?;
         let how = Merge::after(earlier.generality, 1, budget.thresholds.0.max(2), &self.summary.hints);
         let generality = earlier.generality + 1;
         let (earlier, mut input) = (&earlier.transfer, call.clone());

@@ -87,6 +87,9 @@ impl<'a> Interpreter<'a> {
                 || self.refine(walk.code, &mut state, operand, value.with_int(case)).is_some()
                     && self.confine_registers(&mut state).is_some()
             {
+                if self.registers.mark() > mark {
+                    self.recompute(walk.code, edge, mark);
+                }
                 self.follow(walk, edge, state);
             }
             self.registers.restore(mark);

@@ -8,7 +8,7 @@ use crate::domain::{Merge, ObjectId, Storage};
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Datum, Path};
 use crate::ir::{BlockId, FunctionId};
-use crate::memory::Block;
+use crate::memory::{Block, Memory};
 use crate::sync::Config;
 
 pub(super) type LoopId = (FunctionId, BlockId);
@@ -20,10 +20,30 @@ struct Changes {
     blocks: Vec<(ObjectId, Arc<Block>)>,
 }
 
-#[derive(Default)]
-struct History {
+#[derive(Clone, Copy, Default)]
+struct Spent {
     runs: u32,
     effort: u64,
+}
+
+impl Spent {
+    fn add(&mut self, effort: u64) {
+        (self.runs, self.effort) = (self.runs.saturating_add(1), self.effort + effort);
+    }
+
+    fn exceeds(self, (runs, effort): (u32, u64), least_average: u64) -> bool {
+        self.runs >= runs
+            && self.effort >= effort
+            && self.effort / u64::from(self.runs.max(1)) >= least_average.min(effort)
+    }
+}
+
+#[derive(Default)]
+struct History {
+    solved: Spent,
+    unrolled: Spent,
+    /// It has changed a variable that was not yet initialized, so its first iteration is worth keeping apart.
+    initializes: bool,
     changes: Vec<Changes>,
 }
 
@@ -45,14 +65,32 @@ impl Invariants {
 
 impl Interpreter<'_> {
     pub(super) fn is_costly(&self, id: LoopId) -> bool {
-        let (runs, effort) = self.budget().reuse_invariant;
-        let spent = self.invariants.histories.get(&id).map_or((0, 0), |history| (history.runs, history.effort));
-        spent.0 >= runs && spent.1 >= effort
+        let spent = self.invariants.histories.get(&id).map(|history| history.solved).unwrap_or_default();
+        spent.exceeds(self.budget().reuse_invariant, self.budget().worth_merging)
+    }
+
+    pub(super) fn is_costly_to_unroll(&self, id: LoopId) -> bool {
+        let spent = self.invariants.histories.get(&id).map(|history| history.unrolled).unwrap_or_default();
+        spent.exceeds(self.budget().all_unrolling, self.budget().worth_merging)
     }
 
     pub(super) fn count_run(&mut self, id: LoopId, effort: u64) {
+        self.invariants.histories.entry(id).or_default().solved.add(effort);
+    }
+
+    pub(super) fn count_unrolling(&mut self, id: LoopId, effort: u64) {
+        self.invariants.histories.entry(id).or_default().unrolled.add(effort);
+    }
+
+    pub(super) fn may_initialize(&self, id: LoopId) -> bool {
+        self.invariants.histories.get(&id).is_some_and(|history| history.initializes)
+    }
+
+    pub(super) fn note_initialization(&mut self, id: LoopId, before: &Memory, after: &Memory) {
         let history = self.invariants.histories.entry(id).or_default();
-        (history.runs, history.effort) = (history.runs.saturating_add(1), history.effort + effort);
+        before.for_each_changed_from(after, |object, block| {
+            history.initializes |= object.storage() == Storage::Stack && block.contents.may_be_unset();
+        });
     }
 
     pub(super) fn remember_invariant(&mut self, id: LoopId, parameters: usize, entry: &[Path], invariant: &[Path]) {

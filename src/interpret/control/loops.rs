@@ -110,8 +110,14 @@ impl<'a> Interpreter<'a> {
         let is_costly = self.is_costly(id);
         // Unrolled, a shift would move a value by one element in each pass of the loop around it.
         let is_smeared = !self.recording && walk.code.shifts_array(looped);
-        if !is_costly && !is_smeared || has_side_entry {
-            entry = self.unroll(walk, looped, entry);
+        if !is_costly && !is_smeared || has_side_entry || is_costly && self.may_initialize(id) {
+            let is_peeled = is_costly || self.is_costly_to_unroll(id);
+            let before = entry.first().map(|path| path.state.memory.clone());
+            entry = self.unroll(walk, looped, entry, is_peeled);
+            if let Some((before, after)) = before.zip(entry.first()).filter(|_| !is_costly) {
+                self.note_initialization(id, &before, &after.state.memory);
+            }
+            self.count_unrolling(id, self.effort - start);
         }
         if !entry.is_empty() {
             let (mut first, mut is_first) = (entry.clone(), true);
@@ -140,8 +146,8 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Runs the first iterations one by one, and yields the paths that go round again.
-    fn unroll(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, mut entry: Vec<Path>) -> Vec<Path> {
+    /// Runs the first iterations one by one, or only the first, and yields the paths that go round again.
+    fn unroll(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, mut entry: Vec<Path>, only_first: bool) -> Vec<Path> {
         let parameters = walk.code.body.blocks[looped.head].parameters.len();
         let mut forecast = Forecast {
             iterations: 0,
@@ -163,7 +169,7 @@ impl<'a> Interpreter<'a> {
             self.leave_iteration(walk, scope);
             entry = again;
             self.calls.iteration = outer_iteration;
-            if entry.is_empty() || !goes_on {
+            if entry.is_empty() || !goes_on || only_first && !forecast.is_short {
                 self.counted = outer_counted;
                 return entry;
             }

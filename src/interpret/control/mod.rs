@@ -6,6 +6,7 @@ mod fixpoint;
 mod invariants;
 mod loops;
 mod partition;
+mod recompute;
 mod refine;
 mod walk;
 

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Measures;
-use crate::domain::relation::{Fact, Form, Place, Range, Ranges, Reading, Variable};
+use crate::domain::relation::{Form, Place, Range, Ranges, Reading, Shared, Variable};
 use crate::domain::{ObjectId, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
@@ -14,7 +14,7 @@ use crate::sync::Mutex;
 /// The caller's facts, on the values that are live after the call.
 #[derive(Default)]
 pub(in crate::interpret) struct Waiting {
-    facts: Vec<Fact>,
+    facts: Vec<Shared>,
     /// The objects that they speak of, each with whether the caller had written it.
     objects: SmallVec<[(ObjectId, bool); 2]>,
     /// Where the callee's result, and then its tested parameters, are in the caller.

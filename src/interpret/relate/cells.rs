@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::register;
-use crate::domain::relation::{Fact, Form, Place, Range, Ranges, Reading, Variable};
+use crate::domain::relation::{Form, Place, Range, Ranges, Reading, Shared, Variable};
 use crate::domain::{ObjectId, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
@@ -136,7 +136,7 @@ impl Interpreter<'_> {
             }
             _ => false,
         };
-        let variables = |fact: &Fact| fact.shape.variables().filter(is_lost).collect::<SmallVec<[_; 2]>>();
+        let variables = |fact: &Shared| fact.shape.variables().filter(is_lost).collect::<SmallVec<[_; 2]>>();
         let mut lost: SmallVec<[Variable; 4]> = state.constraints.on(Some(object)).iter().flat_map(variables).collect();
         lost.sort_unstable();
         lost.dedup();

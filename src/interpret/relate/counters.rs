@@ -12,6 +12,8 @@ use crate::ir::{BinaryOp, BlockId, FunctionId, Op, Operand};
 /// Of one loop.
 const MOST_COUNTERS: usize = 5;
 const LONGEST_STEP: f64 = 1e9;
+/// A larger bound comes from the limits of a type, and no later step makes it useful.
+const LOOSEST_SEED: f64 = 2e9;
 
 /// Makes the bound of `left × own + right × its` a fact, so that joins and assignments keep it up.
 fn seed(
@@ -23,7 +25,9 @@ fn seed(
     let form = Form::from(left).times(own)?.plus(&right.into(), its)?;
     let bound = constraints.upper_bound(&form, ranges);
     let fact = Fact::at_most_zero(form.shifted(Range::point(-bound)));
-    constraints.add(fact.clone());
+    if fact.bound < LOOSEST_SEED {
+        constraints.add(fact.clone());
+    }
     Some(fact.shape)
 }
 

@@ -71,8 +71,8 @@ impl Interpreter<'_> {
     }
 
     pub(in crate::interpret) fn forget_draws(&mut self, state: &mut State) {
-        self.footprint.write(ObjectId::ANYWHERE);
-        state.constraints.forget(Some(ObjectId::ANYWHERE));
+        self.footprint.write(ObjectId::DRAWS);
+        state.constraints.forget(Some(ObjectId::DRAWS));
     }
 
     /// The counter is about to grow. If it is a dispenser, its present value is the thread's number.
@@ -83,7 +83,7 @@ impl Interpreter<'_> {
         let dispensers = &self.environment.idioms.dispensers;
         let Some(index) = dispensers.iter().position(is_counter) else { return };
         let drawn = Place::Drawn(index as u32).read_as(Reading::Signed);
-        self.footprint.write(ObjectId::ANYWHERE);
+        self.footprint.write(ObjectId::DRAWS);
         state.constraints.eliminate(drawn, Range::ALL);
         state.constraints.equate(drawn, &counter.into());
         self.registers.is_related = true;
@@ -103,7 +103,7 @@ impl Interpreter<'_> {
         let may_own = |hold: &Hold| is_uncertain(hold) || hold.mode == Mode::Marked;
         intent.address.filter(|_| state.config.holds.iter().any(may_own))?;
         self.footprint.read(ObjectId::SCHEDULER);
-        self.footprint.read(ObjectId::ANYWHERE);
+        self.footprint.read(ObjectId::DRAWS);
         let mut holds = state.config.holds.iter().filter(|hold| is_uncertain(hold));
         let locked = holds.find_map(|hold| {
             Some(Ownership::Locked(self.element_lock(state, hold, (object, span), intent)?, hold.mode))

@@ -7,7 +7,7 @@ use crate::domain::{Age, ObjectId, Origin, Provenance, Targets, Value};
 use crate::interpret::state::State;
 use crate::interpret::{Access, AccessKind, Accessed, Interpreter};
 use crate::memory::{Block, Contents, Span, Spans};
-use crate::sync::{Channel, Config, Effect, Gate, Priority, Source, View, Word};
+use crate::sync::{Channel, Config, Effect, Gate, Priority, Source, ThreadId, View, Word};
 
 /// The value as another thread will see it.
 fn foreign(value: &Value) -> Value {
@@ -24,7 +24,9 @@ impl Interpreter<'_> {
     }
 
     pub(in crate::interpret) fn is_contended(&self, state: &State, object: ObjectId) -> bool {
-        !self.is_alone(state) && state.memory.get(object).is_some_and(|block| block.shared.yes)
+        !self.is_alone(state)
+            && !self.environment.sharing.is_private(object)
+            && state.memory.get(object).is_some_and(|block| block.shared.yes)
     }
 
     /// `None` if no other thread can touch the object.
@@ -53,10 +55,18 @@ impl Interpreter<'_> {
 
     /// Applies what the open sections have yet to import into the object. Tells whether another thread may free it now.
     pub(in crate::interpret) fn catch_up(&mut self, state: &mut State, object: ObjectId) -> bool {
+        self.note_touched(|| [object]);
         if !state.config.holds.is_empty() {
             self.import_invariants(state, object);
         }
         self.import(state, object)
+    }
+
+    /// The footprint tells this for the other threads, all of whose steps count.
+    pub(in crate::interpret) fn note_touched<I: IntoIterator<Item = ObjectId>>(&mut self, objects: impl FnOnce() -> I) {
+        if self.thread == ThreadId::MAIN && self.has_spawned {
+            self.summary.touched.extend(objects());
+        }
     }
 
     /// As `catch_up`, with no regard for relations.
@@ -169,6 +179,8 @@ impl Interpreter<'_> {
 
     /// An access through an unknown pointer. No mutex is trusted to hide a value that it writes.
     pub(in crate::interpret) fn access_anywhere(&mut self, state: &mut State, intent: Intent) {
+        self.footprint.read(ObjectId::ANYWHERE);
+        self.note_touched(|| [ObjectId::ANYWHERE]);
         if intent.writes {
             self.open_section(state, Gate::WildWrite);
             self.registers.links.clear();

@@ -46,6 +46,7 @@ impl Interpreter<'_> {
     }
 
     fn identify(&mut self, creation: Creation) -> Option<ThreadId> {
+        self.has_spawned = true;
         self.footprint.use_context(self.budget().thread_context);
         self.footprint.spawns = self.footprint.spawns.saturating_add(1);
         if let Some(known) = self.threads.find(&creation) {

@@ -148,8 +148,13 @@ fn blocks_keep_their_source_order() {
 fn the_result_of_a_call_is_live_into_the_next_block() {
     let mut body = body(&[vec![], vec![]]);
     let (entry, next, result) = (BlockId::new(0), BlockId::new(1), ValueId::new(0));
-    let call =
-        Call { callee: Operand::Constant(ConstantId::new(0)), arguments: Vec::new(), result: Some(result), next };
+    let call = Call {
+        callee: Operand::Constant(ConstantId::new(0)),
+        is_direct: true,
+        arguments: Vec::new(),
+        result: Some(result),
+        next,
+    };
     body.blocks[entry].terminator = Terminator::Call(Box::new(call));
     body.blocks[next].terminator = Terminator::Return(Some(Operand::Value(result)));
     let flow = Flow::new(&body, &[], &[]);

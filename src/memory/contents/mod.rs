@@ -19,6 +19,8 @@ use super::work;
 use crate::domain::{Merge, Targets, Value};
 
 pub const LARGEST_CELL: u64 = 16;
+/// Of an array of records that is also updated as a whole.
+const MOST_PIECES: usize = 96;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Contents {
@@ -176,10 +178,29 @@ impl Contents {
         let range = self.range_under(other);
         let merge = |own: &Value, its: &Value| own.merge(its, how);
         let merged = Zipper::new(self.order, Keep::Union, merge).zip(&self.runs[range.clone()], &other.runs);
+        let is_fragmented = merged.len() > MOST_PIECES;
         let old = self.runs.splice(range, merged);
         if let Merge::Smear = how {
             let extents: Vec<_> = old.map(|run| (run.start, run.end)).collect();
             extents.into_iter().for_each(|(start, end)| self.smear(start, end));
+        } else if is_fragmented {
+            let array = |run: &Run| {
+                matches!(run.element, Element::Record(..)).then(|| (run.start, run.end, run.element.period()))
+            };
+            let arrays: Vec<_> = old.filter_map(|run| array(&run)).chain(other.runs.iter().filter_map(array)).collect();
+            arrays.into_iter().for_each(|(start, end, period)| self.fold(start, end, period));
+        }
+    }
+
+    /// Makes the records of an array alike, if telling them apart takes too many pieces.
+    fn fold(&mut self, start: u64, end: u64, period: u64) {
+        if self.runs.partition_point(|run| run.start < end).saturating_sub(locate(&self.runs, start)) > MOST_PIECES {
+            let record = self.gather(Span::strided(start, end - period, period, period));
+            self.overwrite(
+                start,
+                end,
+                &record.tiled(period, (end - start) / period).placed(Span::at(start, end - start)),
+            );
         }
     }
 

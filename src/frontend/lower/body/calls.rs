@@ -33,8 +33,9 @@ impl<'m> Builder<'_, 'm> {
         };
         let arguments = (0..).zip(call.arguments()).map(describe).collect();
         let result = Some(self.type_of(call)).filter(|ty| *ty != Type::Void).map(|ty| self.new_value(ty));
+        let is_direct = !callee.is_instruction();
         let (callee, next) = (self.operand(callee), self.new_block());
-        self.end_block(Terminator::Call(Box::new(Call { callee, arguments, result, next })));
+        self.end_block(Terminator::Call(Box::new(Call { callee, is_direct, arguments, result, next })));
         self.current = next;
         result.map(Operand::Value)
     }
