@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::relate::Feedbacks;
 use super::repeats::Repeats;
 use super::statics::Statics;
+use super::threads::Locking;
 use crate::ir::{
     BinaryOp, BlockId, Body, CastOp, Component, Definer, Definition, FloatOp, Flow, FunctionId, Instruction, Loop,
     Names, Op, Operand, Program, Terminator, ValueId,
@@ -28,7 +29,7 @@ pub struct Prepared<'a> {
     /// How many the program has.
     pub instructions: u64,
     functions: Vec<Option<Code<'a>>>,
-    pub(super) locked_parameters: SecondaryMap<FunctionId, Option<(usize, bool)>>,
+    pub(super) locked_parameters: SecondaryMap<FunctionId, Option<(usize, Locking)>>,
 }
 
 pub(super) struct Code<'a> {

@@ -53,9 +53,14 @@ impl Interpreter<'_> {
         if let Some((counter, Some(step @ 1.0..))) = counts.filter(|_| !state.config.holds.is_empty()) {
             let (old, bits) = (self.measures(&state.memory).range(counter), self.scalar(value).bits());
             let is_whole = matches!(counter.place, Place::Cell { bytes, .. } if u32::from(bytes) * 8 == bits);
-            if is_whole && old.low >= 0.0 && (old + Range::point(step)).is_within(Reading::Signed.limits(bits)) {
+            let is_wide = self.peek(code.uncast(value)).is_some_and(|sum| sum.scalar().bits() >= bits);
+            if is_whole
+                && is_wide
+                && old.low >= 0.0
+                && (old + Range::point(step)).is_within(Reading::Signed.limits(bits))
+            {
                 assignment.role = Role::Counts(step as u64);
-                self.draw(state, counter.place.read_as(Reading::Signed));
+                self.draw(state, counter.place.read_as(Reading::Signed), step as u64);
             }
         }
         let is_copy = code.subtracts_integers && matches!(code.definition(value), Some(Op::Load { .. }));

@@ -366,7 +366,8 @@ impl Interpreter<'_> {
         next: Variable,
     ) -> Option<Range> {
         let pair = pair.map(|(variable, coefficient)| (variable, coefficient.low.midpoint(coefficient.high)));
-        let ellipse = Ellipse::new(pair[0], pair[1])?;
+        // Two pointers to one state give it two names, but only one coefficient.
+        let ellipse = Ellipse::new(pair[0], pair[1]).filter(|_| pair[0].0 != pair[1].0)?;
         let input = leaves.remainder(form, &pair.map(|(variable, coefficient)| (variable, Range::point(coefficient))));
         let mut bound = ellipse.step(state.constraints.greatest(&Shape::Ellipse(ellipse.clone()), leaves), input);
         if !self.recording {

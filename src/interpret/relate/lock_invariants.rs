@@ -33,22 +33,26 @@ impl Interpreter<'_> {
             })
     }
 
-    /// Imports all objects that the invariants tie to this one at once, with their relations.
+    /// Imports all objects that the invariants tie to this one at once, with their relations. An import goes through
+    /// every mutex that is held, so all their invariants count: each will be measured on this copy.
     pub(in crate::interpret) fn import_invariants(&mut self, state: &mut State, object: ObjectId) {
         let invariants = &self.environment.facts.lock_invariants;
         let is_due =
             |lock: Lock| state.sections.needs_import(Gate::Mutex(lock), object) && state.config.imports_through(lock);
-        let Some(lock) = invariants.on(object).iter().map(|known| known.lock).find(|lock| is_due(*lock)) else {
+        if !invariants.on(object).iter().any(|known| is_due(known.lock)) {
             return;
-        };
+        }
         let (mut objects, mut facts) = (SmallVec::<[ObjectId; 4]>::from_elem(object, 1), Vec::new());
+        let mut locks = SmallVec::<[Lock; 2]>::new();
         for index in 0.. {
             let Some(next) = objects.get(index).copied() else { break };
-            for known in
-                invariants.on(next).iter().filter(|known| known.lock == lock && known.fact.bound < f64::INFINITY)
-            {
+            for known in invariants.on(next).iter().filter(|known| state.config.imports_through(known.lock)) {
+                locks.extend((!locks.contains(&known.lock)).then_some(known.lock));
+                if known.fact.bound == f64::INFINITY {
+                    continue;
+                }
                 let own = state.constraints.greatest(&known.fact.shape, &self.measures(&state.memory));
-                if self.is_guarded(lock, &known.fact.shape) {
+                if self.is_guarded(known.lock, &known.fact.shape) {
                     facts.push(Fact { bound: own.max(known.fact.bound), ..known.fact.clone() });
                 }
                 for (tied, _) in cells(&known.fact.shape) {
@@ -59,7 +63,7 @@ impl Interpreter<'_> {
         for object in objects {
             self.footprint.write(object);
             self.import(state, object);
-            state.sections.mark_imported(Gate::Mutex(lock), object);
+            locks.iter().for_each(|lock| state.sections.mark_imported(Gate::Mutex(*lock), object));
         }
         state.constraints.extend(facts);
     }

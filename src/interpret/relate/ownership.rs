@@ -36,16 +36,21 @@ impl Interpreter<'_> {
     /// Relates `Place::Incoming` to the mutex, if the call may lock one that is not certain. Yields its name, and
     /// how often that is held when the call has released what it does first.
     pub(super) fn note_mutex_argument(&mut self, code: &Code, state: &mut State, call: &Call) -> Option<(Mutex, u16)> {
-        let (argument, releases_first) = self.locked_argument(call)?;
+        let (argument, locking) = self.locked_argument(call)?;
         let mutex = Some(Mutex::named_by(&self.scalar(argument))).filter(|mutex| matches!(mutex, Mutex::OneOf(_)))?;
+        let known = state.config.holds.iter().find(|hold| hold.mutex == mutex);
+        // Mutexes under one name share one mode, and a read lock must not pass for the write lock among them.
+        if locking.may_share && known.is_some_and(|hold| hold.mode == Mode::Exclusive) {
+            return None;
+        }
+        let levels = known.map_or(0, |hold| hold.count);
         for reading in [Reading::Offset, Reading::Address] {
             if let Some(form) = self.reader(code, state).form(argument, reading) {
                 state.constraints.equate(Place::Incoming.read_as(reading), &form);
                 self.registers.is_related = true;
             }
         }
-        let levels = state.config.holds.iter().find(|hold| hold.mutex == mutex).map_or(0, |hold| hold.count);
-        Some((mutex, levels.saturating_sub(releases_first.into())))
+        Some((mutex, levels.saturating_sub(locking.releases_first.into())))
     }
 
     /// Where the mutex that was noted is kept, if the call has certainly left it locked.
@@ -76,9 +81,11 @@ impl Interpreter<'_> {
     }
 
     /// The counter is about to grow. If it is a dispenser, its present value is the thread's number.
-    pub(super) fn draw(&mut self, state: &mut State, counter: Variable) {
-        let is_counter = |(word, _): &(Word, u64)| {
-            counter.place == Place::Cell { object: word.object, offset: word.span.first, bytes: word.span.bytes as u8 }
+    pub(super) fn draw(&mut self, state: &mut State, counter: Variable, step: u64) {
+        // The least step was measured among threads, so one that is alone may take a shorter one.
+        let is_counter = |(word, least): &(Word, u64)| {
+            let cell = Place::Cell { object: word.object, offset: word.span.first, bytes: word.span.bytes as u8 };
+            counter.place == cell && step >= *least
         };
         let dispensers = &self.environment.idioms.dispensers;
         let Some(index) = dispensers.iter().position(is_counter) else { return };

@@ -187,6 +187,9 @@ impl Interpreter<'_> {
             self.registers.characters.clear();
             let has_escaped = |word: &&Word| self.prepared.site(word.object).is_none_or(|site| site.address_taken);
             self.summary.broken_locks.extend(self.environment.idioms.flag_locks.iter().filter(has_escaped));
+            if self.environment.idioms.dispensers.iter().any(|(word, _)| has_escaped(&word)) {
+                self.forget_draws(state);
+            }
         }
         if self.is_alone(state) || !self.recording {
             return;

@@ -105,6 +105,7 @@ impl Interpreter<'_> {
     }
 
     fn start_thread(&mut self, state: &mut State, thread: ThreadId, priority: Priority, alongside: &ThreadSet) {
+        self.note_early_signals(state);
         if self.recording {
             let mut running = state.config.running.clone();
             running.add_all(alongside);

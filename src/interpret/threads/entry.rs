@@ -100,7 +100,6 @@ impl<'a> Interpreter<'a> {
         let config = Config::new(Vec::new(), ThreadSet::default(), Priority::UNKNOWN);
         let mut state =
             self.first_state(&Start { memory: self.prepared.statics.globals.clone(), config, after_wild_write: false });
-        (0..self.environment.idioms.signals.len()).for_each(|index| self.set_signal(&mut state, index));
         let arguments = self.entry_arguments(&mut state);
         let mut paths = vec![Path::with(state, Datum::nothing())];
         for contract in &self.program.startup {

@@ -74,6 +74,9 @@ impl Interpreter<'_> {
         if let (None, Some(lock)) = (known, hold.protection()) {
             self.open_section(state, Gate::Mutex(lock));
         }
+        if known.is_some_and(|index| hold.mode == Mode::Exclusive && state.config.holds[index].mode == Mode::Shared) {
+            self.forget_held(state, &hold);
+        }
         self.change_config(state, |settings| match known {
             Some(index) if settings.holds[index].count == MOST_LEVELS => settings.may_hold(&hold.mutex, true),
             Some(index) => {

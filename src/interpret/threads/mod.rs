@@ -18,5 +18,5 @@ mod words;
 pub(super) use create::Launch;
 pub use events::{Event, EventKind};
 pub(super) use locks::Taking;
-pub(super) use pairing::locked_parameter;
+pub(super) use pairing::{Locking, locked_parameter};
 pub(super) use words::Side;

@@ -34,8 +34,16 @@ fn collect_uses(steps: &[Step], uses: &mut Vec<(Primitive, usize)>) {
     }
 }
 
+/// How a model locks one of its parameters.
+#[derive(Clone, Copy)]
+pub(in crate::interpret) struct Locking {
+    /// It unlocks it first, as a wait on a condition does.
+    pub releases_first: bool,
+    pub may_share: bool,
+}
+
 /// As `locked_argument`, by position.
-pub(in crate::interpret) fn locked_parameter(contract: &Contract) -> Option<(usize, bool)> {
+pub(in crate::interpret) fn locked_parameter(contract: &Contract) -> Option<(usize, Locking)> {
     let mut uses = Vec::new();
     collect_uses(&contract.steps, &mut uses);
     let takes = |primitive: &Primitive| {
@@ -43,8 +51,11 @@ pub(in crate::interpret) fn locked_parameter(contract: &Contract) -> Option<(usi
     };
     let (first, (_, position)) = uses.iter().enumerate().find(|(_, (primitive, _))| takes(primitive))?;
     let is_only = uses.iter().all(|(primitive, other)| !takes(primitive) || other == position);
-    (is_only && *position < contract.parameters.len())
-        .then(|| (*position, uses[..first].contains(&(Primitive::Unlock, *position))))
+    let locking = Locking {
+        releases_first: uses[..first].contains(&(Primitive::Unlock, *position)),
+        may_share: uses.iter().any(|(primitive, _)| matches!(primitive, Primitive::LockShared | Primitive::TakeShared)),
+    };
+    (is_only && *position < contract.parameters.len()).then_some((*position, locking))
 }
 
 impl Interpreter<'_> {
@@ -67,11 +78,11 @@ impl Interpreter<'_> {
         })
     }
 
-    /// The one argument that the call's model may lock, and whether it unlocks it first, as a wait on a condition does.
-    pub(in crate::interpret) fn locked_argument(&self, call: &Call) -> Option<(Operand, bool)> {
+    /// The one argument that the call's model may lock.
+    pub(in crate::interpret) fn locked_argument(&self, call: &Call) -> Option<(Operand, Locking)> {
         let function = self.program.callee_of(call)?;
-        let (position, releases_first) = self.prepared.locked_parameters[function]?;
-        Some((call.arguments.get(position)?.value, releases_first))
+        let (position, locking) = self.prepared.locked_parameters[function]?;
+        Some((call.arguments.get(position)?.value, locking))
     }
 
     /// Whether the edge is taken only if a try lock of the mutex, right before it, has returned 0.

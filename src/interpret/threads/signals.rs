@@ -29,15 +29,21 @@ impl Interpreter<'_> {
 
     /// The signal has been given a value.
     pub(super) fn set_signal(&mut self, state: &mut State, index: usize) {
-        let is_alone = self.is_alone(state);
-        if !is_alone
-            || !self.own_value(state, self.environment.idioms.signals[index]).is_some_and(|value| is_zero(&value))
-        {
+        if !self.is_alone(state) {
             self.hand_off(state, Handoff::Signal(index));
-            // What a thread writes while it is alone is no interference, so any byte may change after this unseen.
-            self.summary.handoffs.entry(Handoff::Signal(index)).and_modify(|last| last.after_wild_write |= is_alone);
         }
         self.review_signals(state);
+    }
+
+    /// The thread is about to start another. What it wrote while alone is no interference, so if a signal may be set
+    /// already, any byte may have changed since unseen.
+    pub(super) fn note_early_signals(&mut self, state: &mut State) {
+        for (index, word) in self.environment.idioms.signals.iter().enumerate() {
+            if self.is_alone(state) && !self.own_value(state, *word).is_some_and(|value| is_zero(&value)) {
+                self.hand_off(state, Handoff::Signal(index));
+                self.summary.handoffs.entry(Handoff::Signal(index)).and_modify(|last| last.after_wild_write = true);
+            }
+        }
     }
 
     /// Brings the stage up to date with the thread's own copy of each signal.
