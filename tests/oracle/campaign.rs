@@ -22,7 +22,7 @@ pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sy
         scope.spawn(|| {
             (first..first + count).par_bridge().for_each_with(sender, |sender, seed| {
                 let trial = match make(seed) {
-                    Ok(case) => judge(&format!("{name}-{seed}.c"), &case),
+                    Ok(case) => judge(&format!("{name}-{seed}.c"), &at_some_precision(case, seed)),
                     Err(error) => (Score::default(), vec![format!("the oracle itself failed: {error:#}")]),
                 };
                 sender.send((seed, trial)).expect("the receiver outlives the trials");
@@ -49,6 +49,14 @@ pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sy
     );
     assert!(failed.is_empty(), "{name} seeds {failed:?} failed; repeat one with ORACLE_FIRST=<seed> ORACLE_COUNT=1");
     assert!(total.expectations > 0, "the programs required nothing of the analyzer");
+}
+
+/// Small programs reach the merging of calls and the reuse of invariants only at the fast level.
+fn at_some_precision(mut case: Case, seed: u64) -> Case {
+    if seed % 5 == 4 {
+        case.options.insert(0, "--precision=fast");
+    }
+    case
 }
 
 fn setting(variable: &str, default: u64) -> u64 {

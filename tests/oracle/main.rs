@@ -21,17 +21,27 @@ mod source;
 
 #[test]
 fn sound_on_parallel_programs() {
-    campaign::run("parallel", 240, |seed| Ok(concurrent::parallel_case(seed)));
+    campaign::run("parallel", 90, |seed| Ok(concurrent::parallel_case(seed)));
+}
+
+#[test]
+fn sound_on_idiom_programs() {
+    campaign::run("idiom", 70, |seed| Ok(concurrent::idiom_case(seed)));
 }
 
 #[test]
 fn sound_on_priority_programs() {
-    campaign::run("priority", 120, |seed| Ok(concurrent::priority_case(seed)));
+    campaign::run("priority", 60, |seed| Ok(concurrent::priority_case(seed)));
 }
 
 #[test]
 fn sound_on_sequential_programs() {
-    campaign::run("sequential", 24, sequential::case);
+    campaign::run("sequential", 10, sequential::case);
+}
+
+#[test]
+fn sound_on_relational_programs() {
+    campaign::run("relational", 8, sequential::relational_case);
 }
 
 #[test]

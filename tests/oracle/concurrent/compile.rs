@@ -47,7 +47,7 @@ pub enum Op {
     Load,
     Prefetch,
     Store,
-    Atomic(Atomic),
+    Atomic(Atomic, Order),
     Free,
     EndFrame,
     InitMutex,
@@ -71,7 +71,7 @@ impl Op {
     /// Whether its order against the steps of other threads can matter.
     pub fn is_shared(self) -> bool {
         use Op::*;
-        matches!(self, Load | Prefetch | Store | Atomic(_) | Free | EndFrame | InitMutex | Lock | TryLock | Unlock)
+        matches!(self, Load | Prefetch | Store | Atomic(..) | Free | EndFrame | InitMutex | Lock | TryLock | Unlock)
             || matches!(self, Create | Join | ExitThread | ExitProgram | IsLocked | Declare { .. } | Sleep | Mask(_))
     }
 }
@@ -374,7 +374,7 @@ impl<'a> Compiler<'a> {
             Expr::IsLocked(mutex) => self.on_place(mutex, Op::IsLocked),
             Expr::Atomic(operation, place, order) => {
                 self.has_relaxed_atomics |= *order == Order::Relaxed;
-                self.on_place(place, Op::Atomic(*operation));
+                self.on_place(place, Op::Atomic(*operation, *order));
             }
         }
     }

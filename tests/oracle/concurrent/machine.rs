@@ -5,7 +5,7 @@ use super::compile::{Code, Instruction, Op};
 use super::state::{Address, Life, Memory, State, Status, Stop, Thread, Value, ZERO};
 use crate::behaviour::{Behaviour, Error, Number};
 
-const MOST_THREADS: usize = 8;
+pub const MOST_THREADS: usize = 8;
 /// A thread that runs this many operations unobserved is in an endless loop.
 const LONGEST_STEP: usize = 2000;
 /// Keeps a counter that grows for ever from using up the states.
@@ -22,7 +22,7 @@ pub struct Access {
     object: u8,
     /// `None` for all of them.
     cell: Option<u8>,
-    writes: bool,
+    pub writes: bool,
     atomic: bool,
     line: u32,
 }
@@ -41,17 +41,17 @@ impl<'a> Machine<'a> {
         let pointer @ Value::Address(address) = *thread.stack.last()? else { return None };
         let old = memory.load(pointer).ok()?;
         let writes = match op {
-            Op::Load | Op::Atomic(Atomic::Load) => false,
-            Op::Atomic(Atomic::CompareExchange(expected, _)) => old == Value::Int(expected),
-            Op::Store | Op::Create | Op::Atomic(_) => true,
+            Op::Load | Op::Atomic(Atomic::Load, _) => false,
+            Op::Atomic(Atomic::CompareExchange(expected, _), _) => old == Value::Int(expected),
+            Op::Store | Op::Create | Op::Atomic(..) => true,
             Op::Free if is_block(memory, address) => true,
             _ => return None,
         };
         let cell = (op != Op::Free).then_some(address.cell);
-        Some(Access { object: address.object, cell, writes, atomic: matches!(op, Op::Atomic(_)), line })
+        Some(Access { object: address.object, cell, writes, atomic: matches!(op, Op::Atomic(..)), line })
     }
 
-    /// The two accesses overlap in time.
+    /// Nothing orders the two accesses.
     pub fn note_race(&mut self, one: Access, other: Access) {
         let same_cell = one.cell.zip(other.cell).is_none_or(|(one, other)| one == other);
         if one.object == other.object && same_cell && (one.writes || other.writes) && !(one.atomic && other.atomic) {
@@ -178,7 +178,7 @@ impl<'a> Machine<'a> {
                 thread.stack.push(value);
             }
             Op::Store => memory.store(thread.pop(), storable(thread.pop())?)?,
-            Op::Atomic(operation) => {
+            Op::Atomic(operation, _) => {
                 let result = apply_atomically(memory, thread.pop(), operation)?;
                 thread.stack.push(Value::Int(result));
             }

@@ -2,12 +2,14 @@
 //!
 //! `generate` makes an `ast::Program`. `print` writes it as C for the analyzer; `compile` turns it, and its `weak`
 //! variants, into code for the `machine`, whose states `explore` visits, in parallel or by `priority`.
+//! `happens_before` adds the races that only the order of C11 shows.
 
 mod ast;
 mod builder;
 mod compile;
 mod explore;
 mod generate;
+mod happens_before;
 mod machine;
 mod print;
 mod priority;
@@ -23,9 +25,17 @@ const MOST_STATES: usize = 60_000;
 const WEAK_VARIANTS: usize = 4;
 
 pub fn parallel_case(seed: u64) -> Case {
-    let mut program = dice::nearly_right(seed, generate::parallel);
+    in_parallel(dice::nearly_right(seed, generate::parallel), seed)
+}
+
+pub fn idiom_case(seed: u64) -> Case {
+    in_parallel(dice::nearly_right(seed, generate::idiomatic), seed)
+}
+
+fn in_parallel(mut program: ast::Program, seed: u64) -> Case {
     let source = print::print(&mut program);
-    let behaviour = with_weak_variants(&program, seed, explore::in_parallel);
+    let mut behaviour = with_weak_variants(&program, seed, explore::in_parallel);
+    behaviour.absorb(happens_before::sample(&compile::compile(&program), &Dice::new(seed)));
     Case::new(&source, &behaviour, &["--scheduler", "parallel"])
 }
 

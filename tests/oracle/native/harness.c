@@ -135,6 +135,20 @@ _Noreturn void __assert_fail(const char *condition, const char *file, unsigned l
   _exit(0);
 }
 
+enum { UNSET = 0x5eedbeef };
+
+void mark_unset(int *array, size_t count) {
+  while (count--)
+    array[count] = UNSET;
+}
+
+int require_set(int value, int line) {
+  if (value != UNSET)
+    return value;
+  report_line("uninitialized", line);
+  _exit(0);
+}
+
 static void on_fault(int signal, siginfo_t *fault, void *context) {
   intptr_t address = (intptr_t)fault->si_addr;
   if (signal == SIGFPE)

@@ -114,6 +114,7 @@ fn error_of(kind: &str) -> Result<Error> {
         _ if kind.ends_with("-buffer-overflow") || kind.ends_with("-buffer-underflow") => Error::OutOfBounds,
         // The programs copy between different objects, which overlap only if the copy overruns one.
         _ if kind.ends_with("-param-overlap") => Error::OutOfBounds,
+        "uninitialized" => Error::UninitializedRead,
         "unreachable-call" => Error::Unreachable,
         "read-only" => Error::WriteToConstant,
         _ => bail!("no rule covers the sanitizer's `{kind}`"),

@@ -1,15 +1,17 @@
 //! Random programs with one thread, whose behaviour comes from really running them.
 //!
 //! The sanitizers must see every error that the analyzer may stop at. Otherwise a run would go on to values that the
-//! analyzer rightly leaves out. So these programs read nothing uninitialized, never step more than a little outside
-//! an object, and form a pointer outside its object only on the line that uses it.
+//! analyzer rightly leaves out. So these programs read nothing uninitialized but through `native/unset.h`, never step
+//! more than a little outside an object, and form a pointer outside its object only on the line that uses it.
 
 mod control;
 pub mod csmith;
 mod expression;
+mod filters;
 mod function;
 mod heap;
 mod memory;
+mod relations;
 mod scalar;
 mod text;
 
@@ -27,6 +29,11 @@ const RUNS: usize = 96;
 
 pub fn case(seed: u64) -> Result<Case> {
     let source = dice::nearly_right(seed, program);
+    Ok(Case::new(&source, &native::observe(&source, RUNS)?, &[]))
+}
+
+pub fn relational_case(seed: u64) -> Result<Case> {
+    let source = dice::nearly_right(seed, relational_program);
     Ok(Case::new(&source, &native::observe(&source, RUNS)?, &[]))
 }
 
@@ -54,23 +61,57 @@ struct Generator {
 type StatementKind = fn(&mut Generator);
 
 fn program(dice: Rc<Dice>) -> Source {
-    let out = Source::new(&["math.h", "stdarg.h", "stdint.h", "stdio.h", "stdlib.h", "string.h"]);
-    let mut generator = Generator { dice, out, scope: Vec::new(), functions: Vec::new(), depth: 0, names: 0 };
+    let mut generator = Generator::new(dice);
     generator.globals();
     for _ in 0..generator.dice.int(1..=3) {
         generator.function();
     }
     let scenes: Vec<_> = (0..4).map(|_| generator.scene()).collect();
-    // Any scene can be skipped, so an error in one does not hide the others.
-    emit!(generator, "int main(void) {{");
-    for scene in scenes {
-        emit!(generator, "if (tp_any_int(0, 3)) {scene}();");
-    }
-    emit!(generator, "return 0;\n}}");
-    generator.out
+    generator.finish(&scenes)
+}
+
+/// Each scene is safe only by a relation between its variables.
+fn relational_program(dice: Rc<Dice>) -> Source {
+    let mut generator = Generator::new(dice);
+    generator.out.write(include_str!("../native/unset.h"));
+    let kinds: [fn(&mut Generator, &str); 6] = [
+        Generator::related_counters,
+        Generator::buffer_with_length,
+        Generator::sized_block,
+        Generator::walked_string,
+        Generator::filled_array,
+        Generator::filter,
+    ];
+    let scenes = kinds.map(|kind| {
+        let name = generator.name("scene");
+        kind(&mut generator, &format!("static void {name}(void)"));
+        name
+    });
+    generator.finish(&scenes)
 }
 
 impl Generator {
+    fn new(dice: Rc<Dice>) -> Generator {
+        let out = Source::new(&["math.h", "stdarg.h", "stdint.h", "stdio.h", "stdlib.h", "string.h"]);
+        Generator { dice, out, scope: Vec::new(), functions: Vec::new(), depth: 0, names: 0 }
+    }
+
+    /// Any scene can be skipped, so an error in one does not hide the others.
+    fn finish(mut self, scenes: &[String]) -> Source {
+        emit!(self, "int main(void) {{");
+        for scene in scenes {
+            emit!(self, "if (tp_any_int(0, 3)) {scene}();");
+        }
+        emit!(self, "return 0;\n}}");
+        self.out
+    }
+
+    /// The first, or by mistake one of the others.
+    fn rightly<T: Clone>(&self, right: T, wrong: &[T]) -> T {
+        let wrong = self.dice.pick(wrong);
+        if self.dice.slip() { wrong } else { right }
+    }
+
     fn name(&mut self, stem: &str) -> String {
         self.names += 1;
         format!("{stem}{}", self.names)

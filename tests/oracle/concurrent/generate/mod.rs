@@ -5,6 +5,7 @@
 //! does.
 
 mod access;
+mod idioms;
 mod locking;
 mod resource;
 mod tasks;
@@ -16,7 +17,7 @@ use super::ast::*;
 use super::builder::Builder;
 use crate::dice::Dice;
 use access::Hazard;
-use resource::Resource;
+use resource::{Kind, Resource};
 pub use tasks::prioritized;
 
 struct Generator {
@@ -39,9 +40,17 @@ struct Generator {
 }
 
 pub fn parallel(dice: Rc<Dice>) -> Program {
+    with_threads(dice, Generator::resource, &[1, 1, 2])
+}
+
+pub fn idiomatic(dice: Rc<Dice>) -> Program {
+    with_threads(dice, Generator::idiom, &[1, 1, 1, 1, 2])
+}
+
+fn with_threads(dice: Rc<Dice>, kind: Kind, counts: &[usize]) -> Program {
     let mut generator = Generator::new(dice, Api::Pthreads);
-    for _ in 0..generator.dice.pick(&[1, 1, 2]) {
-        let resource = generator.resource();
+    for _ in 0..generator.dice.pick(counts) {
+        let resource = kind(&mut generator);
         generator.resources.push(resource);
     }
     generator.program.open("main", Type::Int);

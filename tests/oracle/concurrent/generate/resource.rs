@@ -38,8 +38,7 @@ impl Generator {
             (10, Self::shared_pointer),
             (12, Self::mailbox),
             (5, Self::atomic_counter),
-            (5, Self::spin_lock),
-            (7, Self::published_by_flag),
+            (12, Self::idiom),
             (7, Self::unprotected),
             (8, Self::lock_order),
         ];
@@ -250,56 +249,6 @@ impl Generator {
                 (_, result) => probe(result),
             };
             block![change, probe(counter.atomically(Atomic::Load, order))]
-        })
-    }
-
-    fn order(&self, needed: Order) -> Order {
-        if self.dice.slip() { Order::Relaxed } else { self.dice.pick(&[needed, Order::Sequential]) }
-    }
-
-    fn spin_lock(&mut self) -> Resource {
-        let flag = self.program.zeroed("spin", Type::Atomic);
-        Resource::new(&self.data(), move |this, data| {
-            let order = this.order(Order::Acquire);
-            let release = Action::Evaluate(flag.atomically(Atomic::Store(0), this.order(Order::Release)));
-            let spin = |busy: Expr| Action::While(busy, Block::new());
-            let acquire = match this.dice.below(2) {
-                _ if this.dice.slip() => block![
-                    spin(flag.atomically(Atomic::Load, order)),
-                    Action::Evaluate(flag.atomically(Atomic::Store(1), Order::Sequential)),
-                ],
-                0 => spin(flag.atomically(Atomic::Exchange(1), order)).into(),
-                _ => spin(is_zero(flag.atomically(Atomic::CompareExchange(0, 1), order))).into(),
-            };
-            let access = this.access(data);
-            if this.dice.slip() { block![acquire, release, access] } else { block![acquire, access, release] }
-        })
-    }
-
-    /// The first use writes the data and raises a flag. The others read it once they see the flag.
-    fn published_by_flag(&mut self) -> Resource {
-        let (flag, mutex) = (self.program.zeroed("ready", Type::Atomic), self.mutex());
-        let (by_mutex, written) = (self.dice.percent(35), std::cell::Cell::new(false));
-        Resource::new(&self.data(), move |this, data| {
-            if !written.replace(true) || this.dice.slip() {
-                let raise = match by_mutex {
-                    true => locked(&mutex, block![flag.set(1), Action::Broadcast(this.condition.clone())]),
-                    false => Action::Evaluate(flag.atomically(Atomic::Store(1), this.order(Order::Release))).into(),
-                };
-                let write = this.write(data);
-                return if this.dice.slip() { block![raise, write] } else { block![write, raise] };
-            }
-            let read = probe(&this.cell(data));
-            if by_mutex {
-                let wait = Block::from(Action::Wait { condition: this.condition.clone(), mutex: mutex.clone() });
-                let wait = if this.dice.slip() {
-                    when(is_zero(&flag), wait)
-                } else {
-                    Action::While(is_zero(&flag), wait).into()
-                };
-                return block![locked(&mutex, wait), read];
-            }
-            when(flag.atomically(Atomic::Load, this.order(Order::Acquire)), read).into()
         })
     }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::ast::{Operator::*, *};
 use super::builder::Builder;
-use super::{compile::compile, explore, generate, print::print, weak, with_weak_variants};
+use super::{compile::compile, explore, generate, happens_before, print::print, weak, with_weak_variants};
 use crate::behaviour::{Behaviour, Error, Number};
 use crate::dice::{self, Dice};
 use crate::native;
@@ -190,6 +190,37 @@ fn a_message_needs_both_release_and_acquire() {
     }
 }
 
+fn races_by_happens_before(mut program: Program) -> usize {
+    print(&mut program);
+    assert!(explore::in_parallel(&compile(&program), BOUND).errors.is_empty(), "the accesses never meet");
+    happens_before::sample(&compile(&program), &Dice::new(0)).errors.len()
+}
+
+#[test]
+fn a_flag_orders_accesses_only_by_release_and_acquire() {
+    use Order::*;
+    for (store, load, lines) in [(Release, Acquire, 0), (Relaxed, Acquire, 2), (Release, Relaxed, 2)] {
+        let (mut program, x, _) = start();
+        let flag = program.zeroed("flag", Type::Atomic);
+        let sender = block![x.set(7), Action::Evaluate(flag.atomically(Atomic::Store(1), store))];
+        let receiver = when(flag.atomically(Atomic::Load, load), probe(&x));
+        assert_eq!(races_by_happens_before(fork_and_join(program, [sender, receiver.into()], probe(&x))), lines);
+    }
+}
+
+#[test]
+fn a_release_sequence_outlasts_an_update_but_not_another_threads_store() {
+    for (operation, lines) in [(Atomic::Exchange(2), 0), (Atomic::Store(2), 2)] {
+        let (mut program, x, _) = start();
+        let flag = program.zeroed("flag", Type::Atomic);
+        let is = |value, order| binary(flag.atomically(Atomic::Load, order), Equal, value);
+        let sender = block![x.set(7), Action::Evaluate(flag.atomically(Atomic::Store(1), Order::Release))];
+        let relay = when(is(1, Order::Relaxed), Action::Evaluate(flag.atomically(operation, Order::Relaxed)));
+        let bodies = [sender, relay.into(), when(is(2, Order::Acquire), probe(&x)).into()];
+        assert_eq!(races_by_happens_before(fork_and_join(program, bodies, Block::new())), lines);
+    }
+}
+
 fn generated(seed: u64) -> (Program, Source, Behaviour) {
     let mut program = dice::nearly_right(seed, generate::parallel);
     let source = print(&mut program);
@@ -218,6 +249,14 @@ fn variants_of_a_race_free_program_do_nothing_new() {
 }
 
 #[test]
+fn happens_before_finds_no_race_that_sequential_consistency_rules_out() {
+    for (seed, program, _, behaviour) in sequentially_consistent(0..200) {
+        let sampled = happens_before::sample(&compile(&program), &Dice::new(seed));
+        assert!(behaviour.includes(&sampled), "seed {seed}: {sampled:?} is not within {behaviour:?}");
+    }
+}
+
+#[test]
 fn real_executions_stay_within_the_explored_ones() {
     let seen = sequentially_consistent(0..12).into_iter().map(|(seed, _, source, behaviour)| {
         let real = native::observe(&source, 10).unwrap();
@@ -243,7 +282,7 @@ fn generated_programs_are_valid_c() {
     let folder = tempfile::tempdir().unwrap();
     let mut clang = native::clang();
     for seed in 0..40 {
-        let generate = if seed % 2 == 0 { generate::parallel } else { generate::prioritized };
+        let generate = [generate::parallel, generate::prioritized, generate::idiomatic][seed as usize % 3];
         let file = folder.path().join(format!("{seed}.c"));
         std::fs::write(&file, print(&mut dice::nearly_right(seed, generate)).finish(|_, _, _| {})).unwrap();
         clang.arg(file);
