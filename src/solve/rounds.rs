@@ -183,8 +183,11 @@ impl<'a> Solver<'a> {
 
     fn note_users(&mut self, news: &mut News) {
         let (environment, sites) = (&mut self.environment, &self.prepared.program.sites);
+        let mut joined = ThreadSet::default();
+        self.summaries.values().for_each(|summary| joined.add_all(&summary.joined));
         for (thread, summary) in &self.summaries {
-            let users = sharing::users_of(environment, *thread);
+            let may_recur = sharing::may_start_again(environment, &joined, *thread);
+            let users = if may_recur { Users::Several } else { sharing::users_of(environment, *thread) };
             news.shared.extend(summary.touched.iter().filter(|object| environment.sharing.add(**object, users)));
         }
         if self.summaries.values().any(|summary| summary.touched.contains(&ObjectId::ANYWHERE)) {
