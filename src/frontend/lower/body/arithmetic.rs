@@ -80,7 +80,7 @@ impl<'m> Builder<'_, 'm> {
                     && value.operands().skip(1).any(may_be_speculated)
                     && value.ty().vector().is_none() =>
                 {
-                    return Some(self.choose(condition, ty, |_, truth| if truth { if_true } else { if_false }));
+                    return Some(self.select_by_branch(value, condition));
                 }
                 _ => Op::Select { condition, if_true, if_false },
             },

@@ -12,6 +12,7 @@ mod memory;
 mod numeric;
 mod positions;
 mod records;
+mod selects;
 mod tables;
 mod traps;
 mod vectors;
@@ -57,6 +58,8 @@ struct Builder<'l, 'm> {
     allocas: FxHashMap<Value<'m>, SiteId>,
     /// Left shifts that a sanitizer's check shows to be signed.
     signed_shifts: FxHashSet<Value<'m>>,
+    /// Selects that share the branch of an earlier one.
+    lowered_ahead: FxHashSet<Value<'m>>,
     /// By the call through which each was inlined, if any.
     positions: FxHashMap<(Position, Option<Loc>), Loc>,
 }
@@ -91,6 +94,7 @@ pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m
         result_slot: None,
         allocas: FxHashMap::default(),
         signed_shifts: FxHashSet::default(),
+        lowered_ahead: FxHashSet::default(),
         positions: FxHashMap::default(),
     };
     builder.read_records();
@@ -115,6 +119,9 @@ impl<'m> Builder<'_, 'm> {
         loop {
             let terminator = block.terminator();
             for instruction in block.instructions().take_while(|instruction| *instruction != terminator) {
+                if self.lowered_ahead.remove(&instruction) {
+                    continue;
+                }
                 self.move_to(instruction);
                 if let Some(result) = self.lower_value(instruction) {
                     self.define(instruction, result);
