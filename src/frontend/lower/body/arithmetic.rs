@@ -68,6 +68,9 @@ pub fn float_relations(bits: u32) -> FloatRelations {
 impl<'m> Builder<'_, 'm> {
     /// `operands` and `ty` are those of one lane, where the instruction is on vectors.
     pub(super) fn compute(&mut self, value: Value<'m>, operands: &[Operand], ty: Type) -> Option<Operand> {
+        if let Some(member) = self.unpack_member(value) {
+            return Some(member);
+        }
         let opcode = value.opcode()?;
         let op = match (opcode, operands) {
             (Opcode::LLVMFreeze, &[operand]) => Op::Freeze(operand),

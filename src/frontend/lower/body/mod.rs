@@ -10,6 +10,7 @@ mod locals;
 mod masks;
 mod memory;
 mod numeric;
+mod packed;
 mod positions;
 mod records;
 mod selects;
