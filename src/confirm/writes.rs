@@ -152,7 +152,8 @@ impl<'a> Comparer<'a> {
             // That a thread has ended is easily lost.
             Novelty::Protection => {
                 let meets_victim = |other: &&Matched| self.original.rivals(other).any(|rival| rival == victim.thread);
-                !access.guard.is_uncertain && counterparts.iter().all(meets_victim)
+                let is_certain = |one: &Matched| !one.access.guard.is_uncertain;
+                is_certain(write) && counterparts.iter().all(|other| is_certain(other) && meets_victim(other))
             }
             Novelty::Value => code.constant_written(access).is_some() || writes_back && is_idle,
         };

@@ -41,7 +41,7 @@ pub struct SharedAccess {
 /// What keeps other threads away from an access.
 pub struct Guard {
     pub locks: Vec<(Lock, Mode)>,
-    /// The thread may hold more than the analysis can count on.
+    /// Another analysis may see other locks: these are uncertain, or were inferred from how a word is used.
     pub is_uncertain: bool,
     /// Only threads above this can cut in.
     pub floor: i64,
@@ -56,6 +56,7 @@ pub(super) fn gather(prepared: &Prepared, solution: &Solution) -> Conduct {
     for touch in &touches {
         ever_running.entry(touch.thread).or_default().add_all(&touch.access.config.running);
     }
+    let is_inferred = |lock| environment.idioms.flag_locks.iter().any(|word| word.lock() == lock);
     let guard = |Touch { thread, access, .. }: &Touch| {
         let config = &access.config;
         let overlaps = |(other, running): &(&ThreadId, &ThreadSet)| {
@@ -63,7 +64,8 @@ pub(super) fn gather(prepared: &Prepared, solution: &Solution) -> Conduct {
         };
         Guard {
             locks: config.holds.iter().filter_map(|hold| Some((hold.protection()?, hold.mode))).collect(),
-            is_uncertain: !config.maybe_held.is_empty() || config.holds.iter().any(|hold| hold.mutex.lock().is_none()),
+            is_uncertain: !config.maybe_held.is_empty()
+                || config.holds.iter().any(|hold| hold.mutex.lock().is_none_or(is_inferred)),
             floor: if environment.scheduler == Scheduler::Priority { config.floor() } else { i64::MIN },
             rivals: ever_running.iter().filter(overlaps).map(|(other, _)| *other).collect(),
         }

@@ -138,3 +138,28 @@ fn bad_usage_is_refused() {
     project.check("--optimized main.bc").is_refused(&["no input is C"]);
     project.check("\"--optimized=-DA='\" main.c").is_refused(&["quote"]);
 }
+
+#[test]
+fn an_inferred_lock_that_only_one_form_shows_demonstrates_nothing() {
+    let source = "#include <pthread.h>
+        #include <stdatomic.h>
+        atomic_int busy;
+        int level;
+        static void *worker(void *unused) {
+          TAKE;
+          level = 1;
+          busy = 0;
+          return unused;
+        }
+        int main(void) {
+          pthread_t thread;
+          pthread_create(&thread, 0, worker, 0);
+          pthread_create(&thread, 0, worker, 0);
+        }";
+    confirm(
+        &Project::with("main.c", source),
+        "--optimized=-DTAKE= main.c -- '-DTAKE=while (atomic_exchange(&busy, 1))'",
+    )
+    .exits(1)
+    .prints("warning[introduced-write]: once optimized, thread `worker` may write `level` under weaker protection");
+}
