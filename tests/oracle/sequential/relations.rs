@@ -113,7 +113,10 @@ impl Generator {
                 0 => emit!(this, "for (int k = 0; k {below} {count}; k++) block[k] = 1;"),
                 1 => emit!(this, "for ({ty} *at = block; at {below} block + {count}; at++) *at = 1;"),
                 2 => emit!(this, "block[tp_any_int(0, {most}) % ({count} + {})] = 1;", this.rightly(0, &[1])),
-                3 => emit!(this, "int k = tp_any_int(0, {most});\nif (k {below} {count}) block[{count} - 1 - k] = 1;"),
+                3 => emit!(
+                    this,
+                    "int k = tp_any_int(0, {most});\nif (k {below} {count}) block[(long){count} - 1 - k] = 1;"
+                ),
                 _ => emit!(this, "memset(block + 1, 0, ({count} - {}) * sizeof *block);", this.rightly(1, &[0])),
             }
             this.out.write(if is_local { "" } else { "free(block);" });
@@ -132,7 +135,10 @@ impl Generator {
         );
         let edit = self.perhaps_in_callee(edit);
         self.braced(head, |this| {
-            emit!(this, "memset({text}, 'a', {size});\n{text}[tp_any_int(0, {size} - 1)] = 0;");
+            emit!(
+                this,
+                "memset({text}, 'a', {size});\n{text}[{size} - 1] = 0;\n{text}[tp_any_int(0, {size} - 1)] = 0;"
+            );
             emit!(
                 this,
                 "size_t length = strlen({text});\nchar *at = {text}, *copy = malloc(length + {});",
