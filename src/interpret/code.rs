@@ -54,6 +54,8 @@ pub(super) struct Code<'a> {
     pub subtracts_floats: bool,
     /// The same for integers, whose copies may then matter.
     pub subtracts_integers: bool,
+    /// It subtracts an integer from a float, as an interpolation does to find its place between two rows.
+    pub takes_fractions: bool,
 }
 
 impl<'a> Prepared<'a> {
@@ -113,7 +115,12 @@ impl<'a> Code<'a> {
             repeats,
             subtracts_floats,
             subtracts_integers,
+            takes_fractions: false,
         };
+        code.takes_fractions = operations().any(|op| {
+            matches!(op, Op::FloatBinary { op: FloatOp::Sub, left: Operand::Value(_), right }
+                if matches!(code.definition(*right), Some(Op::Cast { op: CastOp::IntToFloat { .. }, .. })))
+        });
         code.feedbacks = Feedbacks::new(&code);
         let mut order = Vec::new();
         number_blocks(&code.flow.order, &mut order, &mut code.extents);

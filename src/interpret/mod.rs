@@ -85,7 +85,7 @@ pub fn thread(
         footprint: Footprint::default(),
         code: None,
         counted: Vec::new(),
-        last_count: None,
+        last_counts: [None; 2],
         followed: FxHashMap::default(),
         split: None,
         heads: Vec::new(),
@@ -144,7 +144,7 @@ struct Interpreter<'a> {
     code: Option<&'a Code<'a>>,
     /// The cells that the innermost loop has added to.
     counted: Vec<Variable>,
-    last_count: Option<Count>,
+    last_counts: [Option<Count>; 2],
     /// For a float cell, the range of the signal that it was last compared with.
     followed: FxHashMap<(ObjectId, u64), Range>,
     /// The executions that the current instruction is run for, where they are split by the word that it reads.

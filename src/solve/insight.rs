@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::races::{self, Class, Touch};
@@ -11,7 +12,7 @@ use super::wording::Wording;
 use crate::domain::ObjectId;
 use crate::finding::{FileInsight, Insight, LineState, Rule, SharedUse, SharedVariable};
 use crate::interpret::AccessKind;
-use crate::ir::{Definition, Loc, Program};
+use crate::ir::{Definition, FileId, Loc, Program};
 use crate::memory::Span;
 use crate::sync::{Environment, ThreadId};
 
@@ -43,37 +44,42 @@ fn line_states(
     let line_of = |loc: Loc| (program.sources.positions[loc].file, program.sources.positions[loc].line);
     let reached: FxHashSet<_> = solution.summaries.values().flat_map(|summary| &summary.reached).collect();
     let blocks: FxHashSet<_> = solution.summaries.values().flat_map(|summary| &summary.observations.blocks).collect();
-    let mut is_reached: BTreeMap<_, bool> = BTreeMap::new();
+    // A table for each file, since one for all lines would miss the cache at every instruction.
+    let mut is_reached: SecondaryMap<FileId, FxHashMap<u32, bool>> = SecondaryMap::new();
+    let mut note = |loc: Loc, runs: bool| {
+        let (file, line) = line_of(loc);
+        *is_reached[file].entry(line).or_default() |= runs;
+    };
     for (id, function) in &program.functions {
         let body = match &function.definition {
             Definition::Body(body) if !body.in_model => body,
             _ => continue,
         };
-        *is_reached.entry(line_of(function.loc)).or_default() |= reached.contains(&id);
+        note(function.loc, reached.contains(&id));
         for (block_id, block) in &body.blocks {
             // Blocks are observed only for the reports that show lines.
             let runs = if blocks.is_empty() { reached.contains(&id) } else { blocks.contains(&(id, block_id)) };
             for loc in block.instructions.iter().map(|instruction| instruction.loc).chain([block.terminator_loc]) {
-                *is_reached.entry(line_of(loc)).or_default() |= runs;
+                note(loc, runs);
             }
         }
     }
-    let mut failing: BTreeMap<_, BTreeSet<Rule>> = BTreeMap::new();
+    let mut failing: FxHashMap<_, BTreeSet<Rule>> = FxHashMap::default();
     for (&(rule, loc), is_proved) in is_proved {
-        is_reached.insert(line_of(loc), true);
+        note(loc, true);
         failing.entry(line_of(loc)).or_default().extend((!is_proved).then_some(rule));
     }
 
-    let mut files: BTreeMap<PathBuf, FileInsight> = BTreeMap::new();
-    for ((file, line), is_reached) in is_reached.into_iter().filter(|((_, line), _)| *line > 0) {
-        let state = match failing.remove(&(file, line)) {
-            Some(rules) if rules.is_empty() => Some(LineState::Proved),
-            Some(rules) => Some(LineState::Warned(rules.into_iter().collect())),
-            None => (!is_reached).then_some(LineState::Unreached),
+    let describe = |(file, lines): (FileId, &FxHashMap<u32, bool>)| {
+        let state = |(&line, is_reached): (&u32, &bool)| match failing.remove(&(file, line)) {
+            Some(rules) if rules.is_empty() => Some((line, LineState::Proved)),
+            Some(rules) => Some((line, LineState::Warned(rules.into_iter().collect()))),
+            None => (!is_reached).then_some((line, LineState::Unreached)),
         };
-        files.entry(program.sources.files[file].clone()).or_default().states.extend(state.map(|state| (line, state)));
-    }
-    files
+        let states = lines.iter().filter(|(line, _)| **line > 0).filter_map(state).collect();
+        (program.sources.files[file].clone(), FileInsight { states, ..FileInsight::default() })
+    };
+    is_reached.iter().filter(|(_, lines)| lines.keys().any(|line| *line > 0)).map(describe).collect()
 }
 
 fn shared_variables(

@@ -14,6 +14,7 @@ use crate::sync::{Environment, Handoff, ThreadId, ThreadSet, Users};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
 const JOINS_BEFORE_WIDENING: u32 = 2;
+const LOGGED_NEWS: usize = 12;
 const MOST_ROUNDS: usize = 20_000;
 /// The rounds that narrowed interferences get to prove stable.
 const NARROWING_ROUNDS: usize = 3;
@@ -178,6 +179,8 @@ impl<'a> Solver<'a> {
             news.shared.extend(guessed.filter(|object| self.environment.sharing.add(*object, Users::Several)));
         }
         self.note_users(&mut news);
+        let names = || news.objects.keys().take(LOGGED_NEWS).map(|object| self.prepared.object_name(*object));
+        tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), such_as = ?names().collect::<Vec<_>>(), "have grown");
         self.mark_stale(&news);
     }
 

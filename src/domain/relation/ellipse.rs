@@ -48,6 +48,14 @@ impl Ellipse {
         if x.is_bounded() && y.is_bounded() { (x * x - a * x * y - b * y * y).high } else { f64::INFINITY }
     }
 
+    /// As `greatest`, where `x − y` lies in `gap`. A filter that is reset has both at one value.
+    pub(super) fn greatest_with_gap(&self, gap: Range, ranges: &impl Ranges) -> f64 {
+        let ([a, b], y) = (self.0.map(|(_, factor)| Range::point(factor)), ranges.range(self.0[1].0));
+        let (one, two) = (Range::point(1.0), Range::point(2.0));
+        let norm = || (one - a - b) * y * y + (two - a) * gap * y + gap * gap;
+        if y.is_bounded() && gap.is_bounded() { norm().high } else { f64::INFINITY }
+    }
+
     pub fn range_of(&self, variable: Variable, bound: f64) -> Range {
         let weight = Range::point(if variable == self.0[0].0 { -self.0[1].1 } else { 1.0 }) * Range::point(4.0);
         let square = weight * Range::point(bound) * self.discriminant().reciprocal().unwrap_or(Range::ALL);

@@ -1,6 +1,6 @@
 //! The order on constraints. A shape that one side bounds is measured on the other.
 
-use super::{Constraints, Fact, Ranges, Shape, Shared, is_same, keys_of};
+use super::{Constraints, Fact, Place, Ranges, Reading, Shape, Shared, Variable, is_same, keys_of};
 use crate::domain::Merge;
 
 /// Where the bound of a sum stops when it is widened.
@@ -18,7 +18,25 @@ fn widened(shape: &Shape, bound: f64, how: Merge) -> Option<f64> {
     }
 }
 
+/// It is the difference of two integer cells. While it tells their order it is kept, even where their ranges do so too:
+/// the ranges may yet grow, and the order would not be found again.
+fn orders_counters(shape: &Shape) -> bool {
+    let is_counter =
+        |variable: &Variable| variable.reading.is_integer() && matches!(variable.place, Place::Cell { .. });
+    matches!(shape.terms(), [(first, own), (second, its)] if *own == -its && is_counter(first) && is_counter(second))
+}
+
 impl Constraints {
+    /// The fact is a sum with the output of a second-order filter, which the ellipse describes better.
+    fn yields_to_ellipse(&self, shape: &Shape) -> bool {
+        let is_output = |variable: Variable| {
+            variable.reading == Reading::Real
+                && variable.place.object().is_none()
+                && self.about(variable).any(|fact| matches!(fact.shape, Shape::Ellipse(_)))
+        };
+        matches!(shape, Shape::Sum(_)) && shape.variables().any(is_output)
+    }
+
     /// Whether `test` holds for each fact that `other` does not state in the same way.
     fn all_unshared(&self, other: &Self, mut test: impl FnMut(&Fact) -> bool) -> bool {
         self.0.all_differing(&other.0, |key, own, its| {
@@ -44,14 +62,17 @@ impl Constraints {
             let (implied, is_young) =
                 (shape.greatest(merged), || shape.variables().any(|one| merged.range(one).as_point().is_some()));
             // An ellipse that is measured anew from ranges comes back larger each time.
+            let bound = if orders_counters(shape) { bound.min(implied) } else { bound };
             (bound < implied
+                || orders_counters(shape) && bound <= 1.0
                 || bound.is_finite() && (matches!(shape, Shape::Ellipse(_)) || bound == implied && is_young()))
             .then(|| Fact { shape: shape.clone(), bound })
         };
         self.all_unshared(other, |fact| {
             let theirs = other.measure(fact, its);
             let bound = if theirs <= fact.bound { Some(fact.bound) } else { widened(&fact.shape, theirs, how) };
-            match bound.and_then(|bound| telling(&fact.shape, bound)) {
+            match bound.filter(|_| !other.yields_to_ellipse(&fact.shape)).and_then(|bound| telling(&fact.shape, bound))
+            {
                 Some(new) if new.bound == fact.bound => {}
                 Some(new) => result.put(new.into()),
                 None => result.remove(&fact.shape),
@@ -59,7 +80,7 @@ impl Constraints {
             true
         });
         other.all_unshared(self, |fact| {
-            if self.stated(&fact.shape).is_none() {
+            if self.stated(&fact.shape).is_none() && !self.yields_to_ellipse(&fact.shape) {
                 // A widening takes in only what its ranges implied, so once they are stable it only loses facts.
                 let ours = if how.widens() { fact.shape.greatest(own) } else { self.greatest(&fact.shape, own) };
                 result.extend(telling(&fact.shape, ours.max(fact.bound)));

@@ -131,6 +131,14 @@ impl Constraints {
         }
     }
 
+    /// The two are equal. No search would find an ellipse by way of that equation.
+    pub fn copy_ellipses(&mut self, from: Variable, to: Variable) {
+        let ellipses = self.about(from).filter(|fact| matches!(fact.shape, Shape::Ellipse(_)));
+        let copies: Vec<Fact> =
+            ellipses.filter_map(|fact| fact.renamed(|own| if own == from { to } else { own })).collect();
+        self.extend(copies);
+    }
+
     /// In the place of any fact of its shape.
     fn put(&mut self, fact: Shared) {
         for key in keys_of(&fact.shape) {

@@ -1,20 +1,20 @@
 //! Removing a variable, and keeping what it implied for the others.
 
-use super::{Constraints, Fact, Form, Range, Shape, Shared, Variable};
+use super::{Constraints, Fact, Form, Range, Reading, Shape, Shared, Variable};
 
 /// Past this many pairs of facts, only the variable's range stands in for it.
 const MOST_PAIRS: usize = 24;
 
+/// Together they are an equation.
+fn are_opposite(first: &Fact, second: &Fact) -> bool {
+    let (Shape::Sum(own), Shape::Sum(its)) = (&first.shape, &second.shape) else { return false };
+    first.bound == -second.bound && its.iter().copied().eq(own.iter().map(|(variable, factor)| (*variable, -factor)))
+}
+
 /// The two sides of the equation with the fewest terms.
 fn equation(facts: &[Shared]) -> Option<[&Fact; 2]> {
-    let sides = facts.iter().filter_map(|fact| {
-        let Shape::Sum(own) = &fact.shape else { return None };
-        let is_opposite = |other: &&Shared| {
-            other.bound == -fact.bound
-                && matches!(&other.shape, Shape::Sum(its) if its.iter().copied().eq(own.iter().map(|(variable, factor)| (*variable, -factor))))
-        };
-        Some([&**fact, &**facts.iter().find(is_opposite)?])
-    });
+    let sides =
+        facts.iter().filter_map(|fact| Some([&**fact, &**facts.iter().find(|other| are_opposite(fact, other))?]));
     sides.min_by_key(|[fact, _]| (fact.shape.terms().len(), fact.bound != 0.0))
 }
 
@@ -29,8 +29,21 @@ fn twin(equation: &Fact, variable: Variable) -> Option<Variable> {
 }
 
 impl Constraints {
+    /// Any of the variable's twins may be the one that the filter reads next.
+    fn share_ellipses(&mut self, variable: Variable) {
+        if self.about(variable).any(|fact| matches!(fact.shape, Shape::Ellipse(_))) {
+            let is_two_sided = |fact: &&Fact| self.about(variable).any(|other| are_opposite(fact, other));
+            let uppers = self.about(variable).filter(|fact| fact.shape.coefficient(variable) > Some(0.0));
+            let twins: Vec<Variable> = uppers.filter(is_two_sided).filter_map(|fact| twin(fact, variable)).collect();
+            twins.into_iter().for_each(|twin| self.copy_ellipses(variable, twin));
+        }
+    }
+
     /// By substitution where an equation has the variable, and else as by Fourier and Motzkin.
     pub fn eliminate(&mut self, variable: Variable, range: Range) {
+        if variable.reading == Reading::Real {
+            self.share_ellipses(variable);
+        }
         let facts = self.take(variable.place.object(), |fact| fact.shape.coefficient(variable).is_some());
         let all = || facts.iter().map(|fact| &**fact);
         let own = Form::from(variable);

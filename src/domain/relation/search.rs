@@ -76,7 +76,12 @@ impl Constraints {
     pub fn greatest(&self, shape: &Shape, ranges: &impl Ranges) -> f64 {
         match shape {
             Shape::Sum(terms) => self.search(terms, ranges),
-            Shape::Ellipse(_) => shape.greatest(ranges).min(self.stated(shape).unwrap_or(f64::INFINITY)),
+            Shape::Ellipse(ellipse) => {
+                let [(x, _), (y, _)] = ellipse.0;
+                let gap = || Form::from(x).minus(&y.into()).map(|gap| self.bounds(&gap, ranges));
+                let near = self.stated(shape).or_else(|| Some(ellipse.greatest_with_gap(gap()?, ranges)));
+                shape.greatest(ranges).min(near.unwrap_or(f64::INFINITY))
+            }
         }
     }
 

@@ -250,5 +250,12 @@ fn renumber(mut body: Body) -> Body {
             mention.value = numbers[value].map(Operand::Value);
         }
     }
-    Body { blocks, values, ..body }
+    body.mentions.shrink_to_fit();
+    Body { blocks: exact(blocks), values: exact(values), ..body }
+}
+
+/// Without the room that a growing table keeps in reserve.
+fn exact<K: EntityRef, V>(mut table: PrimaryMap<K, V>) -> PrimaryMap<K, V> {
+    table.shrink_to_fit();
+    table
 }

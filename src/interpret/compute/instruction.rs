@@ -103,6 +103,19 @@ impl<'a> Interpreter<'a> {
                 }
                 self.confine_feedback(code, state, result);
             }
+            Op::Cast { op: CastOp::FloatToInt { signed }, operand } if code.takes_fractions => {
+                let reading = if *signed { Reading::Signed } else { Reading::Unsigned };
+                self.relate_truncation(code, state, result, (*operand, reading));
+            }
+            Op::Binary {
+                op: op @ (BinaryOp::SignedDiv | BinaryOp::UnsignedDiv),
+                left,
+                right: right @ Operand::Value(_),
+                ..
+            } if self.registers.is_related => {
+                let reading = if *op == BinaryOp::SignedDiv { Reading::Signed } else { Reading::Unsigned };
+                self.confine_quotient(code, state, result, ([*left, *right], reading));
+            }
             Op::Binary {
                 op: op @ (BinaryOp::SignedRem | BinaryOp::UnsignedRem),
                 right: right @ Operand::Value(_),

@@ -170,6 +170,16 @@ impl Interpreter<'_> {
                 }
             }
         }
+        if guess.is_some() && recording {
+            // The last invariant is likely to hold still, and then this is the only pass.
+            self.recording = true;
+            let (mut again, outcome) = pass(self, ascent.paths.clone());
+            self.recording = false;
+            if !self.ascend(&mut ascent, &mut again, self.effort - start) && !ascent.collapsed {
+                self.recording = true;
+                return (ascent.paths, outcome);
+            }
+        }
         let (mut again, outcome) = loop {
             let heads = self.heads.len();
             self.heads.extend(ascent.paths.iter().map(|path| path.state.memory.clone()));

@@ -79,7 +79,12 @@ impl Forecast {
                 self.is_short = total <= MOST_NAMED_ITERATIONS + 1;
                 let is_affordable =
                     total <= MOST_ITERATIONS + 1 && total * u128::from(spent) / done <= self.budget.unrolling.into();
-                if has_spawned { self.is_short } else { is_affordable }
+                let is_halved = |(old, new): (&Option<i128>, &Option<i128>)| {
+                    old.zip(*new).is_some_and(|(old, new)| new != 0 && new.unsigned_abs() <= old.unsigned_abs() / 2)
+                };
+                let shrinks =
+                    self.parameters.iter().zip(&parameters).any(is_halved) && spent < self.budget.blind_unrolling;
+                if has_spawned { self.is_short } else { is_affordable || shrinks }
             }
             None => {
                 self.is_short = false;
@@ -101,6 +106,8 @@ impl Forecast {
 
 impl<'a> Interpreter<'a> {
     pub(super) fn run_loop(&mut self, walk: &mut Walk<'a>, looped: &'a Loop) {
+        // Work on memory that is still to be counted is not the loop's.
+        self.spend(0);
         let (id, start) = ((walk.code.function, looped.head), self.effort);
         let mut entry = std::mem::take(&mut walk.pending[looped.head.index()]);
         let has_side_entry = has_pending(walk, &looped.body);

@@ -57,6 +57,48 @@ impl Interpreter<'_> {
         Some(())
     }
 
+    /// A multiple of a part of the divisor, as in a percentage, gives no more than the factor.
+    pub(in crate::interpret) fn confine_quotient(
+        &mut self,
+        code: &Code,
+        state: &State,
+        result: ValueId,
+        (operands, reading): ([Operand; 2], Reading),
+    ) -> Option<()> {
+        let reader = self.reader(code, state);
+        reading.range_of(&reader.value(operands[1])?).filter(|range| range.low >= 1.0)?;
+        let (dividend, divisor) = (reader.form(operands[0], reading)?, reader.form(operands[1], reading)?);
+        let [(_, factor @ 1.0..)] = dividend.terms[..] else { return None };
+        let is_part = self.upper_bound(state, &dividend.plus(&divisor, -factor)?) <= 0.0;
+        let value = reader.value(Operand::Value(result)).filter(|_| is_part)?;
+        let new = reading.narrow(&value, Range { high: factor, ..Range::ALL }).filter(|new| !new.is_empty())?;
+        self.registers.set(result, Datum::Scalar(new));
+        Some(())
+    }
+
+    /// A float that is cut to an integer loses less than one, towards zero.
+    pub(in crate::interpret) fn relate_truncation(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        result: ValueId,
+        (float, reading): (Operand, Reading),
+    ) -> Option<()> {
+        let reader = self.reader(code, state);
+        let (whole, Operand::Value(id)) = (reader.value(Operand::Value(result))?, float) else { return None };
+        let range = Reading::Real
+            .range_of(&reader.value(float)?)
+            .filter(|range| range.is_within(reading.limits(whole.bits())))?;
+        let lost = Range {
+            low: if range.high > 0.0 { -1.0 } else { 0.0 },
+            high: if range.low <= -1.0 { 1.0 } else { -range.low.min(0.0) },
+        };
+        let form = Form::from(reader.variable(id, Reading::Real)).shifted(lost);
+        state.constraints.equate(register(result).read_as(reading), &form);
+        self.registers.is_related = true;
+        Some(())
+    }
+
     /// Narrows a sum of floats that has just been computed.
     pub(in crate::interpret) fn confine_float(&mut self, code: &Code, state: &State, result: ValueId) -> Option<()> {
         let (reader, operand) = (self.reader(code, state), Operand::Value(result));

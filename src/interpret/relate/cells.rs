@@ -74,6 +74,9 @@ impl Interpreter<'_> {
                 let is_possible = self.registers.is_related || reading.is_integer();
                 if let Some(form) = is_possible.then(|| reader.form(value, *reading)).flatten().filter(is_wanted) {
                     state.constraints.equate(Place::Incoming.read_as(*reading), &form);
+                    if let Some(output) = form.as_variable().filter(|own| own.place.object().is_none()) {
+                        state.constraints.copy_ellipses(output, Place::Incoming.read_as(*reading));
+                    }
                     assignment.is_related = true;
                 }
             }

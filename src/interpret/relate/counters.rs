@@ -32,6 +32,7 @@ fn seed(
 }
 
 /// An addition of a number to a cell.
+#[derive(Clone, Copy)]
 pub(in crate::interpret) struct Count {
     function: FunctionId,
     block: BlockId,
@@ -68,9 +69,11 @@ impl Interpreter<'_> {
                 earlier.block == block || body.blocks[earlier.block].terminator.successors().contains(&block)
             })
         };
-        let earlier =
-            self.last_count.take().filter(|earlier| earlier.counter.place != counter.place && is_near(earlier));
-        self.last_count = code.map(|code| Count { function: code.function, block, counter, step });
+        // Paths that are kept apart each count here in turn, and each needs the cell before.
+        let [latest, before] = self.last_counts;
+        let other = if latest.is_some_and(|latest| latest.counter.place == counter.place) { before } else { latest };
+        self.last_counts = [code.map(|code| Count { function: code.function, block, counter, step }), other];
+        let earlier = other.filter(is_near);
         if let Some(earlier) = earlier.filter(|earlier| self.is_own_copy_current(state, earlier.counter)) {
             self.pack(state, (counter, earlier.step), (earlier.counter, -step));
         }

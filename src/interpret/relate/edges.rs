@@ -7,8 +7,9 @@ use super::register;
 use crate::domain::relation::{Form, Place, Reading, Variable};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
+use crate::interpret::registers::Link;
 use crate::interpret::state::State;
-use crate::ir::{BinaryOp, BlockId, Op, Operand, ValueId};
+use crate::ir::{BinaryOp, BlockId, Op, Operand, Type, ValueId};
 
 fn slot(position: usize) -> Place {
     Place::Slot(position as u32)
@@ -91,6 +92,27 @@ impl Interpreter<'_> {
         forms
     }
 
+    /// A float that has just been stored in several cells, or is passed on too, may be a filter's state after a reset.
+    fn equate_resets(&self, code: &Code, state: &mut State, arguments: &[Operand]) {
+        let links = &self.registers.links;
+        for (index, link) in links.iter().enumerate() {
+            let (operand, cell) = (Operand::Value(link.value), link.place().read_as(Reading::Real));
+            let is_finite = || {
+                matches!(code.body.values[link.value].ty, Type::Float(_))
+                    && self
+                        .reader(code, state)
+                        .value(operand)
+                        .is_some_and(|value| Reading::Real.range_of(&value).is_some())
+            };
+            let slots = (0..arguments.len()).filter(|at| arguments[*at] == operand).map(slot);
+            let earlier = links[..index].iter().rfind(|earlier| earlier.value == link.value).map(Link::place);
+            let twins: SmallVec<[Place; 2]> = slots.chain(earlier.filter(|_| arguments.is_empty())).collect();
+            if !twins.is_empty() && is_finite() {
+                twins.iter().for_each(|twin| state.constraints.equate(twin.read_as(Reading::Real), &cell.into()));
+            }
+        }
+    }
+
     /// Leaves the facts on the arguments and then the live registers, by position, and on no other register.
     pub(in crate::interpret) fn send_relations(
         &self,
@@ -101,6 +123,9 @@ impl Interpreter<'_> {
     ) {
         let forms = [self.argument_forms(code, state, arguments), self.fading_forms(code, state, live)];
         forms.iter().flatten().for_each(|(variable, form)| state.constraints.equate(*variable, form));
+        if code.feedbacks.may_reset(self.registers.block) {
+            self.equate_resets(code, state, arguments);
+        }
         let position =
             |value: u32| live.binary_search(&ValueId::new(value as usize)).ok().map(|at| arguments.len() + at);
         let is_dead =

@@ -15,7 +15,7 @@ use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::registers::Link;
 use crate::interpret::state::State;
-use crate::ir::{BlockId, CastOp, FloatOp, Op, Operand, Terminator, ValueId};
+use crate::ir::{Block, BlockId, CastOp, Definer, FloatOp, Op, Operand, Terminator, ValueId};
 use crate::memory::{Contents, Memory, Span};
 
 const DEEPEST: u32 = 10;
@@ -36,9 +36,12 @@ struct Feedback {
     delayed: Option<ValueId>,
 }
 
-/// By the expression's result.
 #[derive(Default)]
-pub(in crate::interpret) struct Feedbacks(FxHashMap<ValueId, Feedback>);
+pub(in crate::interpret) struct Feedbacks {
+    by_result: FxHashMap<ValueId, Feedback>,
+    /// The blocks that only store to memory, and lead to where a second-order filter goes on.
+    resets: FxHashSet<BlockId>,
+}
 
 /// The operands that an operation is linear in, for fixed values of the others.
 fn linear_operands(op: &Op) -> SmallVec<[Operand; 2]> {
@@ -64,6 +67,10 @@ fn collect_leaves(code: &Code, operand: Operand, depth: u32, leaves: &mut Vec<Va
 type Destinations = FxHashMap<Operand, SmallVec<[Operand; 1]>>;
 
 impl Feedbacks {
+    pub fn may_reset(&self, block: BlockId) -> bool {
+        self.resets.contains(&block)
+    }
+
     pub fn new(code: &Code) -> Self {
         let (mut destinations, mut returned, mut roots) = (Destinations::default(), FxHashSet::default(), Vec::new());
         let is_float = |operand| matches!(operand, Operand::Value(value) if matches!(code.body.values[value].ty, crate::ir::Type::Float(_)));
@@ -93,8 +100,23 @@ impl Feedbacks {
         let is_root = |root: &ValueId| code.flow.use_counts[*root] > 1 || !inner.contains(&Operand::Value(*root));
         let feedback =
             |root| Some((root, Feedback::of(code, root, &destinations, returned.contains(&Operand::Value(root)))?));
-        Self(roots.into_iter().filter(is_root).filter_map(feedback).collect())
+        let by_result: FxHashMap<_, _> = roots.into_iter().filter(is_root).filter_map(feedback).collect();
+        Self { resets: resets_of(code, &by_result), by_result }
     }
+}
+
+fn resets_of(code: &Code, feedbacks: &FxHashMap<ValueId, Feedback>) -> FxHashSet<BlockId> {
+    let mut near = FxHashSet::default();
+    for (result, _) in feedbacks.iter().filter(|(_, feedback)| feedback.delayed.is_some()) {
+        if let Definer::Instruction(block, _) = code.flow.definitions[*result] {
+            near.extend(code.body.blocks[block].terminator.successors().into_iter().chain([block]));
+        }
+    }
+    let is_reset = |block: &Block| {
+        matches!(&block.terminator, Terminator::Jump(edge) if near.contains(&edge.target))
+            && !block.instructions.iter().any(|instruction| matches!(instruction.op, Op::FloatBinary { .. }))
+    };
+    code.body.blocks.iter().filter(|(_, block)| is_reset(block)).map(|(id, _)| id).collect()
 }
 
 impl Feedback {
@@ -252,7 +274,7 @@ impl Interpreter<'_> {
         state: &mut State,
         result: ValueId,
     ) -> Option<()> {
-        let (feedback, mut leaves) = (code.feedbacks.0.get(&result)?, Leaves::default());
+        let (feedback, mut leaves) = (code.feedbacks.by_result.get(&result)?, Leaves::default());
         let reader = self.reader(code, state);
         let (form, value) =
             (leaves.linearize(&reader, code, Operand::Value(result), DEEPEST)?, reader.value(Operand::Value(result))?);

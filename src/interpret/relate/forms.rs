@@ -202,6 +202,9 @@ impl Reader<'_, '_> {
             Op::FloatBinary { op: FloatOp::Sub, left, right } => term(left)?.minus(&term(right)?)?,
             Op::FloatNegate(operand) => return Some(term(operand)?.negated()),
             Op::Cast { op: CastOp::FloatResize, operand } => term(operand)?,
+            Op::Cast { op: CastOp::IntToFloat { signed }, operand } if self.code.takes_fractions => {
+                self.read(*operand, if *signed { Reading::Signed } else { Reading::Unsigned }, depth)?
+            }
             _ => return None,
         };
         Some(exact.shifted(Range::around_zero(error + UNDERFLOW)))

@@ -1,5 +1,7 @@
 //! What a test tells about the difference of its sides.
 
+use std::ops::Add;
+
 use cranelift_entity::EntityRef;
 
 use crate::domain::relation::{Fact, Form, Place, Range, Ranges, Reading, Variable};
@@ -118,10 +120,14 @@ impl Interpreter<'_> {
 
     /// A state that is compared with a signal, as in a rate limiter, is likely to follow it.
     fn note_followed(&mut self, state: &State, difference: &Form) {
-        let [(first, own), (second, its)] = difference.terms[..] else { return };
-        for (follower, signal) in [(first, second), (second, first)].into_iter().filter(|_| own == -its) {
+        for (follower, factor) in difference.terms.iter().filter(|(_, factor)| factor.abs() == 1.0) {
+            let others = difference.terms.iter().filter(|(other, _)| other != follower);
+            let ranges = self.measures(&state.memory);
+            let signal =
+                others.map(|(other, its)| ranges.range(*other) * Range::point(-its * factor)).reduce(Range::add);
+            let signal = signal.unwrap_or_else(|| difference.constant * Range::point(-factor));
             if let Place::Cell { object, offset, .. } = follower.place {
-                self.followed.insert((object, offset), self.measures(&state.memory).range(signal));
+                self.followed.insert((object, offset), signal);
             }
         }
     }
