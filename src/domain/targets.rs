@@ -87,8 +87,16 @@ impl Targets {
     pub fn leq(&self, other: &Self) -> bool {
         let is_on_grid = |its: &Arc<Grid>| !self.has_addresses() || self.grid.as_ref().is_some_and(|own| own.leq(its));
         other.grid.as_ref().is_none_or(is_on_grid)
-            && (self.shares(other)
-                || self.all().iter().all(|(object, own)| other.get(*object).is_some_and(|its| own.leq(its))))
+            && (self.shares(other) || self.all().len() <= other.all().len() && self.has_entries_within(other))
+    }
+
+    fn has_entries_within(&self, other: &Self) -> bool {
+        let mut theirs = other.all().iter();
+        self.all().iter().all(|(object, own)| {
+            theirs
+                .find(|(other, _)| other >= object)
+                .is_some_and(|(other, its)| other == object && (own == its || own.leq(its)))
+        })
     }
 
     pub fn join(&self, other: &Self) -> Self {

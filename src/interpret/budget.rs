@@ -11,6 +11,8 @@ pub struct Budget {
     /// For a loop with no counter, such as a walk over a known string or list.
     pub(super) blind_unrolling: u64,
     pub(super) recursive_unrolling: u64,
+    /// How many instances of a variable are concrete in a recursion that is summarized.
+    pub(super) recursive_instances: u64,
     /// Values with no threshold are joined until this many steps in a row have not made fewer objects grow.
     pub patience: u32,
     /// Widening gives up its thresholds after this many steps, or this much effort.
@@ -45,13 +47,19 @@ pub struct Budget {
     run: (u64, u64),
     /// What all runs may spend together: so much, and so much for each instruction of the program.
     total: (u64, u64),
+    /// The same, once so many checks fail that precision no longer pays.
+    in_vain: u64,
 }
+
+/// Precision is spent in vain where one check in so many fails.
+const FAILING_IN_VAIN: usize = 12;
 
 const DEFAULT: Budget = Budget {
     unrolling: 60_000,
     all_unrolling: (16, 200_000),
     blind_unrolling: 8_000,
     recursive_unrolling: 10_000,
+    recursive_instances: 4,
     patience: 3,
     thresholds: (40, 2_000_000),
     rounds_with_thresholds: 16,
@@ -69,6 +77,7 @@ const DEFAULT: Budget = Budget {
     narrowing: 3_000_000,
     run: (6_000_000, 300),
     total: (30_000_000, 600),
+    in_vain: 15_000_000,
 };
 
 const HIGH: Budget = Budget {
@@ -76,6 +85,7 @@ const HIGH: Budget = Budget {
     all_unrolling: (64, 20_000_000),
     blind_unrolling: 50_000,
     recursive_unrolling: 100_000,
+    recursive_instances: 8,
     patience: 8,
     thresholds: (80, 50_000_000),
     rounds_with_thresholds: 40,
@@ -91,6 +101,7 @@ const HIGH: Budget = Budget {
     narrowing: u64::MAX,
     run: (200_000_000, 2_000),
     total: (1_000_000_000, 8_000),
+    in_vain: u64::MAX,
     ..DEFAULT
 };
 
@@ -98,6 +109,7 @@ const FAST: Budget = Budget {
     unrolling: 2_000,
     blind_unrolling: 200,
     recursive_unrolling: 200,
+    recursive_instances: 2,
     patience: 1,
     thresholds: (8, 20_000),
     rounds_with_thresholds: 3,
@@ -122,6 +134,7 @@ const COARSE: Budget = Budget {
     all_unrolling: (0, 0),
     blind_unrolling: 0,
     recursive_unrolling: 0,
+    recursive_instances: 1,
     patience: 0,
     thresholds: (0, 0),
     rounds_with_thresholds: 0,
@@ -139,6 +152,7 @@ const COARSE: Budget = Budget {
     narrowing: 0,
     run: (u64::MAX, 0),
     total: (u64::MAX, 0),
+    in_vain: u64::MAX,
 };
 
 impl Budget {
@@ -159,7 +173,8 @@ impl Budget {
         self.run.0 + self.run.1 * reached_instructions
     }
 
-    pub fn for_all_runs(&self, instructions: u64) -> u64 {
-        self.total.0 + self.total.1 * instructions
+    pub fn for_all_runs(&self, instructions: u64, (failing, checks): (usize, usize)) -> u64 {
+        let all = self.total.0 + self.total.1 * instructions;
+        if failing * FAILING_IN_VAIN > checks { self.in_vain.max(all / 16).min(all) } else { all }
     }
 }

@@ -19,7 +19,7 @@ mod summary;
 mod threads;
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use budget::Budget;
@@ -103,7 +103,7 @@ pub fn thread(
         interpreter.summary.touched.extend(interpreter.footprint.objects.keys());
     }
     let Interpreter { mut summary, views, effort, invariants, reuse, unsteady, reached_instructions, .. } = interpreter;
-    summary.consulted.extend(views.keys().map(|(_, object)| *object));
+    summary.keep_views(views);
     summary.effort = effort;
     let leftovers =
         Leftovers::new(invariants, resume::Calls { reuse, unsteady, reached_instructions }, &summary, is_resumed);
@@ -158,7 +158,7 @@ struct Interpreter<'a> {
     footprint: Footprint,
     reuse: Reuse,
     invariants: Invariants,
-    views: FxHashMap<(Config, ObjectId), Rc<View>>,
+    views: FxHashMap<(Config, ObjectId), Arc<View>>,
     thread_locals: FxHashMap<SiteId, ObjectId>,
     /// The priority of each thread that waits for the system to start, and whether there are several of it.
     declared: FxHashMap<ThreadId, (Priority, bool)>,

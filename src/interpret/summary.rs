@@ -12,7 +12,7 @@ use crate::ir::{FunctionId, Loc, Operand};
 use crate::memory::Spans;
 use crate::sync::{
     Births, Config, Creation, Exit, Facts, Handoff, Interferences, Mode, Mutex, Ownership, Role, Start, ThreadId,
-    ThreadSet, Word,
+    ThreadSet, View, Word,
 };
 
 #[derive(Default)]
@@ -35,6 +35,8 @@ pub struct ThreadSummary {
     pub touched: FxHashSet<ObjectId>,
     /// The objects whose interferences it looked at.
     pub consulted: FxHashSet<ObjectId>,
+    /// What it has seen of other threads' writes to each object, in each of its configurations.
+    pub views: FxHashMap<ObjectId, Vec<(Config, Arc<View>)>>,
     /// Those on which it also looked at its own.
     pub consulted_whole: FxHashSet<ObjectId>,
     /// It looked at the interferences on all objects.
@@ -56,6 +58,16 @@ pub struct ThreadSummary {
     pub effort: u64,
     /// It was cut short, and says nothing.
     pub is_over_budget: bool,
+}
+
+impl ThreadSummary {
+    pub(super) fn keep_views(&mut self, views: FxHashMap<(Config, ObjectId), Arc<View>>) {
+        for ((config, object), view) in views {
+            let known = self.views.entry(object).or_default();
+            known.retain(|(own, _)| *own != config);
+            known.push((config, view));
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -146,7 +146,9 @@ impl<'a> Solver<'a> {
         let effort: u64 = results.iter().map(|summary| summary.effort).sum();
         tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");
         self.effort += effort;
-        self.is_over_budget |= self.effort > self.controls.budget.for_all_runs(self.prepared.instructions)
+        let checks = || results.iter().flat_map(|summary| summary.checks.values());
+        let score = (checks().filter(|verdict| verdict.failure.is_some()).count(), checks().count());
+        self.is_over_budget |= self.effort > self.controls.budget.for_all_runs(self.prepared.instructions, score)
             || results.iter().any(|summary| summary.is_over_budget);
         if self.must_stop() {
             // What a thread found before it was cut short is worth showing only if there is nothing better.
@@ -272,30 +274,37 @@ impl<'a> Solver<'a> {
     /// A thread runs again only if something that it has looked at has grown.
     fn mark_stale(&mut self, news: &News) {
         self.stale.extend(news.starts.iter());
-        for (thread, summary) in &self.summaries {
-            let sees_itself = self.environment.is_multiple(*thread) || !summary.joined.is_empty();
-            let sees = |(object, writers): (&ObjectId, &ThreadSet)| {
-                summary.consulted.contains(object) && (sees_itself || writers.iter().any(|writer| writer != *thread))
-                    || summary.consulted_whole.contains(object)
-                    || summary.consults_all
-            };
-            let facts = news.facts.iter().filter(|object| summary.consulted.contains(object));
-            let facts = facts.chain(news.shared.iter().filter(|object| summary.touched.contains(object)));
-            let changed: FxHashSet<ObjectId> = news
-                .objects
-                .iter()
-                .filter(|news| sees(*news))
-                .map(|(object, _)| object)
-                .chain(facts)
-                .copied()
-                .collect();
+        let changes =
+            |(thread, summary): (&ThreadId, &Arc<ThreadSummary>)| (*thread, self.changes_for(*thread, summary, news));
+        let changes: Vec<_> = self.summaries.par_iter().map(changes).collect();
+        for ((thread, changed), summary) in changes.iter().zip(self.summaries.values()) {
             let is_upset =
                 news.everything || news.handoffs && summary.consults_handoffs || summary.joined.intersects(&news.ends);
             if is_upset || !changed.is_empty() {
                 self.stale.insert(*thread);
-                self.leftovers.entry(*thread).or_default().forget((!is_upset).then_some(&changed));
+                self.leftovers.entry(*thread).or_default().forget((!is_upset).then_some(changed));
             }
         }
+    }
+
+    /// A thread often passes on what it has imported, which is no news to those who have seen it at its source.
+    fn changes_for(&self, thread: ThreadId, summary: &ThreadSummary, news: &News) -> FxHashSet<ObjectId> {
+        let Environment { interferences, threads, scheduler, .. } = &self.environment;
+        let sees_itself = self.environment.is_multiple(thread) || !summary.joined.is_empty();
+        let looks_different = |object: &ObjectId| {
+            let mut views = summary.views.get(object).into_iter().flatten();
+            views.any(|(config, seen)| !interferences.view(*object, (thread, config), threads, *scheduler).leq(seen))
+        };
+        let sees = |(object, writers): &(&ObjectId, &ThreadSet)| {
+            summary.consults_all
+                || summary.consulted_whole.contains(object)
+                || (sees_itself || writers.iter().any(|writer| writer != thread))
+                    && (summary.consulted.contains(object) || looks_different(object))
+        };
+        let facts =
+            news.facts.iter().filter(|object| summary.consulted.contains(object) || summary.views.contains_key(object));
+        let shared = news.shared.iter().filter(|object| summary.touched.contains(object));
+        news.objects.iter().filter(sees).map(|(object, _)| object).chain(facts).chain(shared).copied().collect()
     }
 
     /// An early round may have started a thread that the last one does not.

@@ -70,6 +70,18 @@ pub struct View {
     pub has_release_writes: bool,
 }
 
+impl View {
+    /// A reader learns nothing from it that it has not seen in `other`.
+    pub fn leq(&self, other: &Self) -> bool {
+        let is_imported =
+            |(gate, effect): &(Gate, Effect)| other.imports.iter().any(|(known, its)| known == gate && effect.leq(its));
+        self.has_plain_writes <= other.has_plain_writes
+            && self.has_release_writes <= other.has_release_writes
+            && self.weak.as_ref().is_none_or(|own| other.weak.as_ref().is_some_and(|its| own.leq(its)))
+            && self.imports.iter().all(is_imported)
+    }
+}
+
 enum Sight {
     Hidden,
     Always,

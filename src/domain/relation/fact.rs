@@ -77,8 +77,13 @@ impl Fact {
         let mut terms = self.shape.terms().iter().map(|(variable, factor)| (rename(*variable), *factor));
         match self.shape {
             Shape::Sum(_) => {
+                let mut sorted: Terms = terms.collect();
+                sorted.sort_unstable_by_key(|(variable, _)| *variable);
+                if sorted.windows(2).all(|pair| pair[0].0 != pair[1].0) {
+                    return Some(Self { shape: Shape::Sum(sorted), bound: self.bound });
+                }
                 let add = |sum: Terms, term| combine(&sum, 1.0, &[term].into_iter().collect(), 1.0);
-                Some(Self::sum(terms.try_fold(Terms::new(), add)?, self.bound))
+                Some(Self::sum(sorted.into_iter().try_fold(Terms::new(), add)?, self.bound))
             }
             Shape::Ellipse(_) => {
                 Some(Self { shape: Shape::Ellipse(Ellipse([terms.next()?, terms.next()?])), bound: self.bound })

@@ -1,7 +1,7 @@
 //! The order on constraints. A shape that one side bounds is measured on the other.
 
-use super::{Constraints, Fact, Place, Ranges, Reading, Shape, Shared, Variable, is_same, keys_of};
-use crate::domain::Merge;
+use super::{Constraints, Fact, Place, Ranges, Reading, Shape, Shared, Variable, first_home, is_same};
+use crate::domain::{Merge, ObjectId};
 
 /// Where the bound of a sum stops when it is widened.
 const SUM_THRESHOLDS: [f64; 3] = [-1.0, 0.0, 1.0];
@@ -39,11 +39,15 @@ impl Constraints {
 
     /// Whether `test` holds for each fact that `other` does not state in the same way.
     fn all_unshared(&self, other: &Self, mut test: impl FnMut(&Fact) -> bool) -> bool {
-        self.0.all_differing(&other.0, |key, own, its| {
-            let is_shared = |fact: &Shared| its.is_some_and(|its| its.iter().any(|other| is_same(fact, other)));
-            let is_news = |fact: &&Shared| keys_of(&fact.shape).next() == Some(key) && !is_shared(fact);
-            own.is_none_or(|own| own.iter().filter(is_news).all(|fact| test(fact)))
-        })
+        let mut all_in = |home: Option<ObjectId>, own: &[Shared], its: &[Shared]| {
+            let is_news =
+                |fact: &&Shared| !its.iter().any(|other| is_same(fact, other)) && first_home(&fact.shape) == home;
+            std::ptr::eq(own, its) || own.iter().filter(is_news).all(|fact| test(fact))
+        };
+        all_in(None, self.list(None), other.list(None))
+            && self.by_object.all_differing(&other.by_object, |key, own, its| {
+                own.is_none_or(|own| all_in(Some(ObjectId::from_key(key)), own, its.map_or(&[], |its| its)))
+            })
     }
 
     fn measure(&self, fact: &Fact, ranges: &impl Ranges) -> f64 {

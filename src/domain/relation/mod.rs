@@ -30,8 +30,6 @@ use super::{Map, ObjectId};
 const MOST_TERMS: usize = 4;
 /// On one object, or on the values of one call.
 const MOST_FACTS: usize = 40;
-/// The key of the facts on the values of the innermost call.
-const LOCAL: u64 = u64::MAX;
 
 /// What the other domains know of single variables.
 pub trait Ranges {
@@ -41,17 +39,35 @@ pub trait Ranges {
 /// Lists are copied whenever one of their facts changes.
 pub type Shared = Arc<Fact>;
 
-/// Each fact is listed under every object that it speaks of.
-#[derive(Clone, Debug, Default)]
-pub struct Constraints(Map<Arc<Vec<Shared>>>);
+type List = Arc<Vec<Shared>>;
 
-fn key_of(object: Option<ObjectId>) -> u64 {
-    object.map_or(LOCAL, ObjectId::key)
+#[derive(Clone, Debug, Default)]
+pub struct Constraints {
+    /// The facts with a value of the innermost call. They change at each edge, and so are kept out of the map.
+    local: Option<List>,
+    /// Each of the others, under every object that it speaks of.
+    by_object: Map<List>,
 }
 
-fn keys_of(shape: &Shape) -> impl Iterator<Item = u64> {
-    let key = |index: usize| key_of(shape.terms()[index].0.place.object());
-    (0..shape.terms().len()).filter(move |index| (0..*index).all(|earlier| key(earlier) != key(*index))).map(key)
+fn is_local(shape: &Shape) -> bool {
+    shape.variables().any(|variable| variable.place.object().is_none())
+}
+
+/// The lists that a fact is in. `None` stands for the local one.
+fn homes_of(shape: &Shape) -> SmallVec<[Option<ObjectId>; MOST_TERMS]> {
+    let mut homes = SmallVec::new();
+    for object in shape.variables().map(|variable| variable.place.object()) {
+        match object {
+            None => return SmallVec::from_elem(None, 1),
+            Some(_) if homes.contains(&object) => {}
+            Some(_) => homes.push(object),
+        }
+    }
+    homes
+}
+
+fn first_home(shape: &Shape) -> Option<ObjectId> {
+    shape.variables().next().filter(|_| !is_local(shape))?.place.object()
 }
 
 fn is_same(own: &Shared, its: &Shared) -> bool {
@@ -64,21 +80,30 @@ fn are_same(own: &[Shared], its: &[Shared]) -> bool {
 
 impl Constraints {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.local.is_none() && self.by_object.is_empty()
     }
 
-    fn under(&self, key: u64) -> &[Shared] {
-        self.0.get(key).map_or(&[], |facts| facts)
+    fn list(&self, home: Option<ObjectId>) -> &[Shared] {
+        home.map_or(self.local.as_ref(), |object| self.by_object.get(object.key())).map_or(&[], |facts| facts)
+    }
+
+    /// A superset of `on`.
+    fn near(&self, object: Option<ObjectId>) -> impl Iterator<Item = &Shared> + Clone {
+        self.list(None).iter().chain(object.map_or(&[][..], |_| self.list(object)))
     }
 
     /// With `None`, those on the values of the innermost call.
-    pub fn on(&self, object: Option<ObjectId>) -> &[Shared] {
-        self.under(key_of(object))
+    pub fn on(&self, object: Option<ObjectId>) -> impl Iterator<Item = &Shared> {
+        let speaks = move |fact: &&Shared| fact.shape.variables().any(|variable| variable.place.object() == object);
+        self.list(None).iter().filter(speaks).chain(object.map_or(&[][..], |_| self.list(object)))
+    }
+
+    pub fn speaks_of(&self, object: Option<ObjectId>) -> bool {
+        self.on(object).next().is_some()
     }
 
     pub fn about(&self, variable: Variable) -> impl Iterator<Item = &Fact> {
-        self.on(variable.place.object())
-            .iter()
+        self.near(variable.place.object())
             .map(Arc::as_ref)
             .filter(move |fact| fact.shape.coefficient(variable).is_some())
     }
@@ -89,7 +114,7 @@ impl Constraints {
 
     /// Those of the facts on the values of the innermost call, in order.
     pub fn local_variables(&self) -> SmallVec<[Variable; 8]> {
-        let mut variables: SmallVec<_> = self.on(None).iter().flat_map(|fact| fact.shape.variables()).collect();
+        let mut variables: SmallVec<_> = self.list(None).iter().flat_map(|fact| fact.shape.variables()).collect();
         variables.sort_unstable();
         variables.dedup();
         variables
@@ -97,14 +122,16 @@ impl Constraints {
 
     /// Each way in which facts read the place.
     pub fn readings(&self, place: Place) -> impl Iterator<Item = Reading> {
-        let facts = self.on(place.object());
-        let is_used =
-            move |reading: &Reading| facts.iter().any(|fact| fact.shape.coefficient(place.read_as(*reading)).is_some());
-        Reading::ALL.into_iter().filter(is_used)
+        let mut used = [false; Reading::ALL.len()];
+        let variables = self.near(place.object()).flat_map(|fact| fact.shape.variables());
+        variables
+            .filter(|variable| variable.place == place)
+            .for_each(|variable| used[variable.reading as usize] = true);
+        Reading::ALL.into_iter().filter(move |reading| used[*reading as usize])
     }
 
-    fn stated(&self, shape: &Shape) -> Option<f64> {
-        self.on(shape.terms().first()?.0.place.object()).iter().find(|fact| fact.shape == *shape).map(|fact| fact.bound)
+    pub fn stated(&self, shape: &Shape) -> Option<f64> {
+        self.list(first_home(shape)).iter().find(|fact| fact.shape == *shape).map(|fact| fact.bound)
     }
 
     /// It may be left out, which is always sound.
@@ -119,7 +146,7 @@ impl Constraints {
             && fact.bound.is_finite()
             && match self.stated(&fact.shape) {
                 Some(bound) => fact.bound < bound,
-                None => keys_of(&fact.shape).all(|key| self.under(key).len() < MOST_FACTS),
+                None => homes_of(&fact.shape).into_iter().all(|home| self.list(home).len() < MOST_FACTS),
             }
     }
 
@@ -139,40 +166,49 @@ impl Constraints {
         self.extend(copies);
     }
 
-    /// In the place of any fact of its shape.
-    fn put(&mut self, fact: Shared) {
-        for key in keys_of(&fact.shape) {
-            let Some(facts) = self.0.get_mut(key).map(Arc::make_mut) else {
-                self.0.insert(key, Arc::new(vec![fact.clone()]));
-                continue;
-            };
-            match facts.iter_mut().find(|known| known.shape == fact.shape) {
-                Some(known) => *known = fact.clone(),
-                None => facts.push(fact.clone()),
+    fn change(&mut self, home: Option<ObjectId>, change: impl FnOnce(&mut Vec<Shared>)) {
+        let list = match home {
+            None => self.local.get_or_insert_default(),
+            Some(object) => {
+                if self.by_object.get(object.key()).is_none() {
+                    self.by_object.insert(object.key(), List::default());
+                }
+                let Some(list) = self.by_object.get_mut(object.key()) else { return };
+                list
             }
+        };
+        change(Arc::make_mut(list));
+        match (list.is_empty(), home) {
+            (false, _) => {}
+            (true, None) => self.local = None,
+            (true, Some(object)) => drop(self.by_object.remove(object.key())),
         }
     }
 
-    fn remove_under(&mut self, key: u64, is_removed: impl Fn(&Shared) -> bool) {
-        let Some(facts) = self.0.get_mut(key).map(Arc::make_mut) else { return };
-        facts.retain(|fact| !is_removed(fact));
-        if facts.is_empty() {
-            self.0.remove(key);
+    /// In the place of any fact of its shape.
+    fn put(&mut self, fact: Shared) {
+        for home in homes_of(&fact.shape) {
+            self.change(home, |facts| match facts.iter_mut().find(|known| known.shape == fact.shape) {
+                Some(known) => *known = fact.clone(),
+                None => facts.push(fact.clone()),
+            });
         }
     }
 
     fn remove(&mut self, shape: &Shape) {
-        keys_of(shape).for_each(|key| self.remove_under(key, |known| known.shape == *shape));
+        homes_of(shape)
+            .into_iter()
+            .for_each(|home| self.change(home, |facts| facts.retain(|known| known.shape != *shape)));
     }
 
     /// Removes and yields some of the facts on an object.
     pub fn take(&mut self, object: Option<ObjectId>, is_taken: impl Fn(&Fact) -> bool) -> Vec<Shared> {
-        let taken: Vec<Shared> = self.on(object).iter().filter(|fact| is_taken(fact)).cloned().collect();
-        let mut keys: SmallVec<[u64; 8]> = taken.iter().flat_map(|fact| keys_of(&fact.shape)).collect();
-        keys.sort_unstable();
-        keys.dedup();
-        for key in keys {
-            self.remove_under(key, |known| taken.iter().any(|fact| Arc::ptr_eq(fact, known)));
+        let taken: Vec<Shared> = self.on(object).filter(|fact| is_taken(fact)).cloned().collect();
+        let mut homes: SmallVec<[_; 8]> = taken.iter().flat_map(|fact| homes_of(&fact.shape)).collect();
+        homes.sort_unstable();
+        homes.dedup();
+        for home in homes {
+            self.change(home, |facts| facts.retain(|known| !taken.iter().any(|fact| Arc::ptr_eq(fact, known))));
         }
         taken
     }
@@ -181,34 +217,49 @@ impl Constraints {
         self.take(object, |_| true);
     }
 
-    /// Renames all variables of the facts on an object at once.
-    pub fn rename(&mut self, object: Option<ObjectId>, rename: impl Fn(Variable) -> Variable) {
-        let is_affected = |fact: &Fact| fact.shape.variables().any(|variable| rename(variable) != variable);
-        let affected = self.take(object, is_affected);
-        affected.iter().filter_map(|fact| fact.renamed(&rename)).for_each(|fact| self.add(fact));
-    }
-
-    /// Replaces the facts on the objects by those of `other`.
-    pub fn take_over(&mut self, other: &Self, objects: impl Iterator<Item = Option<ObjectId>>) {
-        if self.0.same(&other.0) {
+    /// Renames the variables of all facts on the values of the innermost call at once.
+    pub fn rename(&mut self, rename: impl Fn(Variable) -> Variable) {
+        let is_affected = |fact: &Shared| fact.shape.variables().any(|variable| rename(variable) != variable);
+        if !self.list(None).iter().any(is_affected) {
             return;
         }
-        let differing: Vec<_> = objects.filter(|object| !are_same(self.on(*object), other.on(*object))).collect();
-        differing.iter().for_each(|object| self.forget(*object));
-        self.extend(differing.iter().flat_map(|object| other.on(*object)).cloned());
+        for mut fact in self.local.take().map(Arc::unwrap_or_clone).unwrap_or_default() {
+            if is_affected(&fact) {
+                let Some(renamed) = fact.renamed(&rename) else { continue };
+                match Arc::get_mut(&mut fact) {
+                    Some(own) => *own = renamed,
+                    None => fact = Arc::new(renamed),
+                }
+            }
+            self.extend([fact]);
+        }
     }
 
-    /// Whether it states all that `other` states of the object.
+    /// Replaces the facts on the objects, and on the values of the innermost call, by those of `other`.
+    pub fn take_over(&mut self, other: &Self, objects: impl Iterator<Item = ObjectId>) {
+        self.local = None;
+        if !self.by_object.same(&other.by_object) {
+            let differing: Vec<_> =
+                objects.map(Some).filter(|home| !are_same(self.list(*home), other.list(*home))).collect();
+            differing.iter().for_each(|home| self.forget(*home));
+            self.extend(differing.iter().flat_map(|home| other.list(*home)).cloned());
+        }
+        self.local.clone_from(&other.local);
+    }
+
+    /// Whether it states all that `other` states of the object and other objects, or else of the innermost call.
     pub fn states_all(&self, other: &Self, object: Option<ObjectId>) -> bool {
         let is_stated = |fact: &Shared| self.stated(&fact.shape).is_some_and(|bound| bound <= fact.bound);
-        are_same(self.on(object), other.on(object)) || other.on(object).iter().all(is_stated)
+        let (own, its) = (self.list(object), other.list(object));
+        are_same(own, its) || its.iter().all(is_stated)
     }
 }
 
 impl fmt::Display for Constraints {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (key, facts) in self.0.iter() {
-            for fact in facts.iter().filter(|fact| keys_of(&fact.shape).next() == Some(key)) {
+        let lists = self.by_object.iter().map(|(key, facts)| (Some(ObjectId::from_key(key)), &facts[..]));
+        for (home, facts) in lists.chain([(None, self.list(None))]) {
+            for fact in facts.iter().filter(|fact| first_home(&fact.shape) == home) {
                 write!(out, "\n  {}", if let Shape::Sum(_) = fact.shape { "sum" } else { "ellipse" })?;
                 fact.shape
                     .terms()

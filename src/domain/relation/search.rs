@@ -94,6 +94,15 @@ impl Constraints {
             + form.constant
     }
 
+    /// Whether `bounds` lies within the limits. It searches only where the ranges do not show it.
+    pub fn confines(&self, form: &Form, limits: Range, ranges: &impl Ranges) -> bool {
+        let is_at_most = |form: &Form, limit: f64| {
+            sum_up(greatest(&form.terms, ranges), form.constant.high) <= limit
+                || self.upper_bound(form, ranges) <= limit
+        };
+        is_at_most(form, limits.high) && is_at_most(&form.negated(), -limits.low)
+    }
+
     /// As `bounds`, by one fact at a time.
     pub fn confine(&self, variable: Variable, ranges: &impl Ranges) -> Range {
         self.about(variable)

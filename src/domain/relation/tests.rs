@@ -59,7 +59,7 @@ fn sample() -> impl Strategy<Value = Sample> {
 }
 
 fn holds(constraints: &Constraints, points: &[Point]) -> bool {
-    let mut facts = constraints.0.iter().flat_map(|(_, facts)| facts.iter());
+    let mut facts = constraints.by_object.iter().flat_map(|(_, facts)| facts.iter()).chain(constraints.list(None));
     facts.all(|fact| points.iter().all(|point| value(fact.shape.terms(), point) <= fact.bound))
 }
 

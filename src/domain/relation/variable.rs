@@ -3,6 +3,9 @@
 use super::Range;
 use crate::domain::{Float, FloatFormat, Int, Lattice, ObjectId, Value};
 
+/// The offset of a pointer to more objects is not worth relating.
+const MOST_TARGETS: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
     /// The thread's own copy of some bytes of one concrete object.
@@ -88,6 +91,7 @@ impl Reading {
                 Some(Range { low, high })
             }
             Self::Offset if value.unset != 0 || !value.number.is_empty() || value.dangling || value.near_null => None,
+            Self::Offset if value.targets.all().len() > MOST_TARGETS => None,
             Self::Offset => signed(&value.targets.addresses().map(|(_, offsets)| *offsets).reduce(|a, b| a.join(&b))?),
             Self::Address => (value.unset == 0).then_some(Range::ALL),
         }

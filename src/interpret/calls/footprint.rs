@@ -59,7 +59,7 @@ impl Footprint {
         }
         let mut waiting: Vec<Option<ObjectId>> = self.objects.keys().copied().map(Some).chain([None]).collect();
         while let Some(next) = waiting.pop() {
-            for variable in constraints.on(next).iter().flat_map(|fact| fact.shape.variables()) {
+            for variable in constraints.on(next).flat_map(|fact| fact.shape.variables()) {
                 if let Some(object) = variable.place.object().filter(|object| !self.objects.contains_key(object)) {
                     self.read(object);
                     waiting.push(Some(object));

@@ -56,7 +56,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The step of the recursion in progress; 0 for none.
-    pub(super) fn recursion_step(&self) -> u64 {
+    pub(in crate::interpret) fn recursion_step(&self) -> u64 {
         self.reuse.recursion.as_ref().map_or(0, |recursion| recursion.step)
     }
 

@@ -133,7 +133,7 @@ impl Transfer {
             let mut state =
                 State { memory: given.memory.clone(), constraints: given.constraints.clone(), ..ending.state.clone() };
             let written = || self.footprint.objects.iter().filter(|(_, written)| **written).map(|(object, _)| *object);
-            state.constraints.take_over(&ending.state.constraints, written().map(Some).chain([None]));
+            state.constraints.take_over(&ending.state.constraints, written());
             for object in written() {
                 // The input may hold the variables of other callers.
                 let is_foreign = || {

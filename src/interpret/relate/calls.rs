@@ -113,7 +113,7 @@ impl Interpreter<'_> {
             let range = Measures { memory: &state.memory, slots: returned, registers: None }.range(lost);
             state.constraints.eliminate(lost, range);
         }
-        state.constraints.rename(None, |variable| in_caller(variable).unwrap_or(variable));
+        state.constraints.rename(|variable| in_caller(variable).unwrap_or(variable));
         if let Some((result, string)) = &waiting.measured
             && let Some(length) = self.length_form(state, string)
         {
@@ -129,7 +129,7 @@ impl Interpreter<'_> {
             None => block.map(Place::Size),
         };
         match place {
-            Some(place) => state.constraints.rename(None, |variable| match variable.place {
+            Some(place) => state.constraints.rename(|variable| match variable.place {
                 Place::Incoming => place.read_as(variable.reading),
                 _ => variable,
             }),

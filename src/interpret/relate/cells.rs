@@ -24,7 +24,7 @@ pub(in crate::interpret) struct Assignment {
 impl Interpreter<'_> {
     /// The value that has just been loaded through the link, as far as the facts allow it.
     pub(in crate::interpret) fn confine_load(&mut self, state: &State, link: &Link, mut value: Value) -> Value {
-        if state.constraints.on(Some(link.object)).is_empty() {
+        if !state.constraints.speaks_of(Some(link.object)) {
             return value;
         }
         for reading in state.constraints.readings(link.place()) {
@@ -108,7 +108,7 @@ impl Interpreter<'_> {
     pub(super) fn place_incoming(&mut self, state: &mut State, place: Place) {
         let rename =
             |known: Variable| if known.place == Place::Incoming { place.read_as(known.reading) } else { known };
-        state.constraints.rename(None, rename);
+        state.constraints.rename(rename);
         self.registers.is_related = true;
     }
 
@@ -145,7 +145,7 @@ impl Interpreter<'_> {
             _ => false,
         };
         let variables = |fact: &Shared| fact.shape.variables().filter(is_lost).collect::<SmallVec<[_; 2]>>();
-        let mut lost: SmallVec<[Variable; 4]> = state.constraints.on(Some(object)).iter().flat_map(variables).collect();
+        let mut lost: SmallVec<[Variable; 4]> = state.constraints.on(Some(object)).flat_map(variables).collect();
         lost.sort_unstable();
         lost.dedup();
         for variable in lost.iter().copied() {
@@ -165,7 +165,7 @@ impl Interpreter<'_> {
 
     /// The name of the object is about to stand for another one, or for none.
     pub(in crate::interpret) fn forget_object(&mut self, state: &mut State, object: ObjectId) {
-        if !state.constraints.on(Some(object)).is_empty() {
+        if state.constraints.speaks_of(Some(object)) {
             self.forget_cells(state, object, |_| true);
             state.constraints.forget(Some(object));
         }

@@ -23,6 +23,10 @@ fn seed(
     (right, its): (Variable, f64),
 ) -> Option<Shape> {
     let form = Form::from(left).times(own)?.plus(&right.into(), its)?;
+    let shape = Fact::at_most_zero(form.clone()).shape;
+    if constraints.stated(&shape).is_some() {
+        return Some(shape);
+    }
     let bound = constraints.upper_bound(&form, ranges);
     let fact = Fact::at_most_zero(form.shifted(Range::point(-bound)));
     if fact.bound < LOOSEST_SEED {

@@ -23,11 +23,11 @@ impl Interpreter<'_> {
         state: &mut State,
         block: BlockId,
     ) -> Option<()> {
-        if state.constraints.on(None).is_empty() {
+        if !state.constraints.speaks_of(None) {
             return Some(());
         }
         let (parameters, live) = (&code.body.blocks[block].parameters, &code.flow.live_in[block]);
-        state.constraints.rename(None, |variable| match variable.place {
+        state.constraints.rename(|variable| match variable.place {
             Place::Slot(position) => {
                 let value =
                     parameters.get(position as usize).unwrap_or_else(|| &live[position as usize - parameters.len()]);
@@ -134,7 +134,7 @@ impl Interpreter<'_> {
         while let Some(dead) = state.constraints.local_variables().into_iter().rfind(is_dead) {
             self.eliminate(state, dead);
         }
-        state.constraints.rename(None, |variable| match variable.place {
+        state.constraints.rename(|variable| match variable.place {
             Place::Register(value) => position(value).map_or(variable, |at| slot(at).read_as(variable.reading)),
             _ => variable,
         });

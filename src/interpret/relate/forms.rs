@@ -133,7 +133,11 @@ impl Reader<'_, '_> {
         });
         let fits = |form: &Form| {
             matches!(reading, Reading::Real | Reading::Address)
-                || self.interpreter.bounds(self.state, form).is_within(reading.limits(value.bits()))
+                || self.state.constraints.confines(
+                    form,
+                    reading.limits(value.bits()),
+                    &self.interpreter.measures(&self.state.memory),
+                )
         };
         Some(expanded.filter(fits).unwrap_or_else(|| match range.as_point() {
             Some(_) => range.into(),

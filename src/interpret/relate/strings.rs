@@ -23,7 +23,7 @@ impl Interpreter<'_> {
     fn enclosing_string(&self, state: &State, object: ObjectId, position: &Form) -> Option<Variable> {
         let block = state.memory.get(object)?;
         let first = self.bounds(state, position).low.max(-1.0);
-        let variables = state.constraints.on(Some(object)).iter().flat_map(|fact| fact.shape.variables());
+        let variables = state.constraints.on(Some(object)).flat_map(|fact| fact.shape.variables());
         let related = variables.filter_map(|variable| match variable.place {
             Place::End { object: own, start } if own == object => Some(start),
             _ => None,

@@ -170,6 +170,8 @@ impl Interpreter<'_> {
             self.extend_prefix(state, places, intent);
         }
         let is_vague = extent.min < extent.max && places.spots.iter().any(|(_, span)| !span.is_single());
+        // Lines of any length in any row of a table would else cut each row into its characters.
+        let new = is_vague.then(|| new.blurred()).flatten().map_or(new, Cow::Owned);
         let end = is_vague.then(|| self.end_of_access(state, intent, extent.max)).flatten();
         for (object, span) in &places.spots {
             let certain = if is_exact { extent.min } else { 0 };

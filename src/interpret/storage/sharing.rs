@@ -1,6 +1,6 @@
 //! What other threads may have done to an object, and what this one does to it in their eyes.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Intent;
 use crate::domain::{Age, ObjectId, Origin, Provenance, Targets, Value};
@@ -15,12 +15,12 @@ fn foreign(value: &Value) -> Value {
 }
 
 impl Interpreter<'_> {
-    fn view_in(&mut self, config: &Config, object: ObjectId) -> Rc<View> {
+    fn view_in(&mut self, config: &Config, object: ObjectId) -> Arc<View> {
         let environment = self.environment;
         let compute = || {
             environment.interferences.view(object, (self.thread, config), &environment.threads, environment.scheduler)
         };
-        self.views.entry((config.clone(), object)).or_insert_with(|| Rc::new(compute())).clone()
+        self.views.entry((config.clone(), object)).or_insert_with(|| Arc::new(compute())).clone()
     }
 
     pub(in crate::interpret) fn is_contended(&self, state: &State, object: ObjectId) -> bool {
@@ -30,7 +30,7 @@ impl Interpreter<'_> {
     }
 
     /// `None` if no other thread can touch the object.
-    pub(in crate::interpret) fn view(&mut self, state: &State, object: ObjectId) -> Option<Rc<View>> {
+    pub(in crate::interpret) fn view(&mut self, state: &State, object: ObjectId) -> Option<Arc<View>> {
         self.is_contended(state, object).then(|| self.view_in(&state.config, object))
     }
 

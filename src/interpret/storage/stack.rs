@@ -47,7 +47,9 @@ impl Interpreter<'_> {
         let (min, max) = (size.min.min(largest), size.max.min(largest));
         let mut block = Block::new(contents.unwrap_or_else(|| self.uninitialized(max)), min, max, Maybe::NO);
         let instance = |index| ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), index);
-        let instances = (0..MOST_INSTANCES).map(instance).collect::<smallvec::SmallVec<[_; MOST_INSTANCES as usize]>>();
+        // Each further instance would cost a summarized recursion another step.
+        let most = if self.recursion_step() == 0 { MOST_INSTANCES } else { self.budget().recursive_instances };
+        let instances = (0..most).map(instance).collect::<smallvec::SmallVec<[_; MOST_INSTANCES as usize]>>();
         let mut object = instances[0].aged(Age::Old);
         for (index, candidate) in (0..).zip(instances) {
             let Some(earlier) = self.block(state, candidate).cloned() else {

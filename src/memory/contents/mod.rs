@@ -130,6 +130,24 @@ impl Contents {
         Self { runs, order: self.order }
     }
 
+    /// Text, with all characters alike but the last, and those that may be unset apart. `None` if it has wider cells.
+    pub fn blurred(&self) -> Option<Self> {
+        let (mut is_text, last) = (true, self.end().checked_sub(1)?);
+        self.for_each_value(|value| is_text &= value.bits() == 8);
+        let may_be_unset = |run: &&Run| {
+            let mut unset = false;
+            run.for_each_value(&mut |value| unset |= value.unset != 0);
+            unset
+        };
+        let set = self.runs.iter().find(may_be_unset).map_or(last, |run| run.start.min(last));
+        let mut blurred = is_text.then(|| self.clone())?;
+        for (start, end) in [(0, set), (set, last)].into_iter().filter(|(start, end)| start + 1 < *end) {
+            let character = self.gather(Span::strided(start, end - 1, 1, 1));
+            blurred.overwrite(start, end, &character.tiled(1, end - start).placed(Span::at(start, end - start)));
+        }
+        Some(blurred)
+    }
+
     /// A strong update: `from..to` becomes what `new` has there.
     pub fn overwrite(&mut self, from: u64, to: u64, new: &Self) {
         let (first, mut past) = (locate(&self.runs, from), self.runs.partition_point(|run| run.start < to));
