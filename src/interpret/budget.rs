@@ -13,6 +13,8 @@ pub struct Budget {
     pub(super) recursive_unrolling: u64,
     /// How many instances of a variable are concrete in a recursion that is summarized.
     pub(super) recursive_instances: u64,
+    /// Past this many sets of mutexes, a recursive call is taken to hold none.
+    pub(super) recursive_locksets: usize,
     /// Values with no threshold are joined until this many steps in a row have not made fewer objects grow.
     pub patience: u32,
     /// Widening gives up its thresholds after this many steps, or this much effort.
@@ -60,6 +62,7 @@ const DEFAULT: Budget = Budget {
     blind_unrolling: 8_000,
     recursive_unrolling: 10_000,
     recursive_instances: 4,
+    recursive_locksets: 8,
     patience: 3,
     thresholds: (40, 2_000_000),
     rounds_with_thresholds: 16,
@@ -86,6 +89,7 @@ const HIGH: Budget = Budget {
     blind_unrolling: 50_000,
     recursive_unrolling: 100_000,
     recursive_instances: 8,
+    recursive_locksets: 32,
     patience: 8,
     thresholds: (80, 50_000_000),
     rounds_with_thresholds: 40,
@@ -110,6 +114,7 @@ const FAST: Budget = Budget {
     blind_unrolling: 200,
     recursive_unrolling: 200,
     recursive_instances: 2,
+    recursive_locksets: 2,
     patience: 1,
     thresholds: (8, 20_000),
     rounds_with_thresholds: 3,
@@ -135,6 +140,7 @@ const COARSE: Budget = Budget {
     blind_unrolling: 0,
     recursive_unrolling: 0,
     recursive_instances: 1,
+    recursive_locksets: 0,
     patience: 0,
     thresholds: (0, 0),
     rounds_with_thresholds: 0,
@@ -147,7 +153,7 @@ const COARSE: Budget = Budget {
     thread_context: 0,
     outcomes: 1,
     table_rows: 0,
-    locksets: 4,
+    locksets: 2,
     trying_idioms: 0,
     narrowing: 0,
     run: (u64::MAX, 0),

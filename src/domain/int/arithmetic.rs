@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Halves, Int, Span, gcd};
+use super::{Halves, Int, Span, gcd, ones};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arithmetic {
@@ -48,47 +48,62 @@ impl Int {
 
     /// A zero divisor is left out, here as in the other divisions.
     pub fn signed_div(&self, divisor: &Self) -> Self {
-        self.divide(divisor, true, Span::quotient, |left, right| left != right)
+        self.pointwise(divisor, Self::signed_div)
+            .unwrap_or_else(|| self.divide(divisor, true, Span::quotient, |left, right| left != right))
     }
 
     pub fn unsigned_div(&self, divisor: &Self) -> Self {
-        self.divide(divisor, false, Span::quotient, |_, _| false)
+        self.pointwise(divisor, Self::unsigned_div)
+            .unwrap_or_else(|| self.divide(divisor, false, Span::quotient, |_, _| false))
     }
 
     pub fn signed_rem(&self, divisor: &Self) -> Self {
-        self.divide(divisor, true, Span::remainder, |left, _| left)
+        self.pointwise(divisor, Self::signed_rem)
+            .unwrap_or_else(|| self.divide(divisor, true, Span::remainder, |left, _| left))
     }
 
     pub fn unsigned_rem(&self, divisor: &Self) -> Self {
-        self.divide(divisor, false, Span::remainder, |_, _| false)
+        self.pointwise(divisor, Self::unsigned_rem)
+            .unwrap_or_else(|| self.divide(divisor, false, Span::remainder, |_, _| false))
     }
 
     /// Counts from the width up are left out, here as in the other shifts.
     pub fn shl(&self, counts: &Self) -> Self {
-        self.shift(counts, |result, span, count| {
+        if let Some(exact) = self.pointwise(counts, Self::shl) {
+            return exact;
+        }
+        let shifted = self.shift(counts, |result, span, count| {
             if span.extent().leading_zeros() >= count {
                 let steps = Span { low: 0, high: span.extent() << count, stride: span.stride << count };
                 result.add_from(span.low << count, steps);
             } else {
                 result.add_low_bits(span.low << count, span.stride.trailing_zeros() + count);
             }
-        })
+        });
+        self.with_bits_shifted(shifted, counts, |bits, count| bits << count & self.mask())
     }
 
     pub fn logical_shr(&self, counts: &Self) -> Self {
-        self.shift(counts, |result, span, count| result.add(span.shift_right(count)))
+        self.pointwise(counts, Self::logical_shr).unwrap_or_else(|| {
+            let shifted = self.shift(counts, |result, span, count| result.add(span.shift_right(count)));
+            self.with_bits_shifted(shifted, counts, |bits, count| bits >> count)
+        })
     }
 
     pub fn arithmetic_shr(&self, counts: &Self) -> Self {
+        if let Some(exact) = self.pointwise(counts, Self::arithmetic_shr) {
+            return exact;
+        }
         let mask = self.mask();
-        self.shift(counts, |result, span, count| {
+        let shifted = self.shift(counts, |result, span, count| {
             let negative = span.low >= self.sign_bit();
             result.add(if negative {
                 span.reflect(mask).shift_right(count).reflect(mask)
             } else {
                 span.shift_right(count)
             });
-        })
+        });
+        self.with_bits_shifted(shifted, counts, |bits, count| (self.signed(bits) >> count) as u128 & mask)
     }
 
     /// Truncates or zero-extends.
@@ -150,10 +165,14 @@ impl Int {
         }
     }
 
-    /// The result on two constants.
+    /// The result on two constants, or on the members of a list.
     pub(super) fn fold(&self, other: &Self, operation: impl Fn(u128, u128) -> u128) -> Option<Self> {
         debug_assert_eq!(self.bits(), other.bits());
-        Some(Self::constant(self.bits(), operation(self.as_unsigned()?, other.as_unsigned()?)))
+        let exact = |own: &Self, its: &Self| {
+            Some(Self::constant(self.bits(), operation(own.as_unsigned()?, its.as_unsigned()?)))
+        };
+        exact(self, other)
+            .or_else(|| self.pointwise(other, |own, its| exact(own, its).unwrap_or(Self::top(self.bits()))))
     }
 
     /// The values that are valid counts for shifting a word of `bits` bits.
@@ -202,6 +221,13 @@ impl Int {
         result.pack()
     }
 
+    fn with_bits_shifted(&self, shifted: Self, counts: &Self, shift: impl Fn(u128, u32) -> u128) -> Self {
+        match (self.stored_bits(), counts.as_unsigned().filter(|count| *count < self.bits().into())) {
+            (Some(bits), Some(count)) => shifted.with_bits(bits.map(|bits| shift(bits, count as u32))),
+            _ => shifted,
+        }
+    }
+
     fn convert(&self, bits: u32, extend: impl Fn(u128) -> u128) -> Self {
         if bits == self.bits() {
             return *self;
@@ -209,9 +235,13 @@ impl Int {
         if let Some(pattern) = self.as_unsigned() {
             return Self::constant(bits, extend(pattern));
         }
+        let convert = |pattern: u128| extend(pattern) & ones(bits);
+        if let Some(members) = self.is_listed().then(|| self.members()).flatten() {
+            return Self::of_members(bits, members.into_iter().map(convert).collect());
+        }
         let mut result = Halves::new(bits);
         self.spans().for_each(|span| result.add_from(extend(span.low), span));
-        result.pack()
+        self.stored_bits().map_or(result.pack(), |known| result.pack().with_bits(known.map(convert)))
     }
 }
 

@@ -2,32 +2,10 @@
 
 use std::iter::successors;
 
-use super::{Halves, Int, Span, ones};
-
-/// The bits that are set in every value of a set, and those that may be set in some.
-#[derive(Clone, Copy)]
-pub(super) struct KnownBits {
-    pub certain: u128,
-    pub possible: u128,
-}
-
-impl KnownBits {
-    fn varying(self) -> u128 {
-        self.certain ^ self.possible
-    }
-
-    fn span(self) -> Span {
-        Span { low: self.certain, high: self.possible, stride: self.varying() & self.varying().wrapping_neg() }
-    }
-}
+use super::masks::KnownBits;
+use super::{Halves, Int, Span};
 
 impl Span {
-    /// The values agree above the highest bit in which the bounds differ, and below the lowest bit of the stride.
-    pub(super) fn known_bits(self) -> KnownBits {
-        let varying = ones(128 - (self.low ^ self.high).leading_zeros()) & !ones(self.stride.trailing_zeros());
-        KnownBits { certain: self.low & !varying, possible: self.low | varying }
-    }
-
     pub(super) fn and(self, other: Self) -> Self {
         self.reflect(u128::MAX).or(other.reflect(u128::MAX)).reflect(u128::MAX)
     }
@@ -52,8 +30,7 @@ impl Span {
                 _ => {}
             }
         }
-        let (fixed, varying) = (left.certain ^ right.certain, left.varying() | right.varying());
-        let span = KnownBits { certain: fixed & !varying, possible: fixed | varying }.span();
+        let span = left.xor(right).span();
         span.clamp(0, greatest_or(self, other)).unwrap_or(span)
     }
 }
@@ -83,15 +60,25 @@ fn greatest_or(left: Span, right: Span) -> u128 {
 
 impl Int {
     pub fn and(&self, other: &Self) -> Self {
-        self.fold(other, |left, right| left & right).unwrap_or_else(|| self.pairwise(other, Span::and))
+        self.fold(other, |left, right| left & right).unwrap_or_else(|| {
+            self.pairwise(other, Span::and, |own, its| KnownBits {
+                certain: own.certain & its.certain,
+                possible: own.possible & its.possible,
+            })
+        })
     }
 
     pub fn or(&self, other: &Self) -> Self {
-        self.fold(other, |left, right| left | right).unwrap_or_else(|| self.pairwise(other, Span::or))
+        self.fold(other, |left, right| left | right).unwrap_or_else(|| {
+            self.pairwise(other, Span::or, |own, its| KnownBits {
+                certain: own.certain | its.certain,
+                possible: own.possible | its.possible,
+            })
+        })
     }
 
     pub fn xor(&self, other: &Self) -> Self {
-        self.fold(other, |left, right| left ^ right).unwrap_or_else(|| self.pairwise(other, Span::xor))
+        self.fold(other, |left, right| left ^ right).unwrap_or_else(|| self.pairwise(other, Span::xor, KnownBits::xor))
     }
 
     pub fn count_ones(&self) -> Self {
@@ -126,12 +113,18 @@ impl Int {
         self.mirror(u128::reverse_bits)
     }
 
-    fn pairwise(&self, other: &Self, operation: impl Fn(Span, Span) -> Span) -> Self {
+    fn pairwise(
+        &self,
+        other: &Self,
+        operation: impl Fn(Span, Span) -> Span,
+        on_bits: impl Fn(KnownBits, KnownBits) -> KnownBits,
+    ) -> Self {
         let mut result = Halves::new(self.bits());
         for left in self.spans() {
             other.spans().for_each(|right| result.add(operation(left, right)));
         }
-        result.pack()
+        let result = result.pack();
+        if result.is_empty() { result } else { result.with_bits(on_bits(self.known_bits(), other.known_bits())) }
     }
 
     fn count_bits(&self, bounds: impl Fn(Span) -> (u32, u32)) -> Self {

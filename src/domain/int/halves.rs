@@ -5,6 +5,8 @@ use super::span::{Span, ones};
 /// A set of machine words of 1 to 128 bits, as two strided intervals: one of the words whose sign bit is clear, and one
 /// of the others. That gives signed bounds, unsigned bounds, a congruence and "not zero" at once.
 ///
+/// Where the bounds fit 32 bits, it may also list a few members, or know single bits.
+///
 /// Binary operations take operands of one width, and wrap.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Int {
@@ -24,12 +26,26 @@ enum Form {
     Constant,
     /// Both bounds of both halves, with those of the negative half complemented. An empty half has `low > high`.
     Narrow,
+    /// As `Narrow`, in two words. The others have the members that are no bounds, so the set is exact.
+    Listed,
+    /// As `Narrow`, in two words. The others have the bits that are set in every member, and in some.
+    Masked,
     /// Both bounds of the only half, in two words each.
     WideHalf,
     /// The two bounds farthest from zero, in two words each. From there the halves run all the way to zero.
     Wide,
     /// As `Wide`, but short of zero itself.
     WideNonZero,
+}
+
+/// What a set with small bounds may know besides them.
+pub(super) enum Detail {
+    /// Four signed members of 32 bits. A bound stands in the place of each that is not needed.
+    Inner(u128),
+    Bits {
+        certain: u64,
+        possible: u64,
+    },
 }
 
 /// Collects the result of an operation. Spans hold unsigned bit patterns.
@@ -72,9 +88,12 @@ impl Int {
         match self.form {
             Form::Empty => [None, None],
             Form::Constant => alone(Span::single(self.double_word(0))),
-            Form::Narrow => {
+            Form::Narrow | Form::Listed | Form::Masked => {
                 let half = |half: usize| {
-                    let (low, high) = (self.words[2 * half], self.words[2 * half + 1]);
+                    let (low, high) = match self.form {
+                        Form::Narrow => (self.words[2 * half], self.words[2 * half + 1]),
+                        _ => (self.words[half] & u64::from(u32::MAX), self.words[half] >> 32),
+                    };
                     (low <= high).then(|| Span { low: low.into(), high: high.into(), stride: stride(half) })
                 };
                 [half(0), half(1).map(|span| span.reflect(mask))]
@@ -89,6 +108,30 @@ impl Int {
                 [Some(upper), Some(Span::new(least, mask, stride(1)))]
             }
         }
+    }
+
+    /// It knows more than its halves tell.
+    pub(super) fn has_detail(&self) -> bool {
+        matches!(self.form, Form::Listed | Form::Masked)
+    }
+
+    pub(super) fn detail(&self) -> Option<Detail> {
+        match self.form {
+            Form::Listed => Some(Detail::Inner(self.double_word(1))),
+            Form::Masked => Some(Detail::Bits { certain: self.words[2], possible: self.words[3] }),
+            _ => None,
+        }
+    }
+
+    /// `None` if it has some already, or its bounds leave no room.
+    pub(super) fn with_detail(&self, detail: Detail) -> Option<Self> {
+        let has_room = self.form == Form::Narrow && self.bits <= 64 && self.words.iter().all(|word| word >> 32 == 0);
+        let (form, third, fourth) = match detail {
+            Detail::Inner(members) => (Form::Listed, members as u64, (members >> 64) as u64),
+            Detail::Bits { certain, possible } => (Form::Masked, certain, possible),
+        };
+        let [upper, lower] = [0, 2].map(|at| self.words[at] | self.words[at + 1] << 32);
+        has_room.then_some(Self { words: [upper, lower, third, fourth], form, ..*self })
     }
 
     fn double_word(&self, index: usize) -> u128 {

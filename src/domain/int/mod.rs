@@ -3,7 +3,9 @@
 mod arithmetic;
 mod bitwise;
 mod halves;
+mod masks;
 mod refine;
+mod sets;
 mod span;
 #[cfg(test)]
 mod tests;
@@ -52,7 +54,7 @@ impl Int {
 
     pub fn is_top(&self) -> bool {
         let sign = self.sign_bit();
-        self.unpack() == [Some(Span::dense(0, sign - 1)), Some(Span::dense(sign, self.mask()))]
+        !self.has_detail() && self.unpack() == [Some(Span::dense(0, sign - 1)), Some(Span::dense(sign, self.mask()))]
     }
 
     /// The value of a singleton.
@@ -88,19 +90,25 @@ impl Int {
 
     /// Truncates.
     pub fn contains(&self, value: u128) -> bool {
-        self.spans().any(|span| span.contains(value & self.mask()))
+        let value = value & self.mask();
+        self.spans().any(|span| span.contains(value))
+            && self.stored_bits().is_none_or(|bits| bits.allows(value))
+            && (!self.is_listed() || self.members().is_some_and(|members| members.contains(&value)))
     }
 
     pub fn may_be_zero(&self) -> bool {
-        self.unpack()[0].is_some_and(|span| span.low == 0)
+        self.unpack()[0].is_some_and(|span| span.low == 0) && self.stored_bits().is_none_or(|bits| bits.certain == 0)
     }
 
     pub fn may_be_nonzero(&self) -> bool {
         !self.is_empty() && self.as_unsigned() != Some(0)
     }
 
-    /// Saturates.
+    /// Saturates, and takes no account of known bits.
     pub fn count(&self) -> u128 {
+        if let Some(members) = self.is_listed().then(|| self.members()).flatten() {
+            return members.len() as u128;
+        }
         self.spans().fold(0, |count, span| count.saturating_add(span.count()))
     }
 
@@ -134,12 +142,22 @@ impl Int {
             return *self;
         }
         let theirs = other.unpack();
-        self.filter(|negative, span| span.meet(theirs[usize::from(negative)]?))
+        let part = self.filter(|negative, span| span.meet(theirs[usize::from(negative)]?));
+        if other.has_detail() && !part.leq(other) { part.with_detail_of(other) } else { part }
     }
 
     /// Removes the value, truncated, where the rest can be represented.
     pub fn without(&self, value: u128) -> Self {
-        self.filter(|_, span| span.without(value & self.mask()))
+        let rest = self.filter(|_, span| span.without(value & self.mask()));
+        rest.contains(value).then(|| rest.retaining(|member| member != value & self.mask())).flatten().unwrap_or(rest)
+    }
+
+    /// The part that the list or the known bits of `other` allow.
+    fn with_detail_of(&self, other: &Self) -> Self {
+        match other.stored_bits() {
+            Some(bits) => self.with_bits(bits),
+            None => other.retaining(|member| self.contains(member)).unwrap_or(*self),
+        }
     }
 
     fn mask(&self) -> u128 {
@@ -180,7 +198,12 @@ impl Int {
             if odd_factor(part.stride).is_some() { Some(part) } else { span.clamp(part.low, part.high) }
         };
         let spans = [upper.and_then(|span| part(false, span)), lower.and_then(|span| part(true, span))];
-        Halves::of(self.bits(), spans).pack()
+        let part = Halves::of(self.bits(), spans).pack();
+        match self.has_detail() {
+            false => part,
+            true if spans == [upper, lower] => *self,
+            true => part.with_detail_of(self),
+        }
     }
 
     /// Where the bounds of `grown` stop if they move outward: at the nearest thresholds, or at the ends of its half.
@@ -210,6 +233,10 @@ impl Int {
         if next.leq(self) {
             return *self;
         }
+        // A list has few members to gain. A counter never is one.
+        if let Some(listed) = self.listed_with(next) {
+            return listed;
+        }
         let before = self.unpack();
         let mut spans = join_spans(before, next.unpack());
         for (before, grown) in before.into_iter().zip(&mut spans) {
@@ -221,7 +248,9 @@ impl Int {
                 );
             }
         }
-        Halves::of(self.bits(), spans).pack()
+        let widened = Halves::of(self.bits(), spans).pack();
+        let bits = (self.has_detail() || next.has_detail()).then(|| self.known_bits().join(next.known_bits()));
+        bits.filter(|bits| !to_the_end || *bits == self.known_bits()).map_or(widened, |bits| widened.masked(bits))
     }
 }
 
@@ -231,7 +260,16 @@ impl Lattice for Int {
         if self == other {
             return *self;
         }
-        Halves::of(self.bits(), join_spans(self.unpack(), other.unpack())).pack()
+        let hull = Halves::of(self.bits(), join_spans(self.unpack(), other.unpack())).pack();
+        match (self.has_detail() || other.has_detail(), hull == *self || hull == *other) {
+            (_, true) => hull,
+            (true, _) if other.leq(self) => *self,
+            (true, _) if self.leq(other) => *other,
+            (true, _) => {
+                self.listed_with(other).unwrap_or_else(|| hull.masked(self.known_bits().join(other.known_bits())))
+            }
+            (false, _) => self.listed_with(other).unwrap_or(hull),
+        }
     }
 
     fn leq(&self, other: &Self) -> bool {
@@ -239,7 +277,12 @@ impl Lattice for Int {
         let covered = |(mine, theirs): (Option<Span>, Option<Span>)| {
             mine.is_none_or(|mine| theirs.is_some_and(|theirs| theirs.covers(mine)))
         };
-        self == other || self.unpack().into_iter().zip(other.unpack()).all(covered)
+        let has_detail = || match other.stored_bits() {
+            Some(bits) => self.known_bits().join(bits) == bits,
+            None => self.members().is_some_and(|members| members.iter().all(|member| other.contains(*member))),
+        };
+        self == other
+            || self.unpack().into_iter().zip(other.unpack()).all(covered) && (!other.has_detail() || has_detail())
     }
 
     fn widen(&self, next: &Self, thresholds: &Thresholds) -> Self {
@@ -254,6 +297,11 @@ impl fmt::Debug for Int {
             1 => format!("{low}..={high}"),
             _ => format!("{low}..={high} by {stride}"),
         });
-        write!(formatter, "i{}{{{}}}", self.bits(), halves.collect::<Vec<_>>().join(", "))
+        write!(formatter, "i{}{{{}}}", self.bits(), halves.collect::<Vec<_>>().join(", "))?;
+        match (self.stored_bits(), self.members().filter(|_| self.is_listed())) {
+            (Some(bits), _) => write!(formatter, " with bits from {:#x} to {:#x}", bits.certain, bits.possible),
+            (_, Some(members)) => write!(formatter, " of {members:?}"),
+            _ => Ok(()),
+        }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Each `before_` function returns the part of the operand, `self`, that can give a value within `result`.
 
+use super::masks::KnownBits;
 use super::{Int, Span, gcd, ones};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +81,7 @@ impl Int {
         };
         // Up to the mask's highest bit, the operand is the result plus some of the bits that the mask clears.
         let window = ones(128 - mask.leading_zeros());
-        self.preimage(result, |_, span, result| {
+        let part = self.preimage(result, |_, span, result| {
             let result = span.and(Span::single(mask)).meet(result)?;
             let known = span.known_bits();
             let (certain, possible) = (known.certain & window & !mask, known.possible & window & !mask);
@@ -90,7 +91,10 @@ impl Int {
                 Some(modulus) => span.with_residues(modulus, residues),
                 None => span.meet(residues),
             }
-        })
+        });
+        let known = result.known_bits();
+        let allowed = part.with_bits(KnownBits { certain: known.certain & mask, possible: known.possible | !mask });
+        allowed.retaining(|member| result.contains(member & mask)).unwrap_or(allowed)
     }
 
     pub fn before_rem(&self, divisor: &Self, result: &Self, signed: bool) -> Self {

@@ -217,11 +217,21 @@ fn members() -> impl Strategy<Value = Vec<u128>> {
 /// Adds the ends of each half and their neighbours, which are where mistakes show.
 fn sample(bits: u32, mut members: Vec<u128>) -> Sample {
     let int = hull(bits, &members);
+    assert!(members.iter().all(|member| int.contains(*member)), "{int:?} lacks one of {members:?}");
     members.extend(int.spans().flat_map(|span| [span.low, span.high, span.low + span.stride, span.high - span.stride]));
     members.iter_mut().for_each(|member| *member &= ones(bits));
+    members.retain(|member| int.contains(*member));
     members.sort_unstable();
     members.dedup();
     Sample { int, members }
+}
+
+/// A few members, and perhaps the bits to clear and to set in them.
+fn detailed() -> impl Strategy<Value = (Vec<u128>, Option<(u128, u128)>)> {
+    (
+        prop::collection::vec((-40..70i128).prop_map(|member| member as u128), 1..9),
+        prop::option::of((0..256u128, 0..64u128)),
+    )
 }
 
 fn width() -> impl Strategy<Value = u32> {
@@ -279,6 +289,22 @@ proptest! {
         check_conversions(&left, &hull(other, &z));
         check_binary(&left, &right, &hull(bits, &z));
         check_binary(&left, &sample(bits, vec![right.members[0]]), &hull(bits, &z));
+    }
+
+    #[test]
+    fn operations_cover_lists_and_masks(bits in prop::sample::select(&[4u32, 6, 32, 64][..]), x in detailed(), y in detailed(), z in detailed()) {
+        let [left, right, wanted] = [x, y, z].map(|(members, mask)| match mask {
+            None => sample(bits, members),
+            Some((cleared, set)) => {
+                let int = Int::unsigned_range(bits, 0, 0xff).and(&Int::constant(bits, !cleared)).or(&Int::constant(bits, set));
+                Sample { int, members: members.iter().map(|member| (member & 0xff & !cleared | set) & ones(bits)).collect() }
+            }
+        });
+        check_unary(&left);
+        check_conversions(&left, &wanted.int.resize(5));
+        check_conversions(&left, &wanted.int.sign_extend(64));
+        check_binary(&left, &right, &wanted.int);
+        check_binary(&left, &sample(bits, vec![right.members[0]]), &wanted.int);
     }
 
     #[test]

@@ -31,7 +31,7 @@ pub(super) struct Recursion {
     summaries: Vec<Summary>,
 }
 
-struct Summary {
+pub(super) struct Summary {
     function: FunctionId,
     /// Covers the input of every call seen so far, and what each is assumed to do.
     assumed: Transfer,
@@ -84,9 +84,25 @@ impl<'a> Interpreter<'a> {
         })
     }
 
+    /// A function has a summary for each set of mutexes that it is called with, within a bound.
+    fn limit_partitions(&mut self, function: FunctionId, call: &mut Path) {
+        let most = self.budget().recursive_locksets;
+        let own = || {
+            self.reuse
+                .recursion
+                .iter()
+                .flat_map(|recursion| &recursion.summaries)
+                .filter(|known| known.function == function)
+        };
+        if own().count() >= most && !own().any(|known| known.assumed.input.same_partition(call)) {
+            self.forget_holds(&mut call.state, |_| true);
+        }
+    }
+
     /// A call under the outermost one.
     pub(super) fn call_summarized(&mut self, code: &'a Code<'a>, mut call: Path) -> Endings {
         self.rely_on_recursion();
+        self.limit_partitions(code.function, &mut call);
         let constraints = std::mem::take(&mut call.state.constraints);
         let index = self.summary_for(code.function, &call);
         let unreachable = self.set_aside_frames(index, &mut call);
@@ -175,16 +191,24 @@ impl<'a> Interpreter<'a> {
     /// Yields an input that covers `input` and every recursive call under it, with its endings.
     pub(super) fn summarize_recursion(&mut self, code: &'a Code<'a>, input: Path) -> (Path, Endings) {
         let (head, start_effort) = (self.calls.activations.len() - 1, self.effort);
-        let recursion = Recursion { head, start_effort, step: 0, steps: 0, is_stale: false, summaries: Vec::new() };
-        self.reuse.recursion = Some(recursion);
-        self.summary_for(code.function, &input);
+        let (earlier_effort, summaries) = std::mem::take(&mut self.reuse.recursions);
+        let steps = if summaries.is_empty() { 0 } else { JOINS_BEFORE_WIDENING };
+        self.reuse.recursion = Some(Recursion { head, start_effort, step: 0, steps, is_stale: false, summaries });
+        let index = self.summary_for(code.function, &input);
+        let known = &mut self.recursion().summaries[index].assumed.input;
+        if !input.leq(known) {
+            known.merge(&input, Merge::Join);
+        }
         let recording = std::mem::replace(&mut self.recording, false);
         let endings = loop {
             self.reuse.recursion_steps += 1;
             (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
-            let endings = self.run_summary(code, 0);
+            let endings = self.run_summary(code, index);
             self.recursion().steps += 1;
             let is_stable = !self.recursion().is_stale;
+            let (effort, Recursion { steps, summaries, .. }) = (self.effort - start_effort, self.recursion());
+            let summaries = summaries.len();
+            tracing::debug!(steps, summaries, effort, "a recursion");
             if self.recursion().steps > MOST_STEPS {
                 self.give_up("a recursion does not become stable");
             } else if !self.must_stop() && (!is_stable || self.recording != recording) {
@@ -194,12 +218,16 @@ impl<'a> Interpreter<'a> {
             break endings;
         };
         self.recording = recording;
-        let outermost = self.recursion().summaries.swap_remove(0).assumed;
-        self.reuse.recursion = None;
-        self.footprint.absorb(&Footprint { reads_all: false, ..outermost.footprint });
+        let summaries = self.reuse.recursion.take().map(|recursion| recursion.summaries).unwrap_or_default();
+        let Transfer { input, footprint, .. } = &summaries[index].assumed;
+        let input = input.clone();
+        self.footprint.absorb(&Footprint { reads_all: false, ..footprint.clone() });
+        // Any summaries are a sound start, and costly ones are worth their loss of context.
+        let effort = earlier_effort + self.effort - start_effort;
+        self.reuse.recursions = (effort, if effort > self.budget().merge_alike.1 { summaries } else { Vec::new() });
         if self.effort - start_effort > self.budget().recursive_unrolling {
             self.reuse.summarized.insert(code.function);
         }
-        (outermost.input, endings)
+        (input, endings)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
-use super::recursion::Recursion;
+use super::recursion::{Recursion, Summary};
 use super::{Footprint, Invocation};
 use crate::domain::relation::Constraints;
 use crate::domain::{Merge, ObjectId, Storage};
@@ -70,6 +70,8 @@ pub(in crate::interpret) struct Reuse {
     contexts: FxHashSet<(u64, bool)>,
     pub(super) recursion: Option<Recursion>,
     pub(super) recursion_steps: u64,
+    /// What all recursions have cost, and the summaries that the next one starts from.
+    pub(super) recursions: (u64, Vec<Summary>),
     /// Recursive functions that are not worth unrolling.
     pub(super) summarized: FxHashSet<FunctionId>,
 }
