@@ -1,4 +1,4 @@
-/* For runtime models written in C. docs/arinc653.md explains them, and src/ir/contract.rs has each primitive. */
+/* For runtime models written in C. docs/models.md explains them, and src/ir/contract.rs has each primitive. */
 #ifndef THREADPROOF_MODEL_H
 #define THREADPROOF_MODEL_H
 

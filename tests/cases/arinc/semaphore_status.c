@@ -1,4 +1,4 @@
-// Paper, fig:schedul, in APEX calls: the high process only looks at the semaphore.
+// From Miné (2012), in APEX calls: the high process only looks at the semaphore.
 // options:
 // options: -- -DOTHER_VENDOR
 // options: -- --target=armv7r-none-eabi -fshort-enums
