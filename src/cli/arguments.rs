@@ -42,6 +42,7 @@ pub enum Command {
     Cflags,
     /// Describe a rule, or list all rules
     Explain {
+        /// A rule's id, such as data-race
         #[arg(value_parser = rule(), hide_possible_values = true)]
         rule: Option<Rule>,
     },

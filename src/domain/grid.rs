@@ -49,8 +49,7 @@ impl Grid {
         let (longest, row) = self.0.iter().enumerate().max_by_key(|(_, part)| part.count())?;
         let mut others = self.0.iter().enumerate().filter(|(index, _)| *index != longest);
         others.try_fold(vec![*row], |rows, (_, part)| {
-            let values = part.halves().flat_map(|(low, high, stride)| (low..=high).step_by(stride.max(1) as usize));
-            let starts = values.map(|value| Int::constant(part.bits(), value as u128));
+            let starts = part.values().map(|value| Int::constant(part.bits(), value));
             (part.count().saturating_mul(rows.len() as u128) <= MOST_ROWS)
                 .then(|| starts.flat_map(|start| rows.iter().map(move |row| row.add(&start))).collect())
         })
@@ -62,6 +61,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_few_distant_offsets_give_as_few_rows() {
+        let distant = [1, 2, 1 << 30].map(|offset| Int::constant(64, offset));
+        let distant = distant[0].join(&distant[1]).join(&distant[2]);
+        let grid = Grid([Int::strided(64, 0, 1 << 40, 1 << 32), distant].into_iter().collect());
+        assert_eq!(grid.rows().unwrap().len(), 3);
+    }
 
     proptest! {
         #[test]

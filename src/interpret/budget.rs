@@ -79,7 +79,7 @@ const DEFAULT: Budget = Budget {
     trying_idioms: 2_000_000,
     narrowing: 3_000_000,
     run: (6_000_000, 300),
-    total: (30_000_000, 600),
+    total: (30_000_000, 1_200),
     in_vain: 15_000_000,
 };
 
@@ -181,6 +181,6 @@ impl Budget {
 
     pub fn for_all_runs(&self, instructions: u64, (failing, checks): (usize, usize)) -> u64 {
         let all = self.total.0 + self.total.1 * instructions;
-        if failing * FAILING_IN_VAIN > checks { self.in_vain.max(all / 16).min(all) } else { all }
+        if failing * FAILING_IN_VAIN > checks { self.in_vain.max(all / 32).min(all) } else { all }
     }
 }

@@ -37,8 +37,8 @@ pub struct ThreadSummary {
     pub consulted: FxHashSet<ObjectId>,
     /// What it has seen of other threads' writes to each object, in each of its configurations.
     pub views: FxHashMap<ObjectId, Vec<(Config, Arc<View>)>>,
-    /// Those on which it also looked at its own.
-    pub consulted_whole: FxHashSet<ObjectId>,
+    /// The objects of which it asked who writes which bytes, itself included.
+    pub consulted_writers: FxHashSet<ObjectId>,
     /// It looked at the interferences on all objects.
     pub consults_all: bool,
     pub consults_handoffs: bool,

@@ -44,6 +44,8 @@ struct News {
     handoffs: bool,
     /// Each with the threads that write it.
     objects: FxHashMap<ObjectId, ThreadSet>,
+    /// Those of them that have a new writer, or are written in new bytes.
+    spread: FxHashSet<ObjectId>,
     /// Objects of which a fact is new, for their writers too.
     facts: FxHashSet<ObjectId>,
     /// Globals that were taken for private.
@@ -220,11 +222,12 @@ impl<'a> Solver<'a> {
             &summary.interferences,
             hints,
             (self.controls.budget.patience, widenings),
-            |object, widened| {
+            |object, growth| {
                 news.objects.entry(object).or_default().insert(thread);
                 news.ends.insert(thread);
                 news.everything |= [ObjectId::ANYWHERE, ObjectId::ARGUMENT_VECTOR].contains(&object);
-                has_widened |= widened;
+                news.spread.extend(growth.has_spread.then_some(object));
+                has_widened |= growth.is_widened;
             },
         );
         let mut grow = |part: Part| {
@@ -297,7 +300,7 @@ impl<'a> Solver<'a> {
         };
         let sees = |(object, writers): &(&ObjectId, &ThreadSet)| {
             summary.consults_all
-                || summary.consulted_whole.contains(object)
+                || summary.consulted_writers.contains(object) && news.spread.contains(object)
                 || (sees_itself || writers.iter().any(|writer| writer != thread))
                     && (summary.consulted.contains(object) || looks_different(object))
         };

@@ -55,6 +55,14 @@ struct Entry {
     growths: u8,
 }
 
+/// How the interferences on an object grew.
+#[derive(Clone, Copy)]
+pub struct Growth {
+    pub is_widened: bool,
+    /// By a new writer or new bytes, and not only by new values.
+    pub has_spread: bool,
+}
+
 #[derive(Clone, Default)]
 pub struct Interferences(FxHashMap<ObjectId, Vec<Entry>>);
 
@@ -127,19 +135,18 @@ impl Interferences {
         }
     }
 
-    /// Takes in one thread's latest interferences, and tells `grew` each object on which they are new, and whether it
-    /// was widened.
+    /// Takes in one thread's latest interferences, and tells `grew` each object on which they are new.
     pub fn accumulate(
         &mut self,
         latest: &Self,
         hints: &Hints,
         (patience, widenings): (u32, u32),
-        mut grew: impl FnMut(ObjectId, bool),
+        mut grew: impl FnMut(ObjectId, Growth),
     ) {
         for (object, news) in &latest.0 {
             let entries = self.0.entry(*object).or_default();
             for new in news {
-                let mut widens = false;
+                let mut growth = Growth { is_widened: false, has_spread: true };
                 match entries.iter_mut().find(|entry| entry.source == new.source) {
                     Some(entry) if new.effect.leq(&entry.effect) => continue,
                     Some(entry) => {
@@ -149,13 +156,14 @@ impl Interferences {
                             }
                             growths => Merge::after(growths, JOINS_BEFORE_WIDENING + patience, widenings, hints),
                         };
-                        widens = how.widens();
+                        let has_spread = !new.effect.spans.leq(&entry.effect.spans);
+                        growth = Growth { is_widened: how.widens(), has_spread };
                         entry.effect.merge(&new.effect, how);
                         entry.growths = entry.growths.saturating_add(1);
                     }
                     None => entries.push(new.clone()),
                 }
-                grew(*object, widens);
+                grew(*object, growth);
             }
         }
     }

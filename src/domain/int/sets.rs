@@ -40,6 +40,14 @@ impl Int {
         Some(members)
     }
 
+    /// As many patterns as `count` says.
+    pub fn values(&self) -> impl Iterator<Item = u128> + use<> {
+        let listed = self.is_listed().then(|| self.members()).flatten();
+        let spans: SmallVec<[Span; 2]> = self.spans().filter(|_| listed.is_none()).collect();
+        let steps = |span: Span| (0..span.count()).map(move |step| span.low + step * span.stride);
+        listed.into_iter().flatten().chain(spans.into_iter().flat_map(steps))
+    }
+
     /// Exactly these patterns if they are few, and else their hull.
     pub(super) fn of_members(bits: u32, mut members: Members) -> Self {
         members.sort_unstable();

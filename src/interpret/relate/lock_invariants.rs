@@ -22,7 +22,7 @@ fn cells(shape: &Shape) -> impl Iterator<Item = (ObjectId, Span)> {
 impl Interpreter<'_> {
     fn is_guarded(&mut self, lock: Lock, shape: &Shape) -> bool {
         let interferences = &self.environment.interferences;
-        self.summary.consulted_whole.extend(cells(shape).map(|(object, _)| object));
+        self.summary.consulted_writers.extend(cells(shape).map(|(object, _)| object));
         interferences.on(ObjectId::ANYWHERE).next().is_none()
             && cells(shape).all(|(object, span)| {
                 interferences.on(object).all(|(source, effect)| {

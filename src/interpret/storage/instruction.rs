@@ -83,9 +83,7 @@ impl<'a> Interpreter<'a> {
                 return Some(self.allocate_local(state, *site, size, None).into());
             }
             Op::LifetimeStart(variable) => self.start_lifetime(code, state, *variable),
-            Op::LifetimeEnd(variable) => {
-                self.scalar(*variable).targets.objects().for_each(|object| self.end_lifetime(state, object))
-            }
+            Op::LifetimeEnd(variable) => self.leave_scope(state, *variable),
             Op::ReleaseStack(sites) => self.release_stack(state, sites),
             Op::VaStart(list) => {
                 let contents = self.argument_list(code, state)?;

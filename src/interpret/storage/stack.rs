@@ -91,7 +91,20 @@ impl Interpreter<'_> {
         state.memory.remove(object);
     }
 
+    /// Changes the registers that `select` picks.
+    fn map_registers(&mut self, select: impl Fn(Operand) -> bool, change: impl Fn(&Value) -> Value) {
+        for value in self.registers.filled() {
+            if let Some(datum) = self.registers.get(value).filter(|_| select(Operand::Value(value))) {
+                self.registers.set(value, datum.map(&change));
+            }
+        }
+    }
+
     pub(super) fn start_lifetime(&mut self, code: &Code, state: &mut State, variable: Operand) {
+        if self.scalar(variable).dangling {
+            let is_derived = |register| code.root(register) == variable;
+            self.map_registers(is_derived, |value| Value { dangling: false, ..value.clone() });
+        }
         for object in self.scalar(variable).targets.objects().filter(|object| object.is_single()) {
             let Some(earlier) = self.block(state, object).cloned() else { continue };
             let mut fresh = Block {
@@ -104,12 +117,7 @@ impl Interpreter<'_> {
             if earlier.alive.no {
                 self.revive(state, object, &mut fresh);
                 let stale = Rename { from: object, to: vec![object], may_dangle: true };
-                for value in self.registers.filled() {
-                    let is_derived = code.root(Operand::Value(value)) == variable;
-                    if let Some(datum) = self.registers.get(value).filter(|_| !is_derived) {
-                        self.registers.set(value, datum.map(|value| stale.apply(value)));
-                    }
-                }
+                self.map_registers(|register| code.root(register) != variable, |value| stale.apply(value));
             }
             self.registers.links.clear();
             self.footprint.write(object);
@@ -119,7 +127,22 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn end_lifetime(&mut self, state: &mut State, object: ObjectId) {
+    pub(super) fn leave_scope(&mut self, state: &mut State, variable: Operand) {
+        for object in self.scalar(variable).targets.objects() {
+            self.end_lifetime(state, object);
+            self.doubt_registers(object);
+        }
+    }
+
+    /// An object that stands for several outlives each of them, so the pointers to it have to tell of their end.
+    fn doubt_registers(&mut self, object: ObjectId) {
+        if !object.is_single() {
+            let stale = Rename { from: object, to: vec![object], may_dangle: true };
+            self.map_registers(|_| true, |value| stale.apply(value));
+        }
+    }
+
+    fn end_lifetime(&mut self, state: &mut State, object: ObjectId) {
         self.registers.links.clear();
         let Some(block) = self.block(state, object).filter(|block| block.alive.yes) else { return };
         let may_be_named = block.shared.yes || !block.holders.is_empty();
@@ -145,7 +168,10 @@ impl Interpreter<'_> {
         let is_released = |object: &ObjectId| sites.iter().any(|site| site.as_u32() == object.site());
         let (released, kept) = std::mem::take(&mut state.frame).into_iter().partition::<Vec<_>, _>(is_released);
         state.frame = kept.into();
-        released.into_iter().for_each(|object| self.release(state, object));
+        for object in released {
+            self.release(state, object);
+            self.doubt_registers(object);
+        }
     }
 
     /// Callers have no pointer into the frame, so only the result follows its end.
