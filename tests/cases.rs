@@ -87,12 +87,12 @@ impl Case {
             .unwrap()
     }
 
-    /// A race or a deadlock counts at every place that it names.
-    fn reported<'a>(&self, report: &'a Value) -> BTreeSet<(String, &'a str)> {
+    /// A finding of a rule in `grouped` counts at every place that it names.
+    fn reported<'a>(&self, report: &'a Value, grouped: &[&str]) -> BTreeSet<(String, &'a str)> {
         let mut reported = BTreeSet::new();
         for finding in items(&report["findings"]) {
             let rule = finding["rule"].as_str().unwrap();
-            let related = items(&finding["related"]).filter(|_| matches!(rule, "data-race" | "deadlock"));
+            let related = items(&finding["related"]).filter(|_| grouped.contains(&rule));
             for place in related.chain([finding]).map(|named| &named["place"]) {
                 let file = place["file"].as_str().unwrap();
                 let place = match self.source.ends_with(file) {
@@ -110,7 +110,8 @@ impl Case {
         let mut runs: Vec<&str> = self.tagged("options").into_iter().map(|(_, options)| options).collect();
         runs.resize(runs.len().max(1), "");
         for options in runs {
-            let faults = self.faults(options);
+            let mut faults = self.faults(options);
+            faults.extend(self.misses_of_last_resort(options));
             if !faults.is_empty() {
                 let shown = self.run("text", options);
                 let shown = String::from_utf8_lossy(&shown.stdout) + String::from_utf8_lossy(&shown.stderr);
@@ -120,10 +121,24 @@ impl Case {
         Ok(())
     }
 
+    /// The coarse level keeps memory in another way, and may report more, but never less.
+    fn misses_of_last_resort(&self, options: &str) -> Vec<String> {
+        let alarms = self.rules("alarm");
+        if alarms.is_empty() || options.contains("--precision") || !self.tagged("incomplete").is_empty() {
+            return Vec::new();
+        }
+        let output = self.run("json", &format!("--precision=coarse {options}"));
+        let report = serde_json::from_slice::<Value>(&output.stdout).unwrap_or_default();
+        let reported = self.reported(&report, &["data-race", "deadlock", "lock-misuse"]);
+        let missed = alarms.difference(&reported).map(|(place, rule)| format!("MISSED {rule} at {place} when coarse"));
+        missed.chain(items(&report["gaps"]).map(|gap| format!("incomplete when coarse: {}", gap["reason"]))).collect()
+    }
+
     fn faults(&self, options: &str) -> Vec<String> {
         let output = self.run("json", options);
         let Ok(report) = serde_json::from_slice::<Value>(&output.stdout) else { return vec!["no report".into()] };
-        let (reported, alarms, tolerated) = (self.reported(&report), self.rules("alarm"), self.rules("may"));
+        let (reported, alarms, tolerated) =
+            (self.reported(&report, &["data-race", "deadlock"]), self.rules("alarm"), self.rules("may"));
         let is_allowed = |rule: &str| self.rules("allow").iter().any(|(_, allowed)| *allowed == rule);
         let missed = alarms.difference(&reported).map(|(place, rule)| format!("MISSED {rule} at {place}"));
         let spurious = reported.difference(&alarms).filter(|one| !tolerated.contains(one) && !is_allowed(one.1));

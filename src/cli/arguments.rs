@@ -185,8 +185,9 @@ fn scheduler() -> impl TypedValueParser<Value = Scheduler> {
 }
 
 fn precision() -> impl TypedValueParser<Value = Precision> {
-    let levels = [Precision::Fast, Precision::Default, Precision::High];
-    PossibleValuesParser::new(levels.map(Precision::name))
+    let levels = [Precision::Coarse, Precision::Fast, Precision::Default, Precision::High];
+    // The last resort can be asked for so that it can be tested.
+    PossibleValuesParser::new(levels.map(|level| PossibleValue::new(level.name()).hide(level == Precision::Coarse)))
         .try_map(move |name| levels.into_iter().find(|level| level.name() == name).ok_or("no such level"))
 }
 

@@ -140,7 +140,7 @@ const COARSE: Budget = Budget {
     blind_unrolling: 0,
     recursive_unrolling: 0,
     recursive_instances: 1,
-    recursive_locksets: 0,
+    recursive_locksets: 3,
     patience: 0,
     thresholds: (0, 0),
     rounds_with_thresholds: 0,

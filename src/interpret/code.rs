@@ -11,6 +11,7 @@ use crate::ir::{
     BinaryOp, BlockId, Body, CastOp, Component, Definer, Definition, FloatOp, Flow, FunctionId, Instruction, Loop,
     Names, Op, Operand, Program, Terminator, ValueId,
 };
+use crate::memory::Memory;
 
 /// A block may be run once for each incoming state if it has at most this many instructions.
 const SMALL_BLOCK: usize = 12;
@@ -74,6 +75,11 @@ impl<'a> Prepared<'a> {
             }
         }
         Self { program, statics, instructions, functions, locked_parameters }
+    }
+
+    /// As they are before the program starts.
+    pub fn globals(&self) -> &Memory {
+        &self.statics.globals
     }
 
     pub fn names(&self, function: FunctionId) -> Option<&Names<'a>> {

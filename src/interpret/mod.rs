@@ -37,12 +37,13 @@ use self::control::Invariants;
 use self::registers::Registers;
 use self::relate::Count;
 use self::state::State;
+use self::storage::Pooling;
 use self::threads::Side;
 use crate::domain::ObjectId;
 use crate::domain::relation::{Range, Variable};
 use crate::finding::Scheduler;
 use crate::ir::{FunctionId, Loc, Op, Program, SiteId};
-use crate::memory::Memory;
+use crate::memory::{Contents, Memory};
 use crate::sync::{Config, Environment, Priority, ThreadId, ThreadTree, View};
 
 #[derive(Clone, Copy)]
@@ -63,7 +64,8 @@ pub fn thread(
     (summary, leftovers): (ThreadSummary, Leftovers),
 ) -> (ThreadSummary, Leftovers) {
     let is_resumed = leftovers.needs_summary();
-    let resume::Calls { reuse, unsteady, reached_instructions } = leftovers.calls.unwrap_or_default();
+    let resume::Calls { reuse, unsteady, reached_instructions } =
+        leftovers.calls.or(leftovers.summaries).unwrap_or_default();
     let program = prepared.program;
     crate::memory::take_work();
     let mut interpreter = Interpreter {
@@ -93,15 +95,21 @@ pub fn thread(
         reuse,
         invariants: leftovers.invariants,
         views: FxHashMap::default(),
+        pooling: environment.pool.clone().map(|pool| Pooling::new(pool, Contents::empty(prepared.statics.order))),
         thread_locals: FxHashMap::default(),
         declared: FxHashMap::default(),
         summary,
     };
-    interpreter.run_thread();
+    if environment.pool.is_some() {
+        interpreter.summarize_thread()
+    } else {
+        interpreter.run_thread()
+    }
     interpreter.log_costs();
     if thread != ThreadId::MAIN {
         interpreter.summary.touched.extend(interpreter.footprint.objects.keys());
     }
+    interpreter.summary.pool = interpreter.pooling.take().map(|pooling| pooling.pool);
     let Interpreter { mut summary, views, effort, invariants, reuse, unsteady, reached_instructions, .. } = interpreter;
     summary.keep_views(views);
     summary.effort = effort;
@@ -159,6 +167,7 @@ struct Interpreter<'a> {
     reuse: Reuse,
     invariants: Invariants,
     views: FxHashMap<(Config, ObjectId), Arc<View>>,
+    pooling: Option<Pooling>,
     thread_locals: FxHashMap<SiteId, ObjectId>,
     /// The priority of each thread that waits for the system to start, and whether there are several of it.
     declared: FxHashMap<ThreadId, (Priority, bool)>,
@@ -166,9 +175,9 @@ struct Interpreter<'a> {
 }
 
 impl Interpreter<'_> {
-    /// No other thread exists, so nothing races or interferes.
+    /// No other thread exists, so nothing races or interferes. With a pool, a thread interferes with itself.
     fn is_alone(&self, state: &State) -> bool {
-        self.thread == ThreadId::MAIN && state.config.running.is_empty()
+        self.thread == ThreadId::MAIN && state.config.running.is_empty() && self.pooling.is_none()
     }
 
     fn has_priorities(&self) -> bool {

@@ -16,6 +16,8 @@ pub struct Leftovers {
     pub(super) invariants: Invariants,
     /// Valid only along with the summary, which has what the calls recorded.
     pub(super) calls: Option<Calls>,
+    /// With a pool, what the next run starts from in their place.
+    pub(super) summaries: Option<Calls>,
 }
 
 #[derive(Default)]
@@ -27,13 +29,21 @@ pub(super) struct Calls {
 
 impl Leftovers {
     pub(super) fn new(invariants: Invariants, calls: Calls, summary: &ThreadSummary, is_resumed: bool) -> Self {
+        let invariants = invariants.for_next_run();
+        if summary.pool.is_some() {
+            return Self {
+                invariants,
+                calls: None,
+                summaries: Some(Calls { reuse: calls.reuse.summaries(), ..calls }),
+            };
+        }
         let depends_on_objects_only = summary.starts.is_empty()
             && summary.joined.is_empty()
             && !summary.consults_all
             && !summary.consults_handoffs;
         let is_kept = depends_on_objects_only && (is_resumed || summary.effort > WORTH_KEEPING);
         let calls = is_kept.then(|| Calls { reuse: calls.reuse.for_next_run(), ..calls });
-        Self { invariants: invariants.for_next_run(), calls }
+        Self { invariants, calls, summaries: None }
     }
 
     /// What other threads do to these objects has grown. With `None`, anything else may have changed too.

@@ -240,6 +240,12 @@ impl Endings {
         self.thread_exits.append(&mut other.thread_exits);
     }
 
+    /// No caller points to an object that the call itself has made.
+    pub fn forget_inner_renames(&mut self, entry: &State) {
+        let is_older = |object| entry.memory.get(object).is_some() || entry.renames.mentions(object);
+        self.paths_mut().for_each(|path| path.state.renames.retain(is_older));
+    }
+
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut Path> {
         self.returns.iter_mut().chain(&mut self.thread_exits)
     }

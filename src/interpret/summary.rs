@@ -11,7 +11,7 @@ use crate::finding::{AssumptionKind, Rule};
 use crate::ir::{FunctionId, Loc, Operand};
 use crate::memory::Spans;
 use crate::sync::{
-    Births, Config, Creation, Exit, Facts, Handoff, Interferences, Mode, Mutex, Ownership, Role, Start, ThreadId,
+    Births, Config, Creation, Exit, Facts, Handoff, Interferences, Mode, Mutex, Ownership, Pool, Role, Start, ThreadId,
     ThreadSet, View, Word,
 };
 
@@ -19,6 +19,7 @@ use crate::sync::{
 pub struct ThreadSummary {
     pub interferences: Interferences,
     pub births: Births,
+    pub pool: Option<Pool>,
     pub facts: Facts,
     pub starts: BTreeMap<ThreadId, Start>,
     pub exit: Option<Exit>,

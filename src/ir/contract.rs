@@ -191,6 +191,8 @@ primitives! {
     MayBeCancelled "may_be_cancelled" 0,
     /// `in_signal_handler()`: whether `spawn_many` started the caller.
     InSignalHandler "in_signal_handler" 0,
+    /// `outlives_frames()`: whether variables that a thread-local leads to can still be read when the thread ends.
+    OutlivesFrames "outlives_frames" 0,
     /// `exit_thread(result)`.
     ExitThread "exit_thread" 1,
     /// `current_thread()`: the caller's handle.

@@ -18,23 +18,33 @@ use crate::domain::{Map, Merge, ObjectId};
 
 /// An absent object does not exist in any execution; a present one may.
 #[derive(Clone, Default)]
-pub struct Memory(Map<Arc<Block>>);
+pub struct Memory {
+    blocks: Map<Arc<Block>>,
+    /// Only `get` sees these. They are kept elsewhere, so nothing here changes, compares or merges them.
+    fallback: Map<Arc<Block>>,
+}
 
 impl Memory {
     pub fn get(&self, object: ObjectId) -> Option<&Arc<Block>> {
-        self.0.get(object.key())
+        self.blocks.get(object.key()).or_else(|| self.fallback.get(object.key()))
+    }
+
+    pub fn fall_back_on(&mut self, other: &Self) {
+        if !self.fallback.same(&other.blocks) {
+            self.fallback = other.blocks.clone();
+        }
     }
 
     pub fn get_mut(&mut self, object: ObjectId) -> Option<&mut Block> {
-        self.0.get_mut(object.key()).map(Arc::make_mut)
+        self.blocks.get_mut(object.key()).map(Arc::make_mut)
     }
 
     pub fn insert(&mut self, object: ObjectId, block: impl Into<Arc<Block>>) {
-        self.0.insert(object.key(), block.into());
+        self.blocks.insert(object.key(), block.into());
     }
 
     pub fn remove(&mut self, object: ObjectId) -> Option<Arc<Block>> {
-        self.0.remove(object.key())
+        self.blocks.remove(object.key())
     }
 
     /// Joins the block into the object, or creates the object.
@@ -46,33 +56,34 @@ impl Memory {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Arc<Block>)> {
-        self.0.iter().map(|(key, block)| (ObjectId::from_key(key), block))
+        self.blocks.iter().map(|(key, block)| (ObjectId::from_key(key), block))
     }
 
     pub fn for_each_missing_from(&self, other: &Self, mut visit: impl FnMut(ObjectId, &Arc<Block>)) {
-        self.0.all_differing(&other.0, |key, own, its| {
+        self.blocks.all_differing(&other.blocks, |key, own, its| {
             own.filter(|_| its.is_none()).into_iter().for_each(|block| visit(ObjectId::from_key(key), block));
             true
         });
     }
 
     pub fn for_each_changed_from(&self, other: &Self, mut visit: impl FnMut(ObjectId, &Arc<Block>)) {
-        self.0.all_differing(&other.0, |key, own, its| {
+        self.blocks.all_differing(&other.blocks, |key, own, its| {
             own.filter(|_| !block_leq(own, its)).into_iter().for_each(|block| visit(ObjectId::from_key(key), block));
             true
         });
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(ObjectId, &Block) -> bool) {
-        self.0.retain(|key, block| keep(ObjectId::from_key(key), block));
+        self.blocks.retain(|key, block| keep(ObjectId::from_key(key), block));
     }
 
     pub fn leq(&self, other: &Self) -> bool {
-        self.0.all_differing(&other.0, |_, own, its| block_leq(own, its))
+        self.blocks.all_differing(&other.blocks, |_, own, its| block_leq(own, its))
     }
 
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
-        Self(self.0.union(&other.0, |_, own, its| merge_blocks(own, its, how)))
+        let blocks = self.blocks.union(&other.blocks, |_, own, its| merge_blocks(own, its, how));
+        Self { blocks, fallback: other.fallback.clone() }
     }
 }
 

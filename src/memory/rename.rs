@@ -41,6 +41,14 @@ impl Renames {
         self.get(object).cloned().unwrap_or(Rename { from: object, to: vec![object], may_dangle: false })
     }
 
+    pub fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
+        self.0.retain(|rename| keep(rename.from));
+    }
+
+    pub fn mentions(&self, object: ObjectId) -> bool {
+        self.get(object).is_some()
+    }
+
     pub fn names_of(&self, object: ObjectId) -> Vec<ObjectId> {
         self.or_identity(object).to
     }
@@ -80,6 +88,9 @@ impl Renames {
 
     /// These renames, and then the later ones.
     pub fn then(&self, later: &Self) -> Self {
+        if self.is_empty() || later.is_empty() {
+            return if self.is_empty() { later } else { self }.clone();
+        }
         self.combine(later, |object| {
             let first = self.or_identity(object);
             let mut parts: Vec<Rename> = first.to.iter().map(|middle| later.or_identity(*middle)).collect();

@@ -17,7 +17,8 @@ const MOST_WORDS: usize = 6;
 /// Yields a solution that is at least as good as the given one.
 pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Controls) -> Solution {
     let mut broken = BTreeSet::new();
-    for _ in 0..MOST_ATTEMPTS {
+    // Idioms rest on interferences, which a pool does not keep.
+    for _ in 0..if best.environment.pool.is_some() { 0 } else { MOST_ATTEMPTS } {
         let Some(idioms) = find(prepared, &best, &broken, controls).filter(|idioms| *idioms != best.environment.idioms)
         else {
             break;

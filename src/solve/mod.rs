@@ -24,7 +24,7 @@ use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
 use crate::phase::timed;
-use crate::sync::{Environment, Sharing};
+use crate::sync::{Environment, Pool, Sharing};
 
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
 const STACK_BYTES: usize = 1 << 30;
@@ -43,19 +43,19 @@ pub struct Options {
 }
 
 pub fn analyze(program: &Program, options: &Options) -> Outcome {
-    analyze_with(program, options, true, |_, _| ()).0
+    analyze_with(program, options, false, |_, _| ()).0
 }
 
 /// Also tells what each thread does to shared memory.
 pub fn analyze_conduct(program: &Program, options: &Options) -> (Outcome, Conduct) {
-    analyze_with(program, options, false, conduct::gather)
+    analyze_with(program, options, true, conduct::gather)
 }
 
-/// With `skips_private`, what a thread does to globals that no other touches is not recorded.
+/// With `lists_writes`, every write to a global is an interference: none is taken for private, and none is pooled.
 fn analyze_with<T: Default + Send>(
     program: &Program,
     options: &Options,
-    skips_private: bool,
+    lists_writes: bool,
     gather: fn(&Prepared, &Solution) -> T,
 ) -> (Outcome, T) {
     let refusal =
@@ -79,9 +79,11 @@ fn analyze_with<T: Default + Send>(
                 observes: options.observes,
                 budget: Budget::of(precision),
             };
-            let sharing = Sharing::new(if skips_private { program.sites.len() } else { 0 });
-            let solve =
-                || rounds::solve(&prepared, Environment { scheduler, sharing, ..Environment::default() }, controls);
+            let pool = (precision == Precision::Coarse && !lists_writes)
+                .then(|| Pool { memory: prepared.globals().clone(), has_wild_writes: false });
+            let sharing = Sharing::new(if lists_writes || pool.is_some() { 0 } else { program.sites.len() });
+            let environment = Environment { scheduler, sharing, pool, ..Environment::default() };
+            let solve = || rounds::solve(&prepared, environment, controls);
             if let Some(solution) = timed("analyse", || Some(idioms::improve(&prepared, solve()?, controls))) {
                 let is_precision_lowered = precision != options.precision;
                 let outcome = Outcome {

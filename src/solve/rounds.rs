@@ -35,6 +35,7 @@ enum Part {
     Exit(ThreadId),
     Handoff(Handoff),
     Birth(ObjectId),
+    Pooled(ObjectId),
 }
 
 /// What grew in one round.
@@ -50,6 +51,7 @@ struct News {
     facts: FxHashSet<ObjectId>,
     /// Globals that were taken for private.
     shared: Vec<ObjectId>,
+    pooled: usize,
     starts: ThreadSet,
     /// Threads whose end, or whose writes, have grown.
     ends: ThreadSet,
@@ -184,7 +186,7 @@ impl<'a> Solver<'a> {
         }
         self.note_users(&mut news);
         let names = || news.objects.keys().take(LOGGED_NEWS).map(|object| self.prepared.object_name(*object));
-        tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), such_as = ?names().collect::<Vec<_>>(), "have grown");
+        tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), pooled = news.pooled, such_as = ?names().collect::<Vec<_>>(), "have grown");
         self.mark_stale(&news);
     }
 
@@ -269,6 +271,14 @@ impl<'a> Solver<'a> {
                 environment.births.add(object, birth, grow(Part::Birth(object)));
                 news.everything = true;
             }
+        }
+        if let Some((known, grown)) = environment.pool.as_mut().zip(summary.pool.as_ref()) {
+            news.everything |= grown.has_wild_writes && !std::mem::replace(&mut known.has_wild_writes, true);
+            grown.memory.for_each_changed_from(&known.memory.clone(), |object, block| {
+                known.memory.absorb(object, block, grow(Part::Pooled(object)));
+                news.pooled += 1;
+                news.everything = true;
+            });
         }
         news.everything |= environment.facts.absorb(&summary.facts, |object| _ = news.facts.insert(object));
         has_widened

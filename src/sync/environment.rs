@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Config, Facts, Handoff, Idioms, Interferences, Sharing, ThreadId, ThreadSet, ThreadTree};
+use super::{Config, Facts, Handoff, Idioms, Interferences, Pool, Sharing, ThreadId, ThreadSet, ThreadTree};
 use crate::domain::{Merge, ObjectId, Value};
 use crate::finding::Scheduler;
 use crate::memory::{Block, Memory};
@@ -46,6 +46,8 @@ pub struct Environment {
     pub interferences: Interferences,
     pub sharing: Sharing,
     pub births: Births,
+    /// With a pool, its objects have no births and no interferences.
+    pub pool: Option<Pool>,
     pub facts: Facts,
 }
 

@@ -51,10 +51,13 @@ pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sy
     assert!(total.expectations > 0, "the programs required nothing of the analyzer");
 }
 
-/// Small programs reach the merging of calls and the reuse of invariants only at the fast level.
+/// Small programs reach the merging of calls and the reuse of invariants only at the fast level, and the pool only at
+/// the coarse one.
 fn at_some_precision(mut case: Case, seed: u64) -> Case {
-    if seed % 5 == 4 {
-        case.options.insert(0, "--precision=fast");
+    match seed % 10 {
+        4 | 9 => case.options.insert(0, "--precision=fast"),
+        6 => case.options.insert(0, "--precision=coarse"),
+        _ => {}
     }
     case
 }

@@ -2,6 +2,7 @@
 
 mod dispatch;
 mod footprint;
+mod isolation;
 mod recursion;
 mod reuse;
 mod stack;

@@ -20,8 +20,8 @@ const JOINS_BEFORE_WIDENING: u32 = 2;
 const MOST_STEPS: u32 = 500;
 
 pub(super) struct Recursion {
-    /// The outermost call's place on the stack.
-    head: usize,
+    /// How many calls on the stack enclose all that rely on it.
+    enclosing: usize,
     start_effort: u64,
     /// Unique to this step of this recursion.
     step: u64,
@@ -62,7 +62,7 @@ impl<'a> Interpreter<'a> {
 
     /// The calls above the outermost one now depend on a result that is still being sought.
     pub(super) fn rely_on_recursion(&mut self) {
-        self.reuse.recursion.iter().for_each(|recursion| self.calls.rely_on(recursion.head));
+        self.reuse.recursion.iter().for_each(|recursion| self.calls.rely_on(recursion.enclosing));
     }
 
     fn recursion(&mut self) -> &mut Recursion {
@@ -103,9 +103,14 @@ impl<'a> Interpreter<'a> {
     pub(super) fn call_summarized(&mut self, code: &'a Code<'a>, mut call: Path) -> Endings {
         self.rely_on_recursion();
         self.limit_partitions(code.function, &mut call);
+        if self.pooling.is_some() {
+            self.pool_what_crosses(&mut call);
+        }
+        let renames = std::mem::take(&mut call.state.renames);
         let constraints = std::mem::take(&mut call.state.constraints);
+        let isolated = self.pooling.is_some().then(|| self.set_aside_variables(&mut call.state));
         let index = self.summary_for(code.function, &call);
-        let unreachable = self.set_aside_frames(index, &mut call);
+        let unreachable = isolated.unwrap_or_else(|| self.set_aside_frames(index, &mut call));
         if let Some(recursion) = self.reuse.recursion.as_ref().filter(|recursion| recursion.steps >= SLOW_STEPS) {
             self.log_growth(&call, &recursion.summaries[index].assumed.input);
         }
@@ -136,12 +141,15 @@ impl<'a> Interpreter<'a> {
         // The summary's input took in all of this state, so no call in between is the same in another one.
         self.footprint.reads_all = true;
         for path in endings.paths_mut() {
+            // The callee has renamed its own variables of those names.
+            path.state.renames.retain(|from| unreachable.iter().all(|(object, _)| *object != from));
             for (object, block) in &unreachable {
                 let contents = block.contents.map(|value| path.state.renames.apply(value));
                 self.link(&mut path.state, *object, &contents.targets());
                 self.footprint.write(*object);
                 path.state.memory.insert(*object, Block { contents, ..Block::clone(block) });
             }
+            path.state.renames = renames.then(&path.state.renames);
         }
         endings
     }
@@ -171,12 +179,18 @@ impl<'a> Interpreter<'a> {
         let (step, start) = (recursion.step, recursion.start_effort);
         let summary = &mut recursion.summaries[index];
         (summary.running_at, summary.last_run) = (Some(place), (step, recording));
-        let (input, mut ascents) = (summary.assumed.input.clone(), std::mem::take(&mut summary.ascents));
+        let (mut input, mut ascents) = (summary.assumed.input.clone(), std::mem::take(&mut summary.ascents));
+        self.show_pool(&mut input.state);
 
         let outer = std::mem::take(&mut self.footprint);
-        let mut endings = self.run_body(code, input, false);
+        let mut endings = self.run_body(code, input.clone(), false);
+        if self.pooling.is_some() {
+            endings.paths_mut().for_each(|path| self.pool_what_crosses(path));
+        }
+        endings.forget_inner_renames(&input.state);
         let mut grew = self.ascend(&mut ascents[0], &mut endings.returns, self.effort - start);
         grew |= self.ascend(&mut ascents[1], &mut endings.thread_exits, self.effort - start);
+        self.drop_pooled_from_footprint();
         let footprint = std::mem::replace(&mut self.footprint, outer);
 
         let recursion = self.recursion();
@@ -188,46 +202,66 @@ impl<'a> Interpreter<'a> {
         endings
     }
 
+    fn begin_recursion(&mut self) {
+        let (enclosing, start_effort) = (self.calls.activations.len(), self.effort);
+        let summaries = std::mem::take(&mut self.reuse.recursions.1);
+        let steps = if summaries.is_empty() { 0 } else { JOINS_BEFORE_WIDENING };
+        self.reuse.recursion = Some(Recursion { enclosing, start_effort, step: 0, steps, is_stale: false, summaries });
+    }
+
+    /// Repeats `step` until the summaries that it relies on are stable, and then records it.
+    fn settle_recursion<T>(&mut self, mut step: impl FnMut(&mut Self) -> T) -> T {
+        let recording = std::mem::replace(&mut self.recording, false);
+        loop {
+            self.reuse.recursion_steps += 1;
+            (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
+            let outcome = step(self);
+            self.recursion().steps += 1;
+            let is_stable = !self.recursion().is_stale;
+            let (effort, Recursion { steps, summaries, start_effort, .. }) = (self.effort, self.recursion());
+            tracing::debug!(steps, summaries = summaries.len(), effort = effort - *start_effort, "a recursion");
+            if self.recursion().steps > MOST_STEPS {
+                self.give_up("a recursion does not become stable");
+            } else if !self.must_stop() && (!is_stable || self.recording != recording) {
+                self.recording = recording && (self.recording || is_stable);
+                continue;
+            }
+            self.recording = recording;
+            return outcome;
+        }
+    }
+
+    /// Yields what it has cost.
+    fn end_recursion(&mut self) -> u64 {
+        let Some(Recursion { summaries, start_effort, .. }) = self.reuse.recursion.take() else { return 0 };
+        // Any summaries are a sound start, and costly ones are worth their loss of context.
+        let effort = self.reuse.recursions.0 + self.effort - start_effort;
+        self.reuse.recursions = (effort, if effort > self.budget().merge_alike.1 { summaries } else { Vec::new() });
+        self.effort - start_effort
+    }
+
     /// Yields an input that covers `input` and every recursive call under it, with its endings.
     pub(super) fn summarize_recursion(&mut self, code: &'a Code<'a>, input: Path) -> (Path, Endings) {
-        let (head, start_effort) = (self.calls.activations.len() - 1, self.effort);
-        let (earlier_effort, summaries) = std::mem::take(&mut self.reuse.recursions);
-        let steps = if summaries.is_empty() { 0 } else { JOINS_BEFORE_WIDENING };
-        self.reuse.recursion = Some(Recursion { head, start_effort, step: 0, steps, is_stale: false, summaries });
+        self.begin_recursion();
         let index = self.summary_for(code.function, &input);
         let known = &mut self.recursion().summaries[index].assumed.input;
         if !input.leq(known) {
             known.merge(&input, Merge::Join);
         }
-        let recording = std::mem::replace(&mut self.recording, false);
-        let endings = loop {
-            self.reuse.recursion_steps += 1;
-            (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
-            let endings = self.run_summary(code, index);
-            self.recursion().steps += 1;
-            let is_stable = !self.recursion().is_stale;
-            let (effort, Recursion { steps, summaries, .. }) = (self.effort - start_effort, self.recursion());
-            let summaries = summaries.len();
-            tracing::debug!(steps, summaries, effort, "a recursion");
-            if self.recursion().steps > MOST_STEPS {
-                self.give_up("a recursion does not become stable");
-            } else if !self.must_stop() && (!is_stable || self.recording != recording) {
-                self.recording |= is_stable;
-                continue;
-            }
-            break endings;
-        };
-        self.recording = recording;
-        let summaries = self.reuse.recursion.take().map(|recursion| recursion.summaries).unwrap_or_default();
-        let Transfer { input, footprint, .. } = &summaries[index].assumed;
-        let input = input.clone();
-        self.footprint.absorb(&Footprint { reads_all: false, ..footprint.clone() });
-        // Any summaries are a sound start, and costly ones are worth their loss of context.
-        let effort = earlier_effort + self.effort - start_effort;
-        self.reuse.recursions = (effort, if effort > self.budget().merge_alike.1 { summaries } else { Vec::new() });
-        if self.effort - start_effort > self.budget().recursive_unrolling {
+        let endings = self.settle_recursion(|this| this.run_summary(code, index));
+        let Transfer { input, footprint, .. } = &self.recursion().summaries[index].assumed;
+        let (input, footprint) = (input.clone(), Footprint { reads_all: false, ..footprint.clone() });
+        self.footprint.absorb(&footprint);
+        if self.end_recursion() > self.budget().recursive_unrolling {
             self.reuse.summarized.insert(code.function);
         }
         (input, endings)
+    }
+
+    /// Runs the thread as one recursion, so that any function can have one summary for all its calls.
+    pub(in crate::interpret) fn summarize_thread(&mut self) {
+        self.begin_recursion();
+        self.settle_recursion(Self::run_thread);
+        self.end_recursion();
     }
 }

@@ -17,6 +17,8 @@ use crate::memory::block_leq;
 
 /// A call that costs less is cheaper to run again than to remember.
 const WORTH_REMEMBERING: u64 = 48;
+/// With a pool, a function gets one summary for all its calls after so many runs, at this cost.
+const WORTH_SUMMARIZING: (u32, u64) = (2, 30_000);
 const MOST_REMEMBERED: usize = 12;
 /// So many runs weigh as much as one more context.
 const RUNS_IN_ONE_CONTEXT: u32 = 8;
@@ -81,6 +83,12 @@ impl Reuse {
     pub fn for_next_run(mut self) -> Self {
         self.remembered.values_mut().for_each(|all| all.retain(|known| known.is_recorded && known.relies_on.is_none()));
         Self { remembered: self.remembered, summarized: self.summarized, ..Self::default() }
+    }
+
+    /// What stays a sound start whatever has changed.
+    pub fn summaries(self) -> Self {
+        let Self { recursion_steps, recursions, summarized, .. } = self;
+        Self { recursion_steps, recursions, summarized, ..Self::default() }
     }
 
     /// Other threads now do more to these objects.
@@ -241,7 +249,14 @@ impl<'a> Interpreter<'a> {
         let endings = self.run_and_remember(code, key, call, general, is_recursive);
         let (spent, is_new_context) =
             (self.effort - start, self.reuse.contexts.insert((self.calls.context(u32::MAX), recording)));
-        self.reuse.costs.entry(code.function).or_default()[usize::from(recording)].add(spent, is_new_context);
+        let cost = &mut self.reuse.costs.entry(code.function).or_default()[usize::from(recording)];
+        cost.add(spent, is_new_context);
+        if self.pooling.is_some()
+            && cost.runs >= WORTH_SUMMARIZING.0
+            && cost.exceeds((0, WORTH_SUMMARIZING.1), budget.worth_merging)
+        {
+            self.reuse.summarized.insert(code.function);
+        }
         self.reuse.costs_alike.entry((key, recording)).or_default().add(spent, is_new_context);
         endings
     }
@@ -296,11 +311,13 @@ impl<'a> Interpreter<'a> {
     ) -> Endings {
         let (outer, start) = (std::mem::take(&mut self.footprint), self.effort);
         let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
-        let (input, endings) = match is_recursive {
+        let (input, mut endings) = match is_recursive {
             true => self.summarize_recursion(code, input.without_constraints()),
             false => (input.clone(), self.run_body(code, input, key.splits_result)),
         };
+        endings.forget_inner_renames(&input.state);
         self.footprint.include_related(&input.state.constraints);
+        self.drop_pooled_from_footprint();
         let transfer = Transfer { input, footprint: std::mem::replace(&mut self.footprint, outer), endings };
         self.footprint.include(&transfer.footprint);
         let endings = if generality > 0 { transfer.apply(&call.state, is_recursive) } else { transfer.endings.clone() };

@@ -86,9 +86,9 @@ impl CallStack {
         })
     }
 
-    /// The calls above `head` now depend on a result that is still being sought.
-    pub(super) fn rely_on(&mut self, head: usize) {
-        let inner = self.activations[head + 1..].iter_mut().rev();
+    /// All but so many outer calls now depend on a result that is still being sought.
+    pub(super) fn rely_on(&mut self, enclosing: usize) {
+        let inner = self.activations[enclosing..].iter_mut().rev();
         inner.take_while(|call| !call.is_provisional).for_each(|call| call.is_provisional = true);
     }
 }

@@ -80,10 +80,17 @@ impl<'a> Interpreter<'a> {
         };
         let mut path = Path { state, values: invocation.arguments.clone() };
         let functions = step(self, &mut path);
-        let mut paths = vec![path];
-        if !functions.is_empty() {
-            (paths, endings.thread_exits) = self.stabilize(paths, |this, paths| this.call_back(paths, &mut step));
-        }
+        let pass = |this: &mut Self, paths| this.call_back(paths, &mut step);
+        let paths;
+        (paths, endings.thread_exits) = if functions.is_empty() {
+            (vec![path], Vec::new())
+        } else if self.pooling.is_some() {
+            // Else each callee would do so on its own copy of the state.
+            self.pool_what_crosses(&mut path);
+            self.stabilize_roughly(vec![path], pass)
+        } else {
+            self.stabilize(vec![path], pass)
+        };
         let result = self.any(invocation.result);
         endings.returns = paths.into_iter().map(|path| Path::with(path.state, result.clone())).collect();
         endings

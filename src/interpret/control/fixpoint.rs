@@ -128,7 +128,7 @@ impl Interpreter<'_> {
 
     /// As `stabilize`, with no narrowing, for an entry that is likely to be stable as it is. What the earlier passes
     /// record, the last one covers.
-    pub(super) fn stabilize_roughly<T>(
+    pub(in crate::interpret) fn stabilize_roughly<T>(
         &mut self,
         entry: Vec<Path>,
         mut pass: impl FnMut(&mut Self, Vec<Path>) -> (Vec<Path>, T),

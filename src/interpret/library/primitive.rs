@@ -75,7 +75,11 @@ impl<'a> Interpreter<'a> {
                 Endings::default()
             }
             Primitive::ExitThread => {
-                Endings { returns: Vec::new(), thread_exits: vec![Path::with(state, pointer(self, 0))] }
+                let mut path = Path::with(state, pointer(self, 0));
+                if self.pooling.is_some() {
+                    self.pool_what_crosses(&mut path);
+                }
+                Endings { returns: Vec::new(), thread_exits: vec![path] }
             }
             Primitive::Spawn
             | Primitive::SpawnMany
@@ -163,6 +167,7 @@ impl<'a> Interpreter<'a> {
             }
             Primitive::IsFifo => return Some(wide((!state.config.priority.sliced).into())),
             Primitive::MayBeCancelled => return Some(wide(facts.may_be_cancelled(self.thread).into())),
+            Primitive::OutlivesFrames => return Some(wide(self.pooling.is_some().into())),
             Primitive::InSignalHandler => return Some(wide(facts.signal_handlers.contains(&self.thread).into())),
             Primitive::HasPassed => return Some(wide(self.has_passed(state, &first).into())),
             Primitive::Start => {

@@ -25,11 +25,12 @@ impl Interpreter<'_> {
         self.summary.consulted_writers.extend(cells(shape).map(|(object, _)| object));
         interferences.on(ObjectId::ANYWHERE).next().is_none()
             && cells(shape).all(|(object, span)| {
-                interferences.on(object).all(|(source, effect)| {
-                    matches!(source.channel, Channel::Leaving(_))
-                        || !effect.spans.overlaps(&span)
-                        || source.config.protection(lock) == Some(Mode::Exclusive)
-                })
+                !self.is_pooled(object)
+                    && interferences.on(object).all(|(source, effect)| {
+                        matches!(source.channel, Channel::Leaving(_))
+                            || !effect.spans.overlaps(&span)
+                            || source.config.protection(lock) == Some(Mode::Exclusive)
+                    })
             })
     }
 

@@ -42,6 +42,13 @@ impl Interpreter<'_> {
             return Some(self.with_inputs(object, span, Cow::Borrowed(own)));
         };
         self.record_access(state, object, span, intent);
+        if self.is_pooled(object) {
+            // The pool does not tell how an address came here. A plain read that is not ordered is a race.
+            if intent.kind.is_atomic() {
+                self.note_unordered(&own.selected(span).targets());
+            }
+            return Some(self.with_inputs(object, span, Cow::Borrowed(own)));
+        }
         let hull = Span::at(span.first, span.end() - span.first);
         let mut contents = Cow::Borrowed(own);
         if let Some(weak) = view.weak.as_ref().filter(|weak| weak.spans.overlaps(&span)) {
@@ -70,7 +77,7 @@ impl Interpreter<'_> {
         for (object, span) in &places.spots {
             let Some(contents) = self.visible_contents(state, *object, *span, intent) else { continue };
             let reading = contents.read(*span);
-            is_interfered |= matches!(contents, Cow::Owned(_));
+            is_interfered |= matches!(contents, Cow::Owned(_)) || self.is_pooled(*object);
             is_mixed |= reading.mixed;
             let Some(mut value) = reading.value else { continue };
             let field = span.first.checked_rem(span.stride).unwrap_or(span.first);
@@ -193,9 +200,10 @@ impl Interpreter<'_> {
             }
             self.registers.unlink(*object, span);
             let changes = |block: &Block| !block.terminators.is_empty() || !placed.leq(&block.contents);
-            if (certain > 0
-                || *object == ObjectId::ARGUMENT_VECTOR
-                || state.memory.get(*object).is_some_and(|block| changes(block)))
+            if !self.is_pooled(*object)
+                && (certain > 0
+                    || *object == ObjectId::ARGUMENT_VECTOR
+                    || state.memory.get(*object).is_some_and(|block| changes(block)))
                 && let Some(block) = state.memory.get_mut(*object)
             {
                 if certain > 0 {

@@ -5,9 +5,11 @@ mod describe;
 mod heap;
 mod inputs;
 mod instruction;
+mod pool;
 mod publish;
 mod resolve;
 mod sharing;
 mod stack;
 
+pub(super) use pool::Pooling;
 pub(super) use resolve::{Extent, Intent, Places};

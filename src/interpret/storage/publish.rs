@@ -16,7 +16,10 @@ use crate::sync::{Birth, Gate};
 impl Interpreter<'_> {
     /// Notes that `holder` may now point to the targets.
     pub(in crate::interpret) fn link(&mut self, state: &mut State, holder: ObjectId, targets: &Targets) {
-        for object in targets.objects().filter(|object| object.is_dynamic() && object.thread() == self.thread.0) {
+        let me = self.thread.0;
+        let may_be_renamed =
+            |object: &ObjectId| object.is_dynamic() && object.thread() == me && object.age() != Age::Crowd;
+        for object in targets.objects().filter(may_be_renamed) {
             self.footprint.write(object);
             if state.memory.get(object).is_some_and(|block| !block.is_held_by(holder)) {
                 state.memory.get_mut(object).into_iter().for_each(|block| block.add_holders(&[holder]));
@@ -80,7 +83,8 @@ impl Interpreter<'_> {
         }
         let mut renames = Renames::default();
         for (object, _) in &born {
-            if self.is_multiple || !object.is_single() || self.environment.facts.crowded.contains(object) {
+            let is_crowded = self.environment.facts.crowded.contains(object) || self.is_pooled(object.aged(Age::Crowd));
+            if self.is_multiple || !object.is_single() || is_crowded {
                 if self.thread_locals.values().any(|own| own == object) {
                     // Its address is a constant, which cannot follow a rename, so next time it starts in the crowd.
                     self.summary.facts.unordered.insert(*object);
@@ -88,8 +92,10 @@ impl Interpreter<'_> {
                 renames = renames.then(&self.rename(state, *object, Some(Age::Crowd)));
             }
         }
-        if self.recording && !self.is_alone(state) {
-            born.into_iter().for_each(|(object, block)| self.record_birth(state, object, &block, &renames));
+        for (object, block) in born {
+            if self.recording && !self.is_alone(state) || self.is_pooled(object.aged(Age::Crowd)) {
+                self.record_birth(state, object, &block, &renames);
+            }
         }
         renames
     }
@@ -100,7 +106,11 @@ impl Interpreter<'_> {
             // A pointer to a dead object was marked as dangling when the object joined the crowd.
             let alive = if name == object { block.alive } else { Maybe::YES };
             let block = Arc::new(Block { contents, alive, holders: Arc::default(), ..block.clone() });
-            self.summary.births.add(name, &Birth { block, running: state.config.running.clone() }, Merge::Join);
+            if self.is_pooled(name) {
+                self.add_to_pool(state, name, &block);
+            } else {
+                self.summary.births.add(name, &Birth { block, running: state.config.running.clone() }, Merge::Join);
+            }
             if name.storage() == Storage::Stack && self.environment.facts.may_be_cancelled(self.thread) {
                 self.record_death(state, name);
             }
@@ -122,7 +132,8 @@ impl Interpreter<'_> {
         let to = age.filter(|_| block.alive.yes).map(|age| from.aged(age));
         let rename = Rename { from, to: to.into_iter().collect(), may_dangle: block.alive.no || age.is_none() };
         let mut holders: Vec<ObjectId> = Vec::new();
-        if let Some(to) = to {
+        // A block enters the pool at its birth, once all that it points to has its new name.
+        if let Some(to) = to.filter(|to| !self.is_pooled(*to)) {
             let moved = Block { alive: Maybe::YES, holders: Arc::default(), ..Block::clone(&block) };
             self.footprint.write(to);
             state.memory.absorb(to, &Arc::new(moved), Merge::Join);

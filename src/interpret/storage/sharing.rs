@@ -31,7 +31,10 @@ impl Interpreter<'_> {
 
     /// `None` if no other thread can touch the object.
     pub(in crate::interpret) fn view(&mut self, state: &State, object: ObjectId) -> Option<Arc<View>> {
-        self.is_contended(state, object).then(|| self.view_in(&state.config, object))
+        match self.pooling.as_ref().filter(|_| self.is_pooled(object)) {
+            Some(pooling) => Some(pooling.view.clone()),
+            None => self.is_contended(state, object).then(|| self.view_in(&state.config, object)),
+        }
     }
 
     /// An unknown pointer may point to it.
@@ -71,6 +74,10 @@ impl Interpreter<'_> {
 
     /// As `catch_up`, with no regard for relations.
     pub(in crate::interpret) fn import(&mut self, state: &mut State, object: ObjectId) -> bool {
+        if self.is_pooled(object) {
+            self.catch_up_with_pool(state, object);
+            return false;
+        }
         if state.sections.needs_import(Gate::WildWrite, object)
             && state.memory.get(object).is_some_and(|block| self.has_escaped(object, block))
         {
@@ -155,6 +162,10 @@ impl Interpreter<'_> {
         written: &Contents,
         intent: Intent,
     ) {
+        if self.is_pooled(object) {
+            self.write_to_pool(state, object, written, intent.kind == AccessKind::Free);
+            return self.record_access(state, object, span, intent);
+        }
         if !self.is_contended(state, object) {
             return;
         }
@@ -183,6 +194,7 @@ impl Interpreter<'_> {
         self.note_touched(|| [ObjectId::ANYWHERE]);
         if intent.writes {
             self.open_section(state, Gate::WildWrite);
+            self.pooling.iter_mut().for_each(|pooling| pooling.pool.has_wild_writes = true);
             self.registers.links.clear();
             self.registers.characters.clear();
             let has_escaped = |word: &&Word| self.prepared.site(word.object).is_none_or(|site| site.address_taken);

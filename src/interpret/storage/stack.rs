@@ -5,7 +5,7 @@ use crate::domain::{Age, ObjectId, Storage, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Path, State};
-use crate::interpret::statics::object_of;
+use crate::interpret::statics::{object_of, site_of};
 use crate::ir::{Operand, SiteId};
 use crate::memory::{Block, Contents, Maybe, Rename};
 
@@ -125,6 +125,26 @@ impl Interpreter<'_> {
             self.forget_filled(state, object);
             state.memory.insert(object, fresh);
         }
+        self.leave_crowd(code, state, variable);
+    }
+
+    /// The variable's last life was published among others. The new one starts as its own object, with no value.
+    fn leave_crowd(&mut self, code: &Code, state: &mut State, variable: Operand) -> Option<()> {
+        let targets = self.scalar(variable).targets;
+        for crowd in targets.objects().filter(|object| object.age() == Age::Crowd) {
+            self.catch_up(state, crowd);
+            let fresh = match targets.objects().find(|object| object.is_single()) {
+                Some(own) => vec![own],
+                None => {
+                    let size =
+                        self.block(state, crowd).map(|block| Extent::between(block.min_bytes, block.max_bytes))?;
+                    self.allocate_local(state, site_of(self.program, crowd)?, size, None).targets.objects().collect()
+                }
+            };
+            let moved = Rename { from: crowd, to: fresh, may_dangle: false };
+            self.map_registers(|register| code.root(register) == variable, |value| moved.apply(value));
+        }
+        Some(())
     }
 
     pub(super) fn leave_scope(&mut self, state: &mut State, variable: Operand) {

@@ -5,7 +5,7 @@ use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::{Awaited, Interpreter};
 use crate::ir::{FunctionId, Type};
-use crate::memory::Span;
+use crate::memory::{Memory, Span};
 use crate::sync::{Config, Creation, Exit, Gate, Priority, Start, ThreadId, ThreadSet};
 
 impl<'a> Interpreter<'a> {
@@ -40,6 +40,7 @@ impl<'a> Interpreter<'a> {
             .config
             .with(|settings| settings.priority = self.environment.facts.steer(self.thread, settings.priority));
         let mut state = State::new(start.memory.clone(), config);
+        self.show_pool(&mut state);
         let gates = start.config.holds.iter().filter_map(|hold| hold.protection()).map(Gate::Mutex);
         let gates = gates
             .chain(self.has_priorities().then_some(Gate::Processor))
@@ -98,8 +99,8 @@ impl<'a> Interpreter<'a> {
 
     fn run_main(&mut self) {
         let config = Config::new(Vec::new(), ThreadSet::default(), Priority::UNKNOWN);
-        let mut state =
-            self.first_state(&Start { memory: self.prepared.statics.globals.clone(), config, after_wild_write: false });
+        let memory = if self.pooling.is_some() { Memory::default() } else { self.prepared.globals().clone() };
+        let mut state = self.first_state(&Start { memory, config, after_wild_write: false });
         let arguments = self.entry_arguments(&mut state);
         let mut paths = vec![Path::with(state, Datum::nothing())];
         for contract in &self.program.startup {

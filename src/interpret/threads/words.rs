@@ -51,7 +51,8 @@ impl Interpreter<'_> {
 
     /// No other thread can write it now.
     pub(super) fn is_steady(&mut self, state: &State, word: Word) -> bool {
-        !self.is_under_wild_fire(state, word.object)
+        !self.is_pooled(word.object)
+            && !self.is_under_wild_fire(state, word.object)
             && self.parallel_view(state, word).weak.is_none_or(|weak| !weak.spans.overlaps(&word.span))
     }
 

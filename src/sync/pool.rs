@@ -1,0 +1,24 @@
+//! The last resort for shared memory: one block for each object, which covers its contents at all times.
+//!
+//! States then hold only what is private, so loops and calls no longer have to settle on the whole heap.
+
+use crate::domain::{Age, ObjectId, Storage};
+use crate::memory::Memory;
+
+#[derive(Clone, Default)]
+pub struct Pool {
+    pub memory: Memory,
+    /// Some thread writes through an unknown pointer.
+    pub has_wild_writes: bool,
+}
+
+impl Pool {
+    /// Globals, and other objects once they are published.
+    pub fn takes(object: ObjectId) -> bool {
+        match object.storage() {
+            Storage::Static => (object.site() as usize) < ObjectId::MAX_SITES,
+            Storage::Heap | Storage::Stack => object.age() == Age::Crowd,
+            Storage::Thread => false,
+        }
+    }
+}
