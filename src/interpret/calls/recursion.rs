@@ -28,6 +28,10 @@ pub(super) struct Recursion {
     steps: u32,
     /// Something that this step relied on has grown since.
     is_stale: bool,
+    /// This step runs only the summaries that are due.
+    is_selective: bool,
+    /// The innermost summary whose body is running.
+    current: Option<usize>,
     summaries: Vec<Summary>,
 }
 
@@ -42,6 +46,9 @@ pub(super) struct Summary {
     last_use: u64,
     /// The place on the stack of the call that is running the body.
     running_at: Option<usize>,
+    /// Its input, or a summary that it uses, has grown since its last run. A hint: only a full step shows stability.
+    is_due: bool,
+    users: Vec<usize>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -78,8 +85,8 @@ impl<'a> Interpreter<'a> {
         summaries.iter().position(stands_for).unwrap_or_else(|| {
             let assumed =
                 Transfer { input: call.clone(), footprint: Footprint::default(), endings: Endings::default() };
-            let ascents = Default::default();
-            summaries.push(Summary { function, assumed, ascents, last_run: (0, false), last_use: 0, running_at: None });
+            let (ascents, last_run, last_use, running_at, users) = Default::default();
+            summaries.push(Summary { function, assumed, ascents, last_run, last_use, running_at, is_due: true, users });
             summaries.len() - 1
         })
     }
@@ -122,7 +129,9 @@ impl<'a> Interpreter<'a> {
             let how = Merge::after(recursion.steps, JOINS_BEFORE_WIDENING, budget.thresholds.0.max(2), hints);
             summary.assumed.input.merge(&call, how);
             recursion.is_stale |= has_run;
+            summary.is_due = true;
         }
+        let has_run = has_run || recursion.is_selective && !summary.is_due;
         if let Some(outer) =
             summary.running_at.filter(|_| self.effort - recursion.start_effort > budget.recursive_unrolling)
         {
@@ -134,6 +143,7 @@ impl<'a> Interpreter<'a> {
         let Some(recursion) = &mut self.reuse.recursion else { return Endings::default() };
         let summary = &mut recursion.summaries[index];
         summary.last_use = recursion.step;
+        summary.users.extend(recursion.current.filter(|user| !summary.users.contains(user)));
         call.state.constraints = constraints;
         unreachable.iter().for_each(|(object, _)| call.state.constraints.forget(Some(*object)));
         let mut endings = summary.assumed.apply(&call.state, true);
@@ -177,8 +187,8 @@ impl<'a> Interpreter<'a> {
         let (place, recording) = (self.calls.mark_as_summarized(), self.recording);
         let recursion = self.recursion();
         let (step, start) = (recursion.step, recursion.start_effort);
-        let summary = &mut recursion.summaries[index];
-        (summary.running_at, summary.last_run) = (Some(place), (step, recording));
+        let (user, summary) = (recursion.current.replace(index), &mut recursion.summaries[index]);
+        (summary.running_at, summary.last_run, summary.is_due) = (Some(place), (step, recording), false);
         let (mut input, mut ascents) = (summary.assumed.input.clone(), std::mem::take(&mut summary.ascents));
         self.show_pool(&mut input.state);
 
@@ -199,36 +209,58 @@ impl<'a> Interpreter<'a> {
         grew |= summary.assumed.footprint.absorb(&Footprint { spawns: footprint.spawns.min(1), ..footprint });
         (summary.ascents, summary.running_at) = (ascents, None);
         recursion.is_stale |= grew && summary.last_use == step;
+        recursion.current = user;
+        for user in if grew { summary.users.clone() } else { Vec::new() } {
+            recursion.summaries[user].is_due = true;
+        }
         endings
+    }
+
+    /// Brings the summaries near their end at less cost than full steps do. It needs calls to have no context.
+    fn run_due_summaries(&mut self) {
+        let recording = std::mem::replace(&mut self.recording, false);
+        self.recursion().is_selective = true;
+        while self.recursion().summaries.iter().any(|summary| summary.is_due) && self.begin_step() {
+            for index in 0..self.recursion().summaries.len() {
+                let (step, prepared) = (self.recursion_step(), self.prepared);
+                let Summary { function, is_due, last_run, .. } = self.recursion().summaries[index];
+                if let Some(code) = prepared.code(function).filter(|_| is_due && last_run.0 < step) {
+                    self.calls.push(function, self.here.loc, true, self.effort);
+                    self.here.function = function;
+                    self.run_summary(code, index);
+                    self.calls.pop();
+                }
+            }
+            self.recursion().steps += 1;
+        }
+        (self.recursion().is_selective, self.recording) = (false, recording);
+    }
+
+    /// Whether it may go on.
+    fn begin_step(&mut self) -> bool {
+        self.reuse.recursion_steps += 1;
+        (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
+        if self.recursion().steps > MOST_STEPS {
+            self.give_up("a recursion does not become stable");
+        }
+        self.recursion().steps <= MOST_STEPS && !self.must_stop()
+    }
+
+    /// Whether the summaries were stable throughout it.
+    fn end_step(&mut self) -> bool {
+        let (effort, Recursion { steps, summaries, start_effort, is_stale, .. }) = (self.effort, self.recursion());
+        *steps += 1;
+        tracing::debug!(steps, summaries = summaries.len(), effort = effort - *start_effort, "a recursion");
+        !*is_stale
     }
 
     fn begin_recursion(&mut self) {
         let (enclosing, start_effort) = (self.calls.activations.len(), self.effort);
         let summaries = std::mem::take(&mut self.reuse.recursions.1);
         let steps = if summaries.is_empty() { 0 } else { JOINS_BEFORE_WIDENING };
-        self.reuse.recursion = Some(Recursion { enclosing, start_effort, step: 0, steps, is_stale: false, summaries });
-    }
-
-    /// Repeats `step` until the summaries that it relies on are stable, and then records it.
-    fn settle_recursion<T>(&mut self, mut step: impl FnMut(&mut Self) -> T) -> T {
-        let recording = std::mem::replace(&mut self.recording, false);
-        loop {
-            self.reuse.recursion_steps += 1;
-            (self.recursion().step, self.recursion().is_stale) = (self.reuse.recursion_steps, false);
-            let outcome = step(self);
-            self.recursion().steps += 1;
-            let is_stable = !self.recursion().is_stale;
-            let (effort, Recursion { steps, summaries, start_effort, .. }) = (self.effort, self.recursion());
-            tracing::debug!(steps, summaries = summaries.len(), effort = effort - *start_effort, "a recursion");
-            if self.recursion().steps > MOST_STEPS {
-                self.give_up("a recursion does not become stable");
-            } else if !self.must_stop() && (!is_stable || self.recording != recording) {
-                self.recording = recording && (self.recording || is_stable);
-                continue;
-            }
-            self.recording = recording;
-            return outcome;
-        }
+        let (step, is_stale, is_selective, current) = Default::default();
+        self.reuse.recursion =
+            Some(Recursion { enclosing, start_effort, step, steps, is_stale, is_selective, current, summaries });
     }
 
     /// Yields what it has cost.
@@ -248,7 +280,16 @@ impl<'a> Interpreter<'a> {
         if !input.leq(known) {
             known.merge(&input, Merge::Join);
         }
-        let endings = self.settle_recursion(|this| this.run_summary(code, index));
+        let (recording, mut endings) = (std::mem::replace(&mut self.recording, false), Endings::default());
+        while self.begin_step() {
+            endings = self.run_summary(code, index);
+            let is_stable = self.end_step();
+            if is_stable && self.recording == recording {
+                break;
+            }
+            self.recording |= is_stable;
+        }
+        self.recording = recording;
         let Transfer { input, footprint, .. } = &self.recursion().summaries[index].assumed;
         let (input, footprint) = (input.clone(), Footprint { reads_all: false, ..footprint.clone() });
         self.footprint.absorb(&footprint);
@@ -261,7 +302,13 @@ impl<'a> Interpreter<'a> {
     /// Runs the thread as one recursion, so that any function can have one summary for all its calls.
     pub(in crate::interpret) fn summarize_thread(&mut self) {
         self.begin_recursion();
-        self.settle_recursion(Self::run_thread);
+        while self.begin_step() {
+            self.run_thread();
+            if self.end_step() {
+                break;
+            }
+            self.run_due_summaries();
+        }
         self.end_recursion();
     }
 }
