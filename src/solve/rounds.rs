@@ -14,6 +14,9 @@ use crate::sync::{Environment, Handoff, ThreadId, ThreadSet, Users};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
 const JOINS_BEFORE_WIDENING: u32 = 2;
+const FEWEST_READERS_OF_HUB: usize = 4;
+/// A cheaper analysis gains nothing from the order in which things grow.
+const WORTH_HOLDING_BACK: u64 = 2_000_000;
 const LOGGED_NEWS: usize = 12;
 const MOST_ROUNDS: usize = 20_000;
 /// The rounds that narrowed interferences get to prove stable.
@@ -66,6 +69,8 @@ struct Solver<'a> {
     leftovers: BTreeMap<ThreadId, Leftovers>,
     hints: Hints,
     growths: FxHashMap<Part, u32>,
+    /// Objects whose growth waits until all else is stable.
+    held_back: FxHashSet<ObjectId>,
     rounds: usize,
     has_widened: bool,
     effort: u64,
@@ -110,6 +115,7 @@ impl<'a> Solver<'a> {
             stale: [ThreadId::MAIN].into(),
             hints,
             growths,
+            held_back: FxHashSet::default(),
             rounds: 0,
             has_widened: false,
             effort: 0,
@@ -128,6 +134,9 @@ impl<'a> Solver<'a> {
                 break;
             }
             self.run_round();
+            if self.stale.is_empty() {
+                self.release_hubs();
+            }
         }
         self.stale.is_empty()
     }
@@ -180,6 +189,9 @@ impl<'a> Solver<'a> {
             self.summaries.insert(thread, summary);
         }
         self.has_widened |= has_widened;
+        if self.effort > WORTH_HOLDING_BACK && self.held_back.is_empty() {
+            self.held_back = self.hubs();
+        }
         if self.environment.threads.len() > known_threads {
             let guessed = sharing::guess(self.prepared.program, &self.environment).into_iter();
             news.shared.extend(guessed.filter(|object| self.environment.sharing.add(*object, Users::Several)));
@@ -188,6 +200,26 @@ impl<'a> Solver<'a> {
         let names = || news.objects.keys().take(LOGGED_NEWS).map(|object| self.prepared.object_name(*object));
         tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), pooled = news.pooled, such_as = ?names().collect::<Vec<_>>(), "have grown");
         self.mark_stale(&news);
+    }
+
+    /// The objects that most threads read, such as a log. Each time that one grows, nearly everything runs again.
+    fn hubs(&self) -> FxHashSet<ObjectId> {
+        let mut readers = FxHashMap::<ObjectId, usize>::default();
+        for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
+            *readers.entry(*object).or_default() += 1;
+        }
+        let least = (self.summaries.len() / 2).max(FEWEST_READERS_OF_HUB);
+        readers.into_iter().filter(|(_, readers)| *readers >= least).map(|(object, _)| object).collect()
+    }
+
+    fn release_hubs(&mut self) {
+        if !std::mem::take(&mut self.held_back).is_empty() {
+            let mut news = News::default();
+            for (thread, summary) in self.summaries.clone() {
+                self.has_widened |= self.absorb(thread, &summary, &mut news);
+            }
+            self.mark_stale(&news);
+        }
     }
 
     fn note_users(&mut self, news: &mut News) {
@@ -224,6 +256,7 @@ impl<'a> Solver<'a> {
             &summary.interferences,
             hints,
             (self.controls.budget.patience, widenings),
+            |object| self.held_back.contains(&object),
             |object, growth| {
                 news.objects.entry(object).or_default().insert(thread);
                 news.ends.insert(thread);

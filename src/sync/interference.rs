@@ -141,9 +141,10 @@ impl Interferences {
         latest: &Self,
         hints: &Hints,
         (patience, widenings): (u32, u32),
+        is_held_back: impl Fn(ObjectId) -> bool,
         mut grew: impl FnMut(ObjectId, Growth),
     ) {
-        for (object, news) in &latest.0 {
+        for (object, news) in latest.0.iter().filter(|(object, _)| !is_held_back(**object)) {
             let entries = self.0.entry(*object).or_default();
             for new in news {
                 let mut growth = Growth { is_widened: false, has_spread: true };
