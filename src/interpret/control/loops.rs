@@ -6,7 +6,7 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxBuildHasher;
 
 use super::walk::{Distance, Scope, Walk};
-use crate::domain::{Home, Int, Origin};
+use crate::domain::{Home, Int, Merge, Origin};
 use crate::interpret::Interpreter;
 use crate::interpret::budget::Budget;
 use crate::interpret::state::{Datum, Path};
@@ -116,7 +116,12 @@ impl<'a> Interpreter<'a> {
         }
         let is_costly = self.is_costly(id);
         // Unrolled, a shift would move a value by one element in each pass of the loop around it.
-        let is_smeared = !self.recording && walk.code.shifts_array(looped);
+        let mut is_smeared = !self.recording && walk.code.shifts_array(looped);
+        if is_smeared && !is_costly && !has_side_entry && walk.code.body.blocks[looped.head].parameters.len() > 1 {
+            // What it sums up on the way is bounded only by the number of its iterations.
+            self.smear_memory(walk, looped, &mut entry);
+            is_smeared = false;
+        }
         if !is_costly && !is_smeared || has_side_entry || is_costly && self.may_initialize(id) {
             let is_peeled = is_costly || self.is_costly_to_unroll(id);
             let before = entry.first().map(|path| path.state.memory.clone());
@@ -149,6 +154,16 @@ impl<'a> Interpreter<'a> {
             self.count_run(id, self.effort - start);
             if self.is_costly(id) {
                 self.remember_invariant(id, walk.code.body.blocks[looped.head].parameters.len(), &entry, &invariant);
+            }
+        }
+    }
+
+    /// Adds to the entry all that the loop may do to memory.
+    fn smear_memory(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, entry: &mut [Path]) {
+        let (invariant, _) = self.stabilize(entry.to_vec(), |this, paths| this.run_iteration(walk, looped, paths));
+        for path in entry {
+            if let Some(smeared) = invariant.iter().find(|known| known.same_partition(path)) {
+                path.state.memory = path.state.memory.merge(&smeared.state.memory, Merge::Join);
             }
         }
     }

@@ -368,6 +368,8 @@ impl Interpreter<'_> {
         if let Some(signal) = self.followed.get(&(object, offset)).filter(|_| step.high - step.low < step.magnitude()) {
             return Some((*signal * Range::point(HEADROOM)).hull(now));
         }
+        // A state with one value is a constant to the tests on it, so they have yet to show what it follows.
+        (now.high - now.low > step.high - step.low + step.magnitude() * NEARLY_ONE).then_some(())?;
         let end = |sign: f64, step: f64, now: f64| {
             let limit = self.summary.hints.thresholds(home).float_beyond(if (now - step) * sign > 0.0 {
                 now - step
