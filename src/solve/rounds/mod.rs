@@ -1,5 +1,8 @@
 //! Rounds over all threads, until what each assumes of the others covers what they do.
 
+mod growth;
+mod staleness;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -7,14 +10,12 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::growth::{News, Part};
 use super::sharing;
-use crate::domain::{Hints, Merge, ObjectId};
+use crate::domain::{Hints, ObjectId};
 use crate::interpret::{self, Controls, Leftovers, Prepared, ThreadSummary};
-use crate::sync::{Environment, Handoff, ThreadId, ThreadSet, Users};
+use crate::sync::{Environment, ThreadId, Users};
 
-/// A thread's first or last memory, or a birth, is widened once it has grown this often.
-const JOINS_BEFORE_WIDENING: u32 = 2;
-const FEWEST_READERS_OF_HUB: usize = 4;
 /// A cheaper analysis gains nothing from the order in which things grow.
 const WORTH_HOLDING_BACK: u64 = 2_000_000;
 const LOGGED_NEWS: usize = 12;
@@ -30,34 +31,6 @@ pub(super) struct Solution {
     pub effort: u64,
     /// Why it is no fixpoint.
     pub failure: Option<&'static str>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Part {
-    Start(ThreadId),
-    Exit(ThreadId),
-    Handoff(Handoff),
-    Birth(ObjectId),
-    Pooled(ObjectId),
-}
-
-/// What grew in one round.
-#[derive(Default)]
-struct News {
-    everything: bool,
-    handoffs: bool,
-    /// Each with the threads that write it.
-    objects: FxHashMap<ObjectId, ThreadSet>,
-    /// Those of them that have a new writer, or are written in new bytes.
-    spread: FxHashSet<ObjectId>,
-    /// Objects of which a fact is new, for their writers too.
-    facts: FxHashSet<ObjectId>,
-    /// Globals that were taken for private.
-    shared: Vec<ObjectId>,
-    pooled: usize,
-    starts: ThreadSet,
-    /// Threads whose end, or whose writes, have grown.
-    ends: ThreadSet,
 }
 
 struct Solver<'a> {
@@ -202,42 +175,6 @@ impl<'a> Solver<'a> {
         self.mark_stale(&news);
     }
 
-    /// The objects that most threads read, such as a log. Each time that one grows, nearly everything runs again.
-    fn hubs(&self) -> FxHashSet<ObjectId> {
-        let mut readers = FxHashMap::<ObjectId, usize>::default();
-        for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
-            *readers.entry(*object).or_default() += 1;
-        }
-        let least = (self.summaries.len() / 2).max(FEWEST_READERS_OF_HUB);
-        readers.into_iter().filter(|(_, readers)| *readers >= least).map(|(object, _)| object).collect()
-    }
-
-    fn release_hubs(&mut self) {
-        if !std::mem::take(&mut self.held_back).is_empty() {
-            let mut news = News::default();
-            for (thread, summary) in self.summaries.clone() {
-                self.has_widened |= self.absorb(thread, &summary, &mut news);
-            }
-            self.mark_stale(&news);
-        }
-    }
-
-    fn note_users(&mut self, news: &mut News) {
-        let (environment, sites) = (&mut self.environment, &self.prepared.program.sites);
-        let mut joined = ThreadSet::default();
-        self.summaries.values().for_each(|summary| joined.add_all(&summary.joined));
-        for (thread, summary) in &self.summaries {
-            let may_recur = sharing::may_start_again(environment, &joined, *thread);
-            let users = if may_recur { Users::Several } else { sharing::users_of(environment, *thread) };
-            news.shared.extend(summary.touched.iter().filter(|object| environment.sharing.add(**object, users)));
-        }
-        if self.summaries.values().any(|summary| summary.touched.contains(&ObjectId::ANYWHERE)) {
-            let escaped =
-                sites.iter().filter(|(_, site)| site.address_taken).map(|(site, _)| ObjectId::fixed(site.as_u32()));
-            news.shared.extend(escaped.filter(|object| environment.sharing.add(*object, Users::Several)));
-        }
-    }
-
     fn take_leftovers(&mut self, thread: ThreadId) -> (ThreadSummary, Leftovers) {
         let mut leftovers = self.leftovers.remove(&thread).unwrap_or_default();
         let summary = leftovers.needs_summary().then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
@@ -245,112 +182,6 @@ impl<'a> Solver<'a> {
             leftovers.forget(None);
         }
         (summary.unwrap_or_default(), leftovers)
-    }
-
-    /// Whether it widened anything.
-    fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, news: &mut News) -> bool {
-        let (hints, widenings) = (&self.hints, self.controls.budget.rounds_with_thresholds);
-        let (environment, growths) = (&mut self.environment, &mut self.growths);
-        let mut has_widened = false;
-        environment.interferences.accumulate(
-            &summary.interferences,
-            hints,
-            (self.controls.budget.patience, widenings),
-            |object| self.held_back.contains(&object),
-            |object, growth| {
-                news.objects.entry(object).or_default().insert(thread);
-                news.ends.insert(thread);
-                news.everything |= [ObjectId::ANYWHERE, ObjectId::ARGUMENT_VECTOR].contains(&object);
-                news.spread.extend(growth.has_spread.then_some(object));
-                has_widened |= growth.is_widened;
-            },
-        );
-        let mut grow = |part: Part| {
-            let count = growths.entry(part).or_insert(0);
-            let how = Merge::after(*count, JOINS_BEFORE_WIDENING, widenings, hints);
-            *count += 1;
-            has_widened |= how.widens();
-            how
-        };
-        for (child, start) in &summary.starts {
-            let (known, was_multiple) = (environment.starts.get(child), environment.is_multiple(*child));
-            if known.is_none_or(|known| !start.leq(known)) {
-                let grown = known.map_or_else(|| start.clone(), |known| known.merge(start, grow(Part::Start(*child))));
-                if known.is_some_and(|known| known.config != grown.config) {
-                    news.ends.insert(*child);
-                }
-                environment.starts.insert(*child, grown);
-                news.starts.insert(*child);
-                news.everything |= environment.is_multiple(*child) != was_multiple;
-            }
-        }
-        for (handoff, start) in &summary.handoffs {
-            let known = environment.handoffs.get(handoff);
-            if known.is_none_or(|known| !start.leq(known)) {
-                let grown =
-                    known.map_or_else(|| start.clone(), |known| known.merge(start, grow(Part::Handoff(*handoff))));
-                environment.handoffs.insert(*handoff, grown);
-                news.handoffs = true;
-            }
-        }
-        let known = environment.exits.get(&thread);
-        if let Some(exit) = summary.exit.as_ref().filter(|exit| known.is_none_or(|known| !exit.leq(known))) {
-            let grown = known.map_or_else(|| exit.clone(), |known| known.merge(exit, grow(Part::Exit(thread))));
-            environment.exits.insert(thread, grown);
-            news.ends.insert(thread);
-        }
-        for (object, birth) in summary.births.iter() {
-            if !environment.births.covers(object, birth) {
-                environment.births.add(object, birth, grow(Part::Birth(object)));
-                news.everything = true;
-            }
-        }
-        if let Some((known, grown)) = environment.pool.as_mut().zip(summary.pool.as_ref()) {
-            news.everything |= grown.has_wild_writes && !std::mem::replace(&mut known.has_wild_writes, true);
-            grown.memory.for_each_changed_from(&known.memory.clone(), |object, block| {
-                known.memory.absorb(object, block, grow(Part::Pooled(object)));
-                news.pooled += 1;
-                news.everything = true;
-            });
-        }
-        news.everything |= environment.facts.absorb(&summary.facts, |object| _ = news.facts.insert(object));
-        has_widened
-    }
-
-    /// A thread runs again only if something that it has looked at has grown.
-    fn mark_stale(&mut self, news: &News) {
-        self.stale.extend(news.starts.iter());
-        let changes =
-            |(thread, summary): (&ThreadId, &Arc<ThreadSummary>)| (*thread, self.changes_for(*thread, summary, news));
-        let changes: Vec<_> = self.summaries.par_iter().map(changes).collect();
-        for ((thread, changed), summary) in changes.iter().zip(self.summaries.values()) {
-            let is_upset =
-                news.everything || news.handoffs && summary.consults_handoffs || summary.joined.intersects(&news.ends);
-            if is_upset || !changed.is_empty() {
-                self.stale.insert(*thread);
-                self.leftovers.entry(*thread).or_default().forget((!is_upset).then_some(changed));
-            }
-        }
-    }
-
-    /// A thread often passes on what it has imported, which is no news to those who have seen it at its source.
-    fn changes_for(&self, thread: ThreadId, summary: &ThreadSummary, news: &News) -> FxHashSet<ObjectId> {
-        let Environment { interferences, threads, scheduler, .. } = &self.environment;
-        let sees_itself = self.environment.is_multiple(thread) || !summary.joined.is_empty();
-        let looks_different = |object: &ObjectId| {
-            let mut views = summary.views.get(object).into_iter().flatten();
-            views.any(|(config, seen)| !interferences.view(*object, (thread, config), threads, *scheduler).leq(seen))
-        };
-        let sees = |(object, writers): &(&ObjectId, &ThreadSet)| {
-            summary.consults_all
-                || summary.consulted_writers.contains(object) && news.spread.contains(object)
-                || (sees_itself || writers.iter().any(|writer| writer != thread))
-                    && (summary.consulted.contains(object) || looks_different(object))
-        };
-        let facts =
-            news.facts.iter().filter(|object| summary.consulted.contains(object) || summary.views.contains_key(object));
-        let shared = news.shared.iter().filter(|object| summary.touched.contains(object));
-        news.objects.iter().filter(sees).map(|(object, _)| object).chain(facts).chain(shared).copied().collect()
     }
 
     /// An early round may have started a thread that the last one does not.
