@@ -28,8 +28,8 @@ pub struct ThreadSummary {
     pub broken_locks: FxHashSet<Word>,
     /// The configurations in which it starts the declared threads.
     pub launches: FxHashSet<Config>,
-    /// Threads that the environment did not know, numbered on from those that it did.
-    pub created: Vec<Creation>,
+    /// Creations that the environment did not know. New threads are numbered on from those that it did.
+    pub created: Vec<(ThreadId, Creation)>,
     pub hints: Hints,
 
     /// The objects that it may touch once another thread has been created.

@@ -24,7 +24,7 @@ use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
 use crate::phase::timed;
-use crate::sync::{Environment, Pool, Sharing};
+use crate::sync::{Environment, Pool, Sharing, ThreadTree};
 
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
 const STACK_BYTES: usize = 1 << 30;
@@ -82,7 +82,8 @@ fn analyze_with<T: Default + Send>(
             let pool = (precision == Precision::Coarse && !lists_writes)
                 .then(|| Pool { memory: prepared.globals().clone(), has_wild_writes: false });
             let sharing = Sharing::new(if lists_writes || pool.is_some() { 0 } else { program.sites.len() });
-            let environment = Environment { scheduler, sharing, pool, ..Environment::default() };
+            let threads = ThreadTree::new(pool.is_some());
+            let environment = Environment { scheduler, threads, sharing, pool, ..Environment::default() };
             let solve = || rounds::solve(&prepared, environment, controls);
             if let Some(solution) = timed("analyse", || Some(idioms::improve(&prepared, solve()?, controls))) {
                 let is_precision_lowered = precision != options.precision;

@@ -92,15 +92,23 @@ pub struct ThreadTree {
     creations: Vec<Creation>,
     /// Each thread with its ancestors.
     lineages: Vec<ThreadSet>,
+    /// A site makes one thread, whichever threads run it. That thread descends from them all.
+    merges_parents: bool,
+    adoptions: usize,
 }
 
 impl Default for ThreadTree {
     fn default() -> Self {
-        Self { creations: Vec::new(), lineages: vec![[ThreadId::MAIN].into_iter().collect()] }
+        Self::new(false)
     }
 }
 
 impl ThreadTree {
+    pub fn new(merges_parents: bool) -> Self {
+        let lineages = vec![[ThreadId::MAIN].into_iter().collect()];
+        Self { creations: Vec::new(), lineages, merges_parents, adoptions: 0 }
+    }
+
     pub fn len(&self) -> usize {
         self.lineages.len()
     }
@@ -113,20 +121,42 @@ impl ThreadTree {
         self.creations.get(thread.index().checked_sub(1)?)
     }
 
-    pub fn add(&mut self, creation: Creation) {
+    /// How often a known thread has gained a parent.
+    pub fn adoptions(&self) -> usize {
+        self.adoptions
+    }
+
+    /// Yields the thread that stands for the creation, which may be new.
+    pub fn add(&mut self, creation: Creation) -> ThreadId {
+        if let Some(known) = self.find(&creation) {
+            return known;
+        }
         let mut lineage = self.lineages[creation.parent.index()].clone();
-        lineage.insert(ThreadId(self.len() as u16));
+        if let Some(twin) = self.ids().find(|thread| self.merges_parents && self.has_site_of(*thread, &creation)) {
+            self.lineages.iter_mut().filter(|own| own.contains(twin)).for_each(|own| own.add_all(&lineage));
+            self.adoptions += 1;
+            return twin;
+        }
+        let thread = ThreadId(self.len() as u16);
+        lineage.insert(thread);
         self.creations.push(creation);
         self.lineages.push(lineage);
+        thread
     }
 
     /// A thread that repeats the creation of one of its ancestors is that ancestor, which keeps the tree finite.
     pub fn find(&self, creation: &Creation) -> Option<ThreadId> {
-        let repeats = |thread: &ThreadId| {
-            self.creation(*thread).is_some_and(|known| (known.loc, known.function) == (creation.loc, creation.function))
-        };
+        let is_alike = |thread: &ThreadId| self.has_site_of(*thread, creation);
+        if self.merges_parents {
+            return self.ids().find(is_alike).filter(|thread| self.descends_from(*thread, creation.parent));
+        }
         let known = || self.ids().find(|thread| self.creation(*thread) == Some(creation));
-        self.lineages[creation.parent.index()].iter().find(repeats).or_else(known)
+        self.lineages[creation.parent.index()].iter().find(is_alike).or_else(known)
+    }
+
+    fn has_site_of(&self, thread: ThreadId, creation: &Creation) -> bool {
+        let site = |creation: &Creation| (creation.loc, creation.function, creation.repeats);
+        self.creation(thread).is_some_and(|known| site(known) == site(creation))
     }
 
     /// Whether `thread` is `ancestor`, or was created by it, directly or not.

@@ -56,9 +56,9 @@ impl Interpreter<'_> {
             self.give_up(&format!("threads are created in more than {} contexts", ObjectId::MAX_THREADS - 1));
             return None;
         }
-        self.threads.to_mut().add(creation);
-        self.summary.created.push(creation);
-        Some(ThreadId(self.threads.len() as u16 - 1))
+        let thread = self.threads.to_mut().add(creation);
+        self.summary.created.push((thread, creation));
+        Some(thread)
     }
 
     fn create_one(&mut self, state: &mut State, function: FunctionId, launch: &Launch) -> Option<Value> {
@@ -70,6 +70,8 @@ impl Interpreter<'_> {
             function,
             repeats: launch.repeats,
         })?;
+        // A thread that creates itself or an ancestor may outlive the instance that it stems from.
+        let is_many = launch.many || self.threads.descends_from(self.thread, thread);
         let handle = Value::address(thread.object(), self.offset(0));
         let renames = self.publish(state, launch.argument.targets.objects());
         if let Some((place, bytes)) = &launch.handle {
@@ -82,7 +84,7 @@ impl Interpreter<'_> {
         self.footprint.write(thread.object());
         state.memory.absorb(thread.object(), &Arc::new(block), Merge::Join);
         if launch.is_deferred {
-            let is_again = state.config.declared.contains(thread);
+            let is_again = is_many || state.config.declared.contains(thread);
             let (priority, many) = self.declared.entry(thread).or_insert((launch.priority, false));
             (*priority, *many) = (priority.join(launch.priority), *many || is_again);
             state.config = state.config.with(|settings| {
@@ -92,7 +94,7 @@ impl Interpreter<'_> {
                 }
             });
         } else {
-            let alongside = launch.many.then_some(thread).into_iter().collect();
+            let alongside = is_many.then_some(thread).into_iter().collect();
             self.start_thread(state, thread, launch.priority, &alongside);
             self.change_config(state, |settings| settings.running.insert(thread));
             let threads = &self.environment.threads;

@@ -143,16 +143,15 @@ impl<'a> Solver<'a> {
             }
             return;
         }
-        let known_threads = self.environment.threads.len();
+        let (known_threads, adoptions) = (self.environment.threads.len(), self.environment.threads.adoptions());
         let mut fresh = Vec::new();
         for (thread, summary) in due.into_iter().zip(results) {
-            if !summary.created.is_empty() && self.environment.threads.len() > known_threads {
+            if !self.add_threads(&summary) {
                 // Another thread of this round took the numbers that it gave its new threads.
                 self.stale.insert(thread);
                 self.leftovers.remove(&thread);
                 continue;
             }
-            summary.created.iter().for_each(|creation| self.environment.threads.add(*creation));
             self.hints.extend(&summary.hints);
             fresh.push((thread, Arc::new(summary)));
         }
@@ -162,6 +161,7 @@ impl<'a> Solver<'a> {
             self.summaries.insert(thread, summary);
         }
         self.has_widened |= has_widened;
+        news.everything |= self.environment.threads.adoptions() > adoptions;
         if self.effort > WORTH_HOLDING_BACK && self.held_back.is_empty() {
             self.held_back = self.hubs();
         }
@@ -173,6 +173,16 @@ impl<'a> Solver<'a> {
         let names = || news.objects.keys().take(LOGGED_NEWS).map(|object| self.prepared.object_name(*object));
         tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), pooled = news.pooled, such_as = ?names().collect::<Vec<_>>(), "have grown");
         self.mark_stale(&news);
+    }
+
+    /// Whether they all got the numbers that the summary knows them by.
+    fn add_threads(&mut self, summary: &ThreadSummary) -> bool {
+        let threads = &mut self.environment.threads;
+        let mut is_consistent = true;
+        for (expected, creation) in &summary.created {
+            is_consistent &= threads.len() < ObjectId::MAX_THREADS && threads.add(*creation) == *expected;
+        }
+        is_consistent
     }
 
     fn take_leftovers(&mut self, thread: ThreadId) -> (ThreadSummary, Leftovers) {
