@@ -64,7 +64,7 @@ impl Clang {
             "-ffp-contract=off",
             "-Xclang",
             "-fsanitize-address-use-after-scope",
-            "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero,array-bounds,float-cast-overflow",
+            "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero,array-bounds,vla-bound,float-cast-overflow",
             "-fsanitize-trap=all",
         ];
         if self.version >= 16 {

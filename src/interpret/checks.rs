@@ -49,7 +49,7 @@ pub(super) fn rule_of(fault: Fault) -> Rule {
         Fault::Shift => Rule::InvalidShift,
         Fault::Float => Rule::InvalidFloat,
         Fault::Conversion => Rule::InvalidConversion,
-        Fault::Bounds => Rule::OutOfBounds,
+        Fault::Bounds | Fault::ArrayLength => Rule::OutOfBounds,
         Fault::Assertion => Rule::Assertion,
         Fault::Unreachable => Rule::Unreachable,
         Fault::Deadlock => Rule::Deadlock,

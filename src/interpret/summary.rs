@@ -115,6 +115,8 @@ pub struct Accessed {
 pub enum Awaited {
     Mutex(Mutex, Mode),
     Thread(ThreadId),
+    /// The handle is unknown.
+    AnyThread,
     /// The thread has ended, and will never release what it holds.
     Nothing,
 }

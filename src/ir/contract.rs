@@ -145,6 +145,8 @@ primitives! {
     /// `format(f)`: checks the variadic arguments against a `printf` format, and yields the length of the output.
     /// `format(f, list)` takes them from a `va_list`.
     Format "format" 1..=2,
+    /// `prints_null()`: whether the output of this call's `format` may hold a null character.
+    PrintsNull "prints_null" 0,
     /// `scan(f, limit)`: writes the variadic arguments as a `scanf` format says, from at most `limit` characters, and
     /// yields how many it assigned, or -1. `scan(f, limit, list)` takes them from a `va_list`.
     Scan "scan" 2..=3,

@@ -120,6 +120,7 @@ pub enum Op {
         expected: Operand,
         replacement: Operand,
         weak: bool,
+        acquires_on_failure: bool,
         access: Access,
     },
     Copy {
@@ -127,12 +128,15 @@ pub enum Op {
         from: Operand,
         bytes: Operand,
         volatile: bool,
+        /// What `to` and `from` need.
+        alignments: [u32; 2],
     },
     Fill {
         to: Operand,
         byte: Operand,
         bytes: Operand,
         volatile: bool,
+        alignment: u32,
     },
     VaStart(Operand),
     Check(Check),
@@ -277,6 +281,7 @@ pub enum Fault {
     Float,
     Conversion,
     Bounds,
+    ArrayLength,
     Assertion,
     Unreachable,
     Deadlock,

@@ -66,7 +66,9 @@ pub fn assumption_kind(kind: AssumptionKind) -> &'static str {
 pub fn assumption(Assumption { kind, subject, .. }: &Assumption) -> String {
     match kind {
         AssumptionKind::UnknownFunction => {
-            format!("the unknown function `{subject}` writes and calls only what its arguments reach")
+            format!(
+                "the unknown function `{subject}` writes and calls only what its arguments reach, and only until it returns"
+            )
         }
         _ => subject.clone(),
     }

@@ -2,12 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
 use super::rounds::Solution;
+use super::sharing;
 use super::wording::{Wording, listed};
 use crate::finding::{Finding, Related, Rule, Severity};
 use crate::interpret::{Awaited, CallPath, Wait};
 use crate::ir::Loc;
-use crate::sync::{Environment, Mode, Mutex, ThreadId};
+use crate::sync::{Environment, Mode, Mutex, ThreadId, ThreadSet, Users};
 
 /// A search for a cycle through one wait gives up after this many steps, and reports the wait.
 const SEARCH_STEPS: u32 = 200_000;
@@ -21,6 +24,7 @@ struct Waiter<'a> {
 
 struct Graph<'a> {
     environment: &'a Environment,
+    joined: ThreadSet,
     waiters: Vec<Waiter<'a>>,
     /// For each wait, those whose thread may keep it waiting.
     blockers: Vec<Vec<usize>>,
@@ -36,6 +40,7 @@ impl<'a> Graph<'a> {
         waiters.sort_by_key(|waiter| (waiter.wait.loc, waiter.thread, waiter.wait.config.holds.len()));
         let mut graph = Self {
             environment: &solution.environment,
+            joined: solution.summaries.values().flat_map(|summary| summary.joined.iter()).collect(),
             blockers: Vec::new(),
             blocked: vec![Vec::new(); waiters.len()],
             waiters,
@@ -45,7 +50,8 @@ impl<'a> Graph<'a> {
         let all: Vec<usize> = (0..graph.waiters.len()).collect();
         let holders: Vec<usize> = all.iter().copied().filter(|index| holds_any(&graph.waiters[*index])).collect();
         for (index, waiter) in graph.waiters.iter().enumerate() {
-            let candidates = if matches!(waiter.wait.awaited, Awaited::Thread(_)) { &all } else { &holders };
+            let candidates =
+                if matches!(waiter.wait.awaited, Awaited::Thread(_) | Awaited::AnyThread) { &all } else { &holders };
             let blockers: Vec<usize> = candidates
                 .iter()
                 .copied()
@@ -59,11 +65,14 @@ impl<'a> Graph<'a> {
 
     fn is_blocked_by(&self, waiter: &Waiter, other: &Waiter) -> bool {
         let config = &other.wait.config;
+        let delays_join = || {
+            other.wait.awaited != Awaited::Nothing
+                && (other.thread != waiter.thread || self.environment.is_multiple(waiter.thread))
+        };
         let is_kept = match &waiter.wait.awaited {
             Awaited::Nothing => false,
-            Awaited::Thread(thread) => {
-                *thread == other.thread && *thread != waiter.thread && other.wait.awaited != Awaited::Nothing
-            }
+            Awaited::Thread(thread) => *thread == other.thread && delays_join(),
+            Awaited::AnyThread => delays_join(),
             Awaited::Mutex(mutex, mode) => {
                 // A reader waits behind a writer that waits for another reader.
                 let excludes =
@@ -83,8 +92,15 @@ impl<'a> Graph<'a> {
 
     fn can_coexist(&self, first: &Waiter, second: &Waiter) -> bool {
         let (own, its) = (&first.wait.config, &second.wait.config);
-        // A thread that has ended keeps its mutexes after it is joined.
-        let outlasts = second.wait.awaited == Awaited::Nothing && first.thread != second.thread;
+        // A thread that has ended keeps its mutexes after it is joined, also from its next instance. The first thread
+        // runs the exit handlers after its own end.
+        let has_successor = |thread: ThreadId| {
+            thread == ThreadId::MAIN
+                || sharing::users_of(self.environment, thread) == Users::Several
+                || sharing::may_start_again(self.environment, &self.joined, thread)
+        };
+        let outlasts =
+            second.wait.awaited == Awaited::Nothing && (first.thread != second.thread || has_successor(first.thread));
         !own.excludes(its)
             && (outlasts
                 || self.environment.threads.overlap((first.thread, &own.running), (second.thread, &its.running)))
@@ -137,17 +153,18 @@ impl<'a> Graph<'a> {
 /// The findings, and the places of the waits in them.
 pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeSet<Loc>) {
     let graph = Graph::new(solution);
-    let (mut deadlocks, mut named) = (Vec::new(), BTreeSet::new());
+    // The waits in a wrapper of a lock all have one place, so what they wait for tells deadlocks apart.
+    let key = |waiter: &Waiter| (waiter.wait.loc, waiter.wait.awaited.clone());
+    let (mut deadlocks, mut named) = (Vec::new(), FxHashSet::default());
     // All who wait for one ended thread are one finding.
     let mut abandoned: BTreeMap<Loc, Vec<Waiter>> = BTreeMap::new();
     for index in 0..graph.waiters.len() {
-        let Some(cycle) =
-            (!named.contains(&graph.waiters[index].wait.loc)).then(|| graph.deadlock_from(index)).flatten()
+        let Some(cycle) = (!named.contains(&key(&graph.waiters[index]))).then(|| graph.deadlock_from(index)).flatten()
         else {
             continue;
         };
         let waiters: Vec<Waiter> = cycle.iter().map(|index| graph.waiters[*index]).collect();
-        named.extend(waiters.iter().map(|waiter| waiter.wait.loc));
+        named.extend(waiters.iter().map(key));
         match waiters[..] {
             [waiter, ended] if ended.wait.awaited == Awaited::Nothing => {
                 abandoned.entry(ended.wait.loc).and_modify(|all| all.push(waiter)).or_insert(waiters);
@@ -155,7 +172,8 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
             _ => deadlocks.push(waiters),
         }
     }
-    (deadlocks.iter().chain(abandoned.values()).map(|waiters| describe(wording, waiters)).collect(), named)
+    let findings = deadlocks.iter().chain(abandoned.values()).map(|waiters| describe(wording, waiters));
+    (findings.collect(), named.into_iter().map(|(loc, _)| loc).collect())
 }
 
 fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
@@ -171,6 +189,7 @@ fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
             Awaited::Thread(joined) => {
                 format!("thread `{thread}` waits for the end of `{}`, {holds}", wording.thread(*joined))
             }
+            Awaited::AnyThread => format!("thread `{thread}` waits for the end of an unknown thread, {holds}"),
             Awaited::Nothing => format!("thread `{thread}` may end, {holds}"),
         }
     };

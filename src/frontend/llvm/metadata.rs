@@ -207,6 +207,30 @@ impl<'m> Node<'m> {
         Some(scopes.find(|scope| scope.is(LLVMMetadataKind::LLVMDISubprogramMetadataKind))?.text_operand(2))
     }
 
+    /// Of a location: the blocks and functions around it and around each call that it was inlined at, innermost first.
+    pub fn enclosing_scopes(self) -> impl Iterator<Item = Self> {
+        let outwards = |location: Self| {
+            let innermost = location.owner.node(unsafe { LLVMDILocationGetScope(location.raw) });
+            successors(innermost, |scope| {
+                scope.operand(1).filter(|_| !scope.is(LLVMMetadataKind::LLVMDISubprogramMetadataKind))
+            })
+        };
+        successors(Some(self), |location| location.inlined_at()).flat_map(outwards).take(MOST_TRANSPARENT)
+    }
+
+    pub fn is_lexical_block(self) -> bool {
+        self.is(LLVMMetadataKind::LLVMDILexicalBlockMetadataKind)
+    }
+
+    /// Of a subprogram.
+    pub fn result_type(self) -> Option<Self> {
+        self.operand(4)?.operand(5)?.operand(0).filter(|node| node.is_type())
+    }
+
+    pub fn variable_scope(self) -> Option<Self> {
+        self.operand(0)
+    }
+
     /// The file and line of a variable.
     pub fn declared_at(self) -> Option<(Self, u32)> {
         unsafe { Some((self.owner.node(LLVMDIVariableGetFile(self.raw))?, LLVMDIVariableGetLine(self.raw))) }
@@ -252,6 +276,10 @@ impl<'m> Node<'m> {
     /// The DWARF tag of a type.
     pub fn tag(self) -> u16 {
         unsafe { LLVMGetDINodeTag(self.raw) }
+    }
+
+    pub fn is_structure_or_union(self) -> bool {
+        [0x13, 0x17].contains(&self.tag())
     }
 
     pub fn type_name(self) -> &'m [u8] {

@@ -295,6 +295,10 @@ impl<'m> Value<'m> {
         }
     }
 
+    pub fn acquires_on_failure(self) -> bool {
+        unsafe { LLVMGetCmpXchgFailureOrdering(self.0) != AtomicOrdering::LLVMAtomicOrderingMonotonic }
+    }
+
     pub fn is_weak_exchange(self) -> bool {
         unsafe { LLVMGetWeak(self.0) != 0 }
     }

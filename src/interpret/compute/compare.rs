@@ -1,6 +1,6 @@
 //! Comparisons.
 
-use crate::domain::{Comparison, Int, Relations, Value};
+use crate::domain::{Comparison, Int, Lattice, ObjectId, Relations, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
@@ -55,9 +55,34 @@ impl Interpreter<'_> {
         }
         let truth = match operands[0] == operands[1] {
             true => truth_of(predicate, &Value::constant(1, 0), &Value::constant(1, 0)),
+            false if self.has_unknown_order(code, state, predicate, operands[0], [&left, &right]) => {
+                truth_of(predicate, &left.as_int().into(), &right.as_int().into())
+            }
             false => truth_of(predicate, &left, &right),
         };
         Value { provenance: left.provenance.or(right.provenance), ..truth.into() }
+    }
+
+    /// Addresses that are compared as integers go by their offsets only inside one concrete object. Pointers must be.
+    pub(in crate::interpret) fn has_unknown_order(
+        &mut self,
+        code: &Code,
+        state: &State,
+        predicate: Predicate,
+        operand: Operand,
+        sides: [&Value; 2],
+    ) -> bool {
+        let mut is_inside = |(object, offsets): &(ObjectId, Int)| {
+            let size = self.block(state, *object).filter(|_| object.is_single()).map(|block| block.min_bytes);
+            size.is_some_and(|size| offsets.leq(&Int::range(offsets.bits(), 0, size.into())))
+        };
+        let Some((own, its)) = sides[0].only_address().zip(sides[1].only_address()) else { return false };
+        let goes_by_offsets = match predicate {
+            Predicate::Equal | Predicate::NotEqual => true,
+            Predicate::SignedLess | Predicate::SignedLessOrEqual => false,
+            Predicate::UnsignedLess | Predicate::UnsignedLessOrEqual => is_inside(own) && is_inside(its),
+        };
+        !goes_by_offsets && self.type_of(code, operand) != Type::Pointer
     }
 
     pub(super) fn float_compare(

@@ -211,6 +211,7 @@ fn complaint_of(fault: Fault) -> Complaint {
         Fault::Float => (("may yield", "yields"), "an infinity or NaN"),
         Fault::Conversion => (("may convert", "converts"), "a float to an integer type that cannot hold it"),
         Fault::Bounds => (IS, "outside its array"),
+        Fault::ArrayLength => (("may give", "gives"), "an array a length that is not positive"),
         _ => (("may fail", "fails"), "a run-time check"),
     };
     Complaint::new("this expression", verb, rest)

@@ -95,7 +95,11 @@ impl Refiner<'_, '_> {
             (Op::Compare { predicate, left, right }, Some(truth), _) => {
                 let (comparison, swaps) = comparison_of(*predicate, truth);
                 let (first, second) = if swaps { (*right, *left) } else { (*left, *right) };
-                let (own, its) = self.current(first).frozen().assume(comparison, &self.current(second).frozen())?;
+                let (own, its) = (self.current(first).frozen(), self.current(second).frozen());
+                if self.interpreter.has_unknown_order(self.code, self.state, *predicate, first, [&own, &its]) {
+                    return Some(());
+                }
+                let (own, its) = own.assume(comparison, &its)?;
                 self.interpreter.relate_integers(self.code, self.state, comparison, [first, second])?;
                 self.narrow(first, own, depth)?;
                 self.narrow(second, its, depth)

@@ -1,5 +1,7 @@
 //! Interprets the steps of a model's entry. A path holds its variables, then the variadic arguments, then operands.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
 use super::numbers::{self, WIDE};
@@ -19,6 +21,8 @@ pub(super) struct Run<'r, 'a> {
     pub invocation: &'r Invocation<'a>,
     pub variadic: std::ops::Range<usize>,
     pub endings: Endings,
+    /// The output of a format so far may hold a null character.
+    pub prints_null: &'r Cell<bool>,
     /// The parameters whose last values go back to the caller.
     tested: &'r [usize],
 }
@@ -48,7 +52,8 @@ impl<'a> Interpreter<'a> {
         }
         values.extend(invocation.arguments.iter().skip(contract.parameters.len()).cloned());
         let (variadic, tested) = (contract.variables..values.len(), &contract.assumed_parameters());
-        let mut run = Run { invocation, variadic, endings: Endings::default(), tested };
+        let prints_null = &Cell::new(false);
+        let mut run = Run { invocation, variadic, endings: Endings::default(), prints_null, tested };
         for path in self.run_steps(&mut run, &contract.steps, vec![Path { state, values }]) {
             self.finish(&mut run, path, &Value::any(WIDE));
         }

@@ -1,8 +1,10 @@
 //! The formats of `printf` and `scanf`.
 
+use std::cell::Cell;
+
 use super::numbers::{WIDE, wide, widened};
 use super::strings::Length;
-use crate::domain::{FloatFormat, Int, Value};
+use crate::domain::{FloatFormat, Int, Number, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, State};
@@ -140,7 +142,13 @@ impl Interpreter<'_> {
     }
 
     /// Checks the arguments of a `printf`, and yields the length of its output.
-    pub(super) fn format(&mut self, state: &mut State, operands: &[Value], given: &[Datum]) -> Option<Value> {
+    pub(super) fn format(
+        &mut self,
+        state: &mut State,
+        operands: &[Value],
+        given: &[Datum],
+        has_null: &Cell<bool>,
+    ) -> Option<Value> {
         let format = self.pointer(&operands[0]);
         self.string_length(state, &format, None)?;
         let arguments = self.arguments_from(state, operands.get(1), given)?;
@@ -156,7 +164,7 @@ impl Interpreter<'_> {
         for (directives, plain) in formats {
             let (mut arguments, mut total) = (arguments.clone(), Some(Length { min: plain, max: plain }));
             for directive in &directives {
-                let part = total.and_then(|_| self.print(state, directive, &mut arguments));
+                let part = total.and_then(|_| self.print(state, directive, &mut arguments, has_null));
                 total = total
                     .zip(part)
                     .map(|(total, part)| Length { min: total.min + part.min, max: total.max.saturating_add(part.max) });
@@ -198,7 +206,34 @@ impl Interpreter<'_> {
         })
     }
 
-    fn print(&mut self, state: &mut State, directive: &Directive, arguments: &mut Arguments) -> Option<Length> {
+    /// Floats travel apart from other arguments, so after a mismatch the rest are read from the wrong places.
+    fn check_class(&mut self, directive: &Directive, arguments: &Arguments) {
+        let Arguments::Given([Datum::Scalar(next), ..]) = arguments else { return };
+        let is_wrong = match (directive.conversion, next.number) {
+            (b'm', _) => false,
+            (b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A', number) => {
+                !matches!(number, Number::Float(_))
+                    && next.plain().is_some()
+                    && directive.size.len() < 2
+                    && directive.size != b"L"
+            }
+            (_, number) => matches!(number, Number::Float(_)),
+        };
+        if is_wrong {
+            self.check(Rule::InvalidCall, false, true, |this| {
+                let rest = format!("an argument that does not fit `%{}`", char::from(directive.conversion));
+                Complaint::new(&this.operation_name("this call"), ("may have", "has"), &rest)
+            });
+        }
+    }
+
+    fn print(
+        &mut self,
+        state: &mut State,
+        directive: &Directive,
+        arguments: &mut Arguments,
+        has_null: &Cell<bool>,
+    ) -> Option<Length> {
         let bounds = |count: Option<Int>| count.and_then(|count| count.signed_bounds());
         let width = bounds(self.count_of(state, directive.width, arguments)?).unwrap_or((0, 0));
         let precision = bounds(self.count_of(state, directive.precision, arguments)?);
@@ -207,9 +242,14 @@ impl Interpreter<'_> {
         };
         let (pointer_bytes, int_bytes) = (self.program.target.pointer_bytes.into(), self.integer_bytes(b""));
         let has = |flags: &[u8]| directive.flags.iter().any(|flag| flags.contains(flag));
+        self.check_class(directive, arguments);
         let (min, max) = match directive.conversion {
             b'm' => (0, 256),
-            b'c' => self.next_argument(state, arguments, int_bytes).map(|_| (1, 1))?,
+            b'c' => {
+                let character = self.next_argument(state, arguments, int_bytes)?.frozen().as_int();
+                has_null.set(has_null.get() || character.resize(8).may_be_zero());
+                (1, 1)
+            }
             b'p' => self.next_argument(state, arguments, pointer_bytes).map(|_| (1, 2 * pointer_bytes + 3))?,
             b's' => {
                 let string = self.next_argument(state, arguments, pointer_bytes)?;
@@ -256,7 +296,7 @@ impl Interpreter<'_> {
                 (u64::from(precision.is_none()), if has(b"'") { 4 * longest } else { longest })
             }
             conversion => {
-                let is_long = directive.size == b"L";
+                let is_long = matches!(directive.size, b"L" | b"ll" | b"q");
                 let value = self.next_argument(state, arguments, if is_long { self.long_double_bytes() } else { 8 })?;
                 let largest =
                     value.as_float(FloatFormat::Double).finite_bounds().map_or(0.0, |(low, high)| high.max(-low));
@@ -303,7 +343,11 @@ impl Interpreter<'_> {
             }
             assigned += i128::from(directive.conversion != b'n');
         }
-        if directives.last().is_some_and(|last| last.conversion == b'n') {
+        if directives
+            .iter()
+            .rfind(|directive| directive.width != Count::Star)
+            .is_some_and(|last| last.conversion == b'n')
+        {
             state = state.join(partial.clone());
         }
         endings.append(Endings::returning(state, wide(assigned)));
@@ -346,7 +390,7 @@ impl Interpreter<'_> {
             }
             (conversion, size) if b"diouxX".contains(&conversion) => self.integer_bytes(size),
             (_, b"l") => 8,
-            (_, b"L") => self.long_double_bytes(),
+            (_, b"L" | b"ll" | b"q") => self.long_double_bytes(),
             _ => 4,
         };
         self.write(state, &place, self.filled(Value::any(8), bytes), Extent::exactly(bytes), Intent::WRITE).map(drop)

@@ -34,9 +34,10 @@ impl<'a> Interpreter<'a> {
                 Endings::returning(state, numbers::either(&given.chain(missing).collect::<Vec<_>>()))
             }
             Primitive::Format => {
-                let length = this.format(&mut state, arguments, variadic);
+                let length = this.format(&mut state, arguments, variadic, run.prints_null);
                 length.map(|length| Endings::returning(state, length)).unwrap_or_default()
             }
+            Primitive::PrintsNull => Endings::returning(state, wide(run.prints_null.get().into())),
             Primitive::IsPaired => {
                 let position = arguments[0].as_int().as_unsigned();
                 let is_paired = position.is_some_and(|at| this.is_paired(&state, run.invocation, at as usize));

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::{Extent, Intent, Places};
 use crate::domain::{Home, ObjectId, Origin, Value};
-use crate::interpret::Interpreter;
 use crate::interpret::state::{Datum, State};
+use crate::interpret::{AccessKind, Interpreter};
 use crate::ir::{FunctionId, ValueId};
 use crate::memory::{Block, Contents, Span};
 
@@ -192,6 +192,9 @@ impl Interpreter<'_> {
                 placed = placed.selected(*span);
             }
             self.footprint.write(*object);
+            if intent.kind != AccessKind::Silent {
+                self.reset_passed(state, *object, span);
+            }
             self.registers.keeps_strings = keeps_strings;
             self.forget_cells(state, *object, |cell| span.overlaps(cell));
             self.registers.keeps_strings = false;

@@ -34,8 +34,8 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
     }
 }
 
-fn unaligned(volatile: bool) -> Access {
-    Access { alignment: 1, volatile, atomic: None }
+fn bulk(alignment: u32, volatile: bool) -> Access {
+    Access { alignment: alignment.into(), volatile, atomic: None }
 }
 
 impl<'a> Interpreter<'a> {
@@ -59,25 +59,31 @@ impl<'a> Interpreter<'a> {
             Op::Update { op, address, value, access } => {
                 return self.update(code, state, *op, (*address, *access), *value, ty);
             }
-            Op::CompareExchange { address, expected, replacement, weak, access } => {
+            Op::CompareExchange { address, expected, replacement, weak, acquires_on_failure, access } => {
+                if !acquires_on_failure {
+                    self.read_without_order(code, state, (*address, *access), *expected)?;
+                }
                 return self.compare_exchange(code, state, (*address, *access), [*expected, *replacement], *weak);
             }
-            Op::Copy { to, from, bytes, volatile } => {
+            Op::Copy { to, from, bytes, volatile, alignments } => {
                 let extent = self.used_extent(code, state, *bytes);
-                let intent = Intent { length: Some(*bytes), ..intent_of(code, *from, unaligned(*volatile), false) };
+                let intent =
+                    Intent { length: Some(*bytes), ..intent_of(code, *from, bulk(alignments[1], *volatile), false) };
                 let source = self.resolve_operand(code, state, *from, extent, intent)?;
                 let contents = self.read_contents(state, &source, extent.max, intent);
-                let intent = Intent { length: Some(*bytes), ..intent_of(code, *to, unaligned(*volatile), true) };
+                let intent =
+                    Intent { length: Some(*bytes), ..intent_of(code, *to, bulk(alignments[0], *volatile), true) };
                 self.write_operand(code, state, *to, contents, extent, intent)?;
             }
-            Op::Fill { to, byte, bytes, volatile } => {
+            Op::Fill { to, byte, bytes, volatile, alignment } => {
                 let (byte, extent) = (self.used(code, state, *byte), self.used_extent(code, state, *bytes));
                 let contents = Contents::filled(self.prepared.statics.order, byte.piece(0, 8), extent.max);
-                let intent = Intent { length: Some(*bytes), ..intent_of(code, *to, unaligned(*volatile), true) };
+                let intent = Intent { length: Some(*bytes), ..intent_of(code, *to, bulk(*alignment, *volatile), true) };
                 self.write_operand(code, state, *to, contents, extent, intent)?;
             }
             Op::Alloca { site, count } => {
                 let element = self.program.sites[*site].bytes.unwrap_or(0);
+                count.iter().for_each(|count| self.check_array_length(*count, element));
                 let count = count.map_or(Extent::exactly(1), |count| self.used_extent(code, state, count));
                 let size = Extent::between(count.min.saturating_mul(element), count.max.saturating_mul(element));
                 return Some(self.allocate_local(state, *site, size, None).into());
@@ -88,14 +94,7 @@ impl<'a> Interpreter<'a> {
             Op::VaStart(list) => {
                 let contents = self.argument_list(code, state)?;
                 let extent = Extent::exactly(contents.end());
-                self.write_operand(
-                    code,
-                    state,
-                    *list,
-                    contents,
-                    extent,
-                    intent_of(code, *list, unaligned(false), true),
-                )?;
+                self.write_operand(code, state, *list, contents, extent, intent_of(code, *list, bulk(1, false), true))?;
             }
             Op::Assembly { operands, outputs, clobbers_memory } => {
                 self.run_assembly(state, operands, outputs, *clobbers_memory)?;
@@ -258,6 +257,21 @@ impl<'a> Interpreter<'a> {
         ty: Type,
     ) -> Option<Value> {
         Some(self.load(code, state, address, access, (None, ty))?.scalar())
+    }
+
+    /// A failed exchange that does not acquire may yield the address of a block whose contents it cannot yet see.
+    fn read_without_order(
+        &mut self,
+        code: &Code,
+        state: &mut State,
+        (address, access): (Operand, Access),
+        expected: Operand,
+    ) -> Option<()> {
+        let ty = self.type_of(code, expected);
+        if self.load_for_update(code, state, (address, access), ty)?.targets.has_addresses() {
+            self.load_for_update(code, state, (address, Access { atomic: Some(Ordering::Relaxed), ..access }), ty)?;
+        }
+        Some(())
     }
 
     fn update(

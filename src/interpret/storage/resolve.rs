@@ -139,6 +139,7 @@ impl<'a> Interpreter<'a> {
         match self.prepared.site(object) {
             Some(site) => site.alignment,
             None if object == ObjectId::ARGUMENT_STRINGS => 1,
+            None if object == ObjectId::ARGUMENT_VECTOR => self.program.target.pointer_bytes.into(),
             None => self.program.target.heap_alignment,
         }
     }
@@ -275,6 +276,9 @@ impl<'a> Interpreter<'a> {
         places: &mut Places,
         faults: &mut Faults,
     ) -> Option<Int> {
+        if intent.kind != AccessKind::Silent && object.storage() == Storage::Stack {
+            self.refuse_thread_local_in_handler(object);
+        }
         let may_be_freed = self.catch_up(state, object);
         let alive = self.block(state, object)?.alive;
         if !alive.yes || (alive.no || may_be_freed) && !intent.is_own_variable {

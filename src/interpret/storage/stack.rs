@@ -2,10 +2,12 @@
 
 use super::Extent;
 use crate::domain::{Age, ObjectId, Storage, Value};
-use crate::interpret::Interpreter;
+use crate::finding::Rule;
+use crate::interpret::checks::IS;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Path, State};
 use crate::interpret::statics::{object_of, site_of};
+use crate::interpret::{Complaint, Interpreter};
 use crate::ir::{Operand, SiteId};
 use crate::memory::{Block, Contents, Maybe, Rename};
 
@@ -33,6 +35,25 @@ impl Interpreter<'_> {
             state.settle([]);
             state.frame.extend(address.targets.objects());
         }
+    }
+
+    /// It would be that of whichever thread the signal interrupts.
+    pub(super) fn refuse_thread_local_in_handler(&mut self, object: ObjectId) {
+        if self.environment.facts.signal_handlers.contains(&self.thread)
+            && self.thread_locals.values().any(|own| *own == object)
+        {
+            self.give_up("a thread-local variable in a signal handler is not supported");
+        }
+    }
+
+    /// Sizes that do not wrap fall under the assumption that the stack does not overflow.
+    pub(super) fn check_array_length(&mut self, length: Operand, element_bytes: u64) {
+        let length = self.scalar(length).frozen();
+        let (least, most) = length.as_int().unsigned_bounds().unwrap_or_default();
+        let fits = |length: u128| length.saturating_mul(element_bytes.into()) >> (self.pointer_bits - 1) == 0;
+        self.check(Rule::OutOfBounds, fits(least), !fits(most), |_| {
+            Complaint::new("the length of this array", IS, "negative, or too large for any object").blame(&length)
+        });
     }
 
     /// The caller settles the state, and the address needs no rename.

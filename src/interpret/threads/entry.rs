@@ -6,7 +6,7 @@ use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::{Awaited, Interpreter};
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Memory, Span};
-use crate::sync::{Config, Creation, Exit, Gate, Priority, Start, ThreadId, ThreadSet};
+use crate::sync::{Config, Creation, Exit, Gate, Hold, Priority, Start, ThreadId, ThreadSet};
 
 impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn run_thread(&mut self) {
@@ -114,7 +114,12 @@ impl<'a> Interpreter<'a> {
         }
         for mut path in self.run_end_hooks(exits) {
             path.state = self.end_thread(path.clone());
-            // The last thread to end runs the exit handlers.
+            // The last thread to end runs the exit handlers, with its own locks and thread-locals.
+            self.remove_holds(&mut path.state, Hold::is_owned);
+            self.create_thread_locals(&mut path.state);
+            for object in self.thread_locals.values().copied().collect::<Vec<_>>() {
+                self.scramble(&mut path.state, object);
+            }
             paths.push(path);
         }
         paths.into_iter().for_each(|path| self.exit_program(path.state));

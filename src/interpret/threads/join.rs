@@ -30,7 +30,10 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn join(&mut self, state: &mut State, handle: &Value) -> Option<Value> {
         self.wait(state);
         let environment = self.environment;
-        let Some(threads) = threads_named_by(handle) else { return Some(Value::any(self.pointer_bits)) };
+        let Some(threads) = threads_named_by(handle) else {
+            self.record_wait(state, Awaited::AnyThread);
+            return Some(Value::any(self.pointer_bits));
+        };
         let mut result = Value::empty(self.pointer_bits);
         for thread in &threads {
             self.summary.joined.insert(*thread);

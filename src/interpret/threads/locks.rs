@@ -3,7 +3,7 @@
 use crate::domain::{Int, ObjectId, Value};
 use crate::interpret::state::{Endings, State};
 use crate::interpret::{Awaited, EventKind, Interpreter, Wait};
-use crate::memory::Rename;
+use crate::memory::{Rename, Span};
 use crate::sync::{Contender, Gate, Handoff, Hold, Lock, Mode, Mutex, Protocol, Settings, ThreadId};
 
 /// Levels past this many are not counted, and the mutex may then be held for ever.
@@ -286,6 +286,14 @@ impl Interpreter<'_> {
         let mutex = Mutex::named_by(address);
         if self.protects(&mutex) && !state.config.holds.iter().any(|hold| hold.mutex == mutex) {
             self.add_hold(state, Hold::new(mutex, Mode::Passed, true));
+        }
+    }
+
+    /// A one-time initialization that is overwritten, or starts a new life, may run again.
+    pub(in crate::interpret) fn reset_passed(&mut self, state: &mut State, object: ObjectId, span: &Span) {
+        let is_reset = |lock: Lock| lock.object == object && span.overlaps(&Span::at(lock.offset, 1));
+        if state.config.holds.iter().any(|hold| hold.mode == Mode::Passed) {
+            self.remove_holds(state, |hold| hold.mode == Mode::Passed && hold.mutex.lock().is_some_and(is_reset));
         }
     }
 

@@ -14,5 +14,6 @@ int main(void) {
     int raised = input() << 2;           // alarm: integer-overflow
     int converted = (int)measure();      // alarm: invalid-conversion
     record.cells[input() & 4] = 1;       // alarm: out-of-bounds
+    char bytes[input()];                 // alarm: out-of-bounds
     return sum ^ difference ^ product ^ negated ^ quotient ^ smallest ^ (int)shifted ^ raised ^ converted;
 }

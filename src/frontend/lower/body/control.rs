@@ -21,7 +21,8 @@ impl<'m> Builder<'_, 'm> {
                 let is_from_slot =
                     |returned: Value| returned.is(Opcode::LLVMLoad) && Some(returned.operand(0)) == self.result_slot;
                 if !self.draft.is_optimized
-                    && returned.is_some_and(|returned| is_scalar_result(returned) && !is_from_slot(returned))
+                    && returned
+                        .is_some_and(|returned| is_scalar_result(self.function, returned) && !is_from_slot(returned))
                 {
                     value.into_iter().for_each(|value| self.effect(Op::Check(Check::Initialized(value))));
                 }

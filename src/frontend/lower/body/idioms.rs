@@ -1,6 +1,6 @@
 //! What an instruction was in C, told from the shape that clang gives it.
 
-use crate::frontend::llvm::{IntPredicate, Layout, Opcode, Ty, Value, ValueKind};
+use crate::frontend::llvm::{IntPredicate, Layout, Node, Opcode, Ty, Value, ValueKind};
 use crate::frontend::lower::Lowering;
 
 /// The pointer that an address was computed from.
@@ -13,10 +13,14 @@ fn root(address: Value) -> Value {
 }
 
 /// Returning a scalar uses it. A small structure comes back in a register too, loaded from its alloca with its padding.
-pub fn is_scalar_result(returned: Value) -> bool {
+pub fn is_scalar_result(function: Value, returned: Value) -> bool {
     let is_structure = || {
         let source = root(returned.operand(0));
-        source.is(Opcode::LLVMAlloca) && source.allocated_type() != returned.ty()
+        let declared = || function.subprogram()?.result_type()?.underlying();
+        source.is(Opcode::LLVMAlloca)
+            && source.allocated_type() != returned.ty()
+            // With no debug information, a function's slot for its result is known by being its first.
+            && declared().map_or(source.previous().is_none(), Node::is_structure_or_union)
     };
     !returned.ty().is_aggregate()
         && returned.ty().vector().is_none()
@@ -89,7 +93,13 @@ pub fn required_alignment(layout: Layout, access: Value, address: Value, accesse
         }
         (ty.field_count().is_none()).then(|| layout.size(ty))
     };
-    let (address, object) = (address.uncast(), root(address));
+    let (mut address, object) = (address.uncast(), root(address));
+    let mut needed = layout.alignment(accessed);
+    // A member needs no more than each structure around it has, which for a packed one is nothing.
+    while address.is(Opcode::LLVMGetElementPtr) && address.is_instruction() && selects_member(address) {
+        needed = needed.min(layout.alignment(address.indexed_type()));
+        address = address.operand(0).uncast();
+    }
     let stepped = match address.kind() {
         _ if address.is(Opcode::LLVMGetElementPtr) => element(address.indexed_type()),
         ValueKind::LLVMGlobalVariableValueKind => element(address.global_type()),
@@ -98,5 +108,22 @@ pub fn required_alignment(layout: Layout, access: Value, address: Value, accesse
     let is_declared = object.is(Opcode::LLVMAlloca) || object.kind() == ValueKind::LLVMGlobalVariableValueKind;
     let is_scalar = !accessed.is_aggregate() && accessed.vector().is_none();
     let is_cast = is_declared && is_scalar && stepped.is_some_and(|bytes| bytes < layout.size(accessed));
-    if is_cast { access.alignment().max(layout.alignment(accessed)) } else { access.alignment() }
+    if is_cast { access.alignment().max(needed) } else { access.alignment() }
+}
+
+fn selects_member(address: Value) -> bool {
+    address.indexed_type().field_count().is_some()
+        && address.operand_count() == 3
+        && address.operand(1).integer() == Some(0)
+}
+
+/// Whether what lies at the address is read or written, and not only pointed to.
+pub fn is_accessed(address: Value) -> bool {
+    address.users().any(|user| match user.opcode() {
+        Some(Opcode::LLVMLoad) => true,
+        Some(Opcode::LLVMStore) => user.operand(1) == address,
+        Some(Opcode::LLVMBitCast) => is_accessed(user),
+        Some(Opcode::LLVMGetElementPtr) => selects_member(user) && is_accessed(user),
+        _ => (user.calls("memcpy") || user.calls("memset")) && user.operand(2).integer().is_some_and(|bytes| bytes > 0),
+    })
 }

@@ -87,13 +87,24 @@ impl<'m> Builder<'_, 'm> {
         let values = call.arguments().filter(|argument| argument.ty().kind() != TypeKind::LLVMMetadataTypeKind);
         let operands: Vec<_> = values.map(|argument| self.operand(argument)).collect();
         let is_set = |this: &Self, flag: &Operand| this.known_integer(*flag) == Some(1);
+        let alignment = |this: &Self, index| {
+            let declared = call.number_attribute(Some(index), "align").filter(|_| !this.draft.is_optimized);
+            declared.and_then(|bytes| u32::try_from(bytes).ok()).unwrap_or(1)
+        };
         self.is_instrumentation = false;
         match (name.split('.').next()?, &operands[..]) {
             ("memcpy" | "memmove", &[to, from, bytes, volatile]) => {
-                self.effect(Op::Copy { to, from, bytes, volatile: is_set(self, &volatile) });
+                let alignments = [alignment(self, 0), alignment(self, 1)];
+                self.effect(Op::Copy { to, from, bytes, volatile: is_set(self, &volatile), alignments });
             }
             ("memset", &[to, byte, bytes, volatile]) => {
-                self.effect(Op::Fill { to, byte, bytes, volatile: is_set(self, &volatile) });
+                self.effect(Op::Fill {
+                    to,
+                    byte,
+                    bytes,
+                    volatile: is_set(self, &volatile),
+                    alignment: alignment(self, 0),
+                });
             }
             ("va_start", &[list]) => self.effect(Op::VaStart(list)),
             ("va_copy", &[to, from]) => {
@@ -101,7 +112,7 @@ impl<'m> Builder<'_, 'm> {
                     return Some(self.unsupported("`va_copy` on this target", call));
                 };
                 let bytes = self.integer(Type::Pointer, bytes.into());
-                self.effect(Op::Copy { to, from, bytes, volatile: false });
+                self.effect(Op::Copy { to, from, bytes, volatile: false, alignments: [1; 2] });
             }
             // The optimizer's own assumptions are facts about its IR. The user's are promises that may be broken.
             ("assume", &[condition]) if self.draft.is_optimized => self.effect(Op::Assume(condition)),

@@ -12,7 +12,7 @@ pub fn marks_lifetime(call: Value) -> bool {
     call.calls("lifetime.start") || call.calls("lifetime.end")
 }
 
-fn is_single(alloca: Value) -> bool {
+pub fn is_single(alloca: Value) -> bool {
     alloca.operand(0).integer() == Some(1)
 }
 
@@ -77,7 +77,7 @@ impl<'m> Builder<'_, 'm> {
                     self.emit(Op::Alloca { site, count: None }, Type::Pointer),
                     self.integer(Type::Pointer, size.into()),
                 );
-                self.effect(Op::Copy { to, from: value, bytes, volatile: false });
+                self.effect(Op::Copy { to, from: value, bytes, volatile: false, alignments: [1; 2] });
                 value = to;
             }
             self.define(parameter, value);
@@ -130,11 +130,14 @@ impl<'m> Builder<'_, 'm> {
     }
 
     pub(super) fn lower_lifetime_marker(&mut self, call: Value<'m>) {
-        let Some(alloca) = call.arguments().last().map(Value::uncast).filter(|marked| marked.is(Opcode::LLVMAlloca))
-        else {
-            return;
-        };
-        match (self.promoted.get(&alloca), call.calls("lifetime.start")) {
+        if let Some(alloca) = call.arguments().last().map(Value::uncast).filter(|marked| marked.is(Opcode::LLVMAlloca))
+        {
+            self.mark_lifetime(alloca, call.calls("lifetime.start"));
+        }
+    }
+
+    pub(super) fn mark_lifetime(&mut self, alloca: Value<'m>, starts: bool) {
+        match (self.promoted.get(&alloca), starts) {
             (Some(variable), true) => self.unset(*variable),
             (Some(_), false) => {}
             (None, starts) => {

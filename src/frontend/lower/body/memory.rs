@@ -49,7 +49,10 @@ impl<'m> Builder<'_, 'm> {
                 return Some(value);
             }
             let value = self.operand(moved);
-            if Some(place) == self.result_slot && is_scalar_result(moved) && matches!(value, Operand::Value(_)) {
+            if Some(place) == self.result_slot
+                && is_scalar_result(self.function, moved)
+                && matches!(value, Operand::Value(_))
+            {
                 self.effect(Op::Check(Check::Initialized(value)));
             }
             self.draft.body.mentions.push(Mention { loc: self.loc, variable, value: Some(value) });
@@ -77,7 +80,8 @@ impl<'m> Builder<'_, 'm> {
             }
             _ => {
                 let (expected, replacement) = (self.operand(moved), self.operand(instruction.operand(2)));
-                Op::CompareExchange { address, expected, replacement, weak: instruction.is_weak_exchange(), access }
+                let (weak, acquires_on_failure) = (instruction.is_weak_exchange(), instruction.acquires_on_failure());
+                Op::CompareExchange { address, expected, replacement, weak, acquires_on_failure, access }
             }
         };
         self.is_instrumentation = false;

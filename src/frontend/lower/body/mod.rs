@@ -13,6 +13,7 @@ mod numeric;
 mod packed;
 mod positions;
 mod records;
+mod scopes;
 mod selects;
 mod tables;
 mod traps;
@@ -57,6 +58,8 @@ struct Builder<'l, 'm> {
     /// The alloca through which the function returns from several places.
     result_slot: Option<Value<'m>>,
     allocas: FxHashMap<Value<'m>, SiteId>,
+    /// The unmarked lifetimes that start or end before each instruction.
+    crossings: FxHashMap<Value<'m>, Vec<scopes::Crossing<'m>>>,
     /// Left shifts that a sanitizer's check shows to be signed.
     signed_shifts: FxHashSet<Value<'m>>,
     /// Selects that share the branch of an earlier one.
@@ -94,12 +97,14 @@ pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m
         promoted: FxHashMap::default(),
         result_slot: None,
         allocas: FxHashMap::default(),
+        crossings: FxHashMap::default(),
         signed_shifts: FxHashSet::default(),
         lowered_ahead: FxHashSet::default(),
         positions: FxHashMap::default(),
     };
     builder.read_records();
     builder.find_variables();
+    builder.find_scope_crossings();
     builder.receive_parameters();
     function.blocks().take(1).for_each(|entry| builder.lower_block(entry));
     while let Some(block) = builder.waiting.pop_front() {
@@ -124,11 +129,13 @@ impl<'m> Builder<'_, 'm> {
                     continue;
                 }
                 self.move_to(instruction);
+                self.cross_scopes(instruction);
                 if let Some(result) = self.lower_value(instruction) {
                     self.define(instruction, result);
                 }
             }
             self.move_to(terminator);
+            self.cross_scopes(terminator);
             let Some(next) = self.lower_terminator(terminator) else { return };
             block = next;
         }

@@ -1,6 +1,7 @@
 //! The checks that `-fsanitize-trap` adds. Each is a branch to a trap, and is folded into a checked operation.
 
 use super::Builder;
+use super::idioms::is_accessed;
 use crate::frontend::llvm::{Block, IntPredicate, Opcode, Value};
 use crate::ir::{Check, Fault, Op, Type};
 
@@ -12,6 +13,7 @@ pub fn fault_of(trap: Value) -> Fault {
         Some(5) => Fault::Conversion,
         Some(18) => Fault::Bounds,
         Some(20) => Fault::Shift,
+        Some(24) => Fault::ArrayLength,
         _ => Fault::Assertion,
     }
 }
@@ -71,7 +73,9 @@ impl<'m> Builder<'_, 'm> {
             }
             Fault::Bounds if is_bounded_above(condition) => {
                 let (index, length) = (self.operand(condition.operand(0)), self.operand(condition.operand(1)));
-                let allows_end = condition.int_predicate() == IntPredicate::LLVMIntULE;
+                // clang allows it wherever it does not know of an access, as in the copy of a structure.
+                let allows_end = condition.int_predicate() == IntPredicate::LLVMIntULE
+                    && (self.draft.is_optimized || !element_address(next).is_some_and(is_accessed));
                 self.effect(Op::Check(Check::Index { index, length, allows_end }));
             }
             _ => self.require_truth(condition, fault),
@@ -113,6 +117,12 @@ impl<'m> Builder<'_, 'm> {
             _ => {}
         }
     }
+}
+
+/// The address that a check of its index comes right before.
+fn element_address(block: Block) -> Option<Value> {
+    let is_conversion = |one: &Value| [Opcode::LLVMSExt, Opcode::LLVMZExt].iter().any(|opcode| one.is(*opcode));
+    block.instructions().find(|one| !is_conversion(one)).filter(|first| first.is(Opcode::LLVMGetElementPtr))
 }
 
 fn is_bounded_above(condition: Value) -> bool {
