@@ -55,6 +55,15 @@ struct Entry {
     growths: u8,
 }
 
+/// How the writes to an object are taken in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pace {
+    Usual,
+    HeldBack,
+    /// They are widened at once.
+    Hurried,
+}
+
 /// How the interferences on an object grew.
 #[derive(Clone, Copy)]
 pub struct Growth {
@@ -141,17 +150,18 @@ impl Interferences {
         latest: &Self,
         hints: &Hints,
         (patience, widenings): (u32, u32),
-        is_held_back: impl Fn(ObjectId) -> bool,
+        pace: impl Fn(ObjectId) -> Pace,
         mut grew: impl FnMut(ObjectId, Growth),
     ) {
-        for (object, news) in latest.0.iter().filter(|(object, _)| !is_held_back(**object)) {
+        for (object, news) in latest.0.iter().filter(|(object, _)| pace(**object) != Pace::HeldBack) {
             let entries = self.0.entry(*object).or_default();
+            let head_start = if pace(*object) == Pace::Hurried { JOINS_BEFORE_WIDENING + patience } else { 0 };
             for new in news {
                 let mut growth = Growth { is_widened: false, has_spread: true };
                 match entries.iter_mut().find(|entry| entry.source == new.source) {
                     Some(entry) if new.effect.leq(&entry.effect) => continue,
                     Some(entry) => {
-                        let how = match u32::from(entry.growths) {
+                        let how = match u32::from(entry.growths) + head_start {
                             growths if (JOINS_BEFORE_WIDENING..JOINS_BEFORE_WIDENING + patience).contains(&growths) => {
                                 Merge::Patient(hints)
                             }

@@ -18,7 +18,7 @@ pub use config::{Config, Settings};
 pub use environment::{Birth, Births, Environment, Exit, Start};
 pub use facts::{Contender, Facts};
 pub use idioms::{Handoff, Idioms, Role, Stage, Word};
-pub use interference::{Channel, Effect, Interferences, Source, View};
+pub use interference::{Channel, Effect, Interferences, Pace, Source, View};
 pub use invariant::LockInvariants;
 pub use mutex::{Hold, Lock, Mode, Mutex, Protocol};
 pub use ownership::{ElementLock, Ownership};

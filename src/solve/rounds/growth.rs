@@ -6,7 +6,7 @@ use super::Solver;
 use crate::domain::{Merge, ObjectId};
 use crate::interpret::ThreadSummary;
 use crate::solve::sharing;
-use crate::sync::{Handoff, ThreadId, ThreadSet, Users};
+use crate::sync::{Handoff, Pace, ThreadId, ThreadSet, Users};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
 const JOINS_BEFORE_WIDENING: u32 = 2;
@@ -49,7 +49,7 @@ impl Solver<'_> {
             &summary.interferences,
             hints,
             (self.controls.budget.patience, widenings),
-            |object| self.held_back.contains(&object),
+            |object| self.paces.get(&object).copied().unwrap_or(Pace::Usual),
             |object, growth| {
                 news.objects.entry(object).or_default().insert(thread);
                 news.ends.insert(thread);

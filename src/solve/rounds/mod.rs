@@ -14,7 +14,7 @@ use self::growth::{News, Part};
 use super::sharing;
 use crate::domain::{Hints, ObjectId};
 use crate::interpret::{self, Controls, Leftovers, Prepared, ThreadSummary};
-use crate::sync::{Environment, ThreadId, Users};
+use crate::sync::{Environment, Pace, ThreadId, Users};
 
 /// A cheaper analysis gains nothing from the order in which things grow.
 const WORTH_HOLDING_BACK: u64 = 2_000_000;
@@ -42,8 +42,8 @@ struct Solver<'a> {
     leftovers: BTreeMap<ThreadId, Leftovers>,
     hints: Hints,
     growths: FxHashMap<Part, u32>,
-    /// Objects whose growth waits until all else is stable.
-    held_back: FxHashSet<ObjectId>,
+    /// The hubs. Their growth waits until all else is stable, and then takes as few rounds as it can.
+    paces: FxHashMap<ObjectId, Pace>,
     rounds: usize,
     has_widened: bool,
     effort: u64,
@@ -88,7 +88,7 @@ impl<'a> Solver<'a> {
             stale: [ThreadId::MAIN].into(),
             hints,
             growths,
-            held_back: FxHashSet::default(),
+            paces: FxHashMap::default(),
             rounds: 0,
             has_widened: false,
             effort: 0,
@@ -162,8 +162,8 @@ impl<'a> Solver<'a> {
         }
         self.has_widened |= has_widened;
         news.everything |= self.environment.threads.adoptions() > adoptions;
-        if self.effort > WORTH_HOLDING_BACK && self.held_back.is_empty() {
-            self.held_back = self.hubs();
+        if self.effort > WORTH_HOLDING_BACK && !self.holds_back() {
+            self.paces = self.hubs().map(|hub| (hub, Pace::HeldBack)).collect();
         }
         if self.environment.threads.len() > known_threads {
             let guessed = sharing::guess(self.prepared.program, &self.environment).into_iter();

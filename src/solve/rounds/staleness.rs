@@ -9,7 +9,7 @@ use super::Solver;
 use super::growth::News;
 use crate::domain::ObjectId;
 use crate::interpret::ThreadSummary;
-use crate::sync::{Environment, ThreadId, ThreadSet};
+use crate::sync::{Environment, Pace, ThreadId, ThreadSet};
 
 const FEWEST_READERS_OF_HUB: usize = 4;
 
@@ -51,17 +51,22 @@ impl Solver<'_> {
     }
 
     /// The objects that most threads read, such as a log. Each time that one grows, nearly everything runs again.
-    pub(super) fn hubs(&self) -> FxHashSet<ObjectId> {
+    pub(super) fn hubs(&self) -> impl Iterator<Item = ObjectId> + use<> {
         let mut readers = FxHashMap::<ObjectId, usize>::default();
         for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
             *readers.entry(*object).or_default() += 1;
         }
         let least = (self.summaries.len() / 2).max(FEWEST_READERS_OF_HUB);
-        readers.into_iter().filter(|(_, readers)| *readers >= least).map(|(object, _)| object).collect()
+        readers.into_iter().filter(move |(_, readers)| *readers >= least).map(|(object, _)| object)
+    }
+
+    pub(super) fn holds_back(&self) -> bool {
+        self.paces.values().any(|pace| *pace == Pace::HeldBack)
     }
 
     pub(super) fn release_hubs(&mut self) {
-        if !std::mem::take(&mut self.held_back).is_empty() {
+        if self.holds_back() {
+            self.paces.values_mut().for_each(|pace| *pace = Pace::Hurried);
             let mut news = News::default();
             for (thread, summary) in self.summaries.clone() {
                 self.has_widened |= self.absorb(thread, &summary, &mut news);
