@@ -149,7 +149,9 @@ impl Int {
     /// Removes the value, truncated, where the rest can be represented.
     pub fn without(&self, value: u128) -> Self {
         let rest = self.filter(|_, span| span.without(value & self.mask()));
-        rest.contains(value).then(|| rest.retaining(|member| member != value & self.mask())).flatten().unwrap_or(rest)
+        let listed = rest.contains(value).then(|| rest.retaining(|member| member != value & self.mask())).flatten();
+        // What is left of a list may be no list, and its hull may have members that the list had not.
+        Some(listed.unwrap_or(rest)).filter(|rest| !self.has_detail() || rest.leq(self)).unwrap_or(*self)
     }
 
     /// The part that the list or the known bits of `other` allow.
