@@ -63,6 +63,12 @@ static void deliver(struct mailbox *mailbox, void *message, void *length) {
     }                                            \
   } while (0)
 
+// The sender may copy the message straight to a receiver that waits, and go on before that runs.
+static void resume_after_delivery(tp_int timeout) {
+  if (timeout != 0 && may_wait())
+    tp_yield();
+}
+
 struct buffer {
   struct mailbox mailbox;
   tp_int most_messages;
@@ -98,6 +104,7 @@ void RECEIVE_BUFFER(tp_int id, tp_int timeout, void *message, void *length, void
   FIND_SLOT(buffer_names, id);
   AWAIT_MESSAGE(timeout, length);
   deliver(&buffers[slot].mailbox, message, length);
+  resume_after_delivery(timeout);
   RETURN(NO_ERROR);
 }
 
@@ -143,9 +150,13 @@ void DISPLAY_BLACKBOARD(tp_int id, const void *message, tp_int length, void *cod
 
 void READ_BLACKBOARD(tp_int id, tp_int timeout, void *message, void *length, void *code) {
   FIND_SLOT(blackboard_names, id);
-  if (!PEEK(blackboards[slot].is_occupied))
+  if (!PEEK(blackboards[slot].is_occupied)) {
     AWAIT_MESSAGE(timeout, length);
-  else if (may_refuse_time(timeout))
+    deliver(&blackboards[slot].mailbox, message, length);
+    resume_after_delivery(timeout);
+    RETURN(NO_ERROR);
+  }
+  if (may_refuse_time(timeout))
     RETURN(INVALID_PARAM);
   deliver(&blackboards[slot].mailbox, message, length);
   RETURN(NO_ERROR);

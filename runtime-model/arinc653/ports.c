@@ -101,6 +101,7 @@ void RECEIVE_QUEUING_MESSAGE(tp_int id, tp_int timeout, void *message, void *len
     RETURN(INVALID_MODE);
   AWAIT_MESSAGE(timeout, length);
   receive_from_port(&queuing_ports[slot], message, length);
+  resume_after_delivery(timeout);
   // The message is good, but the port has overflowed since the last one.
   if (tp_choice())
     RETURN(INVALID_CONFIG);

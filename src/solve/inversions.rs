@@ -2,63 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
 use super::rounds::Solution;
+use super::stages::Stage;
 use super::wording::Wording;
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::{CallPath, EventKind};
+use crate::interpret::EventKind;
 use crate::ir::Loc;
-use crate::sync::{Config, Environment, Mode, Mutex, ThreadId};
-
-/// A thread in one configuration.
-#[derive(Clone)]
-struct Stage {
-    thread: ThreadId,
-    config: Config,
-    loc: Loc,
-    path: CallPath,
-}
-
-impl Stage {
-    fn lowest(&self) -> i64 {
-        self.config.priority.effective(&self.config.holds).0
-    }
-
-    fn highest(&self) -> i64 {
-        let lent = self.config.holds.iter().filter_map(|hold| hold.protocol.lent);
-        lent.fold(self.config.priority.effective(&self.config.holds).1, i64::max)
-    }
-
-    fn keeps_out(&self, mutex: &Mutex, mode: Mode) -> bool {
-        let excludes = |held| held == Mode::Exclusive || held == Mode::Shared && mode == Mode::Exclusive;
-        self.config.holds.iter().any(|hold| excludes(hold.mode) && hold.mutex.may_alias(mutex))
-            || self.config.maybe_held.iter().any(|(held, _)| held.may_alias(mutex))
-    }
-
-    fn coexists(&self, other: &Self, environment: &Environment) -> bool {
-        !self.config.excludes(&other.config)
-            && environment.threads.overlap((self.thread, &self.config.running), (other.thread, &other.config.running))
-    }
-}
-
-/// Each configuration of each thread, where the source first has it.
-fn stages(solution: &Solution) -> Vec<Stage> {
-    let (environment, mut stages) = (&solution.environment, Vec::new());
-    for (&thread, summary) in &solution.summaries {
-        if let Some((creation, start)) = environment.threads.creation(thread).zip(environment.starts.get(&thread)) {
-            let config = start.config.with(|first| first.priority = environment.facts.steer(thread, first.priority));
-            stages.push(Stage { thread, config, loc: creation.loc, path: CallPath::default() });
-        }
-        for (event, path) in summary.events.iter().filter(|(event, _)| event.kind == EventKind::Runs) {
-            stages.push(Stage { thread, config: event.config.clone(), loc: event.loc, path: path.clone() });
-        }
-    }
-    stages.sort_by_key(|stage| (stage.thread, stage.config.holds.len(), stage.loc));
-    let mut seen = FxHashSet::default();
-    stages.retain(|stage| seen.insert((stage.thread, stage.config.clone())));
-    stages
-}
+use crate::sync::{Environment, Mode, Mutex};
 
 /// A holder of the mutex, and a thread that can preempt it but not the waiter.
 fn culprits<'a>(
@@ -79,8 +29,8 @@ fn culprits<'a>(
 }
 
 /// The findings, and for each wait that could be inverted whether it is not.
-pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeMap<Loc, bool>) {
-    let (stages, mut waits) = (stages(solution), Vec::new());
+pub(super) fn find(wording: &Wording, solution: &Solution, stages: &[Stage]) -> (Vec<Finding>, BTreeMap<Loc, bool>) {
+    let mut waits = Vec::new();
     for (&thread, summary) in &solution.summaries {
         for (event, path) in &summary.events {
             if let EventKind::WaitsWithoutLending(mutex, mode) = &event.kind {
@@ -93,7 +43,7 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
     let (mut findings, mut is_bounded) = (Vec::new(), BTreeMap::new());
     for (waiter, mutex, mode) in waits {
         if *is_bounded.entry(waiter.loc).or_insert(true)
-            && let Some([holder, third]) = culprits(&solution.environment, &stages, &waiter, (mutex, mode))
+            && let Some([holder, third]) = culprits(&solution.environment, stages, &waiter, (mutex, mode))
         {
             is_bounded.insert(waiter.loc, false);
             findings.push(describe(wording, mutex, [&waiter, holder, third]));

@@ -5,6 +5,7 @@ mod deadlocks;
 mod destroyed;
 mod idioms;
 mod insight;
+mod interrupts;
 mod inversions;
 mod origins;
 mod outcome;
@@ -12,6 +13,7 @@ mod races;
 mod ranges;
 mod rounds;
 mod sharing;
+mod stages;
 mod wording;
 
 use std::sync::Arc;

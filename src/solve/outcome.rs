@@ -8,7 +8,7 @@ use super::origins::{Explanation, Origins};
 use super::races;
 use super::rounds::Solution;
 use super::wording::Wording;
-use super::{deadlocks, destroyed, inversions};
+use super::{deadlocks, destroyed, interrupts, inversions, stages};
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
 use crate::interpret::{Awaited, CallPath, Complaint, Prepared, ThreadSummary};
 use crate::ir::{Definition, Loc};
@@ -26,10 +26,12 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     let summaries = || solution.summaries.iter();
     let touches = races::touches_by_object(solution);
     let (mut findings, racing) = races::find(&wording, solution, &touches);
-    let (cycles, stuck) = deadlocks::find(&wording, solution);
-    findings.extend(cycles);
+    let ((cycles, mut stuck), stages) = (deadlocks::find(&wording, solution), stages::gather(solution));
+    let in_handlers = interrupts::find(&wording, solution, &stages);
+    stuck.extend(in_handlers.keys());
+    findings.extend(cycles.into_iter().chain(in_handlers.into_values()));
     let ((stale, stale_uses), (inverted, lock_waits)) =
-        (destroyed::find(&wording, solution), inversions::find(&wording, solution));
+        (destroyed::find(&wording, solution), inversions::find(&wording, solution, &stages));
     findings.extend(stale.into_iter().chain(inverted));
 
     let mut judged: BTreeMap<(Loc, Rule), Judged> = BTreeMap::new();

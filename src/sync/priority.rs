@@ -31,6 +31,10 @@ impl Priority {
         Self { low, high, sliced, suspendable: false, sustained: 2 * high }
     }
 
+    pub fn is_of_handler(&self) -> bool {
+        self.low > Self::PREEMPTION_LOCKED
+    }
+
     /// The range of its priority with the ceilings of what it holds.
     pub fn effective(&self, holds: &[Hold]) -> (i64, i64) {
         let ceilings = holds.iter().filter_map(|hold| hold.protocol.ceiling);

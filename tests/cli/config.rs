@@ -153,6 +153,24 @@ fn masks_nest_only_if_the_file_says_so() {
 }
 
 #[test]
+fn a_pair_of_masks_unmasks_inside_another_pair() {
+    let source = "int n;\nvoid off(void), on(void), enter(void), leave(void);\nvoid tick(void) { n = 1; }\n\
+        int main(void) { for (;;) { off(); enter(); leave(); n = 2; on(); } }\n";
+    let config = "scheduler = 'priority'\ninterrupts.tick.priority = 1\n\
+        masks = [{ disable = 'off', enable = 'on', nests = true }, { disable = 'enter', enable = 'leave', nests = true }]";
+    assert_eq!(findings(source, config).len(), 1);
+    assert_eq!(findings(&source.replace("leave(); n = 2;", "n = 2; leave();"), config), NONE);
+}
+
+#[test]
+fn threads_go_on_after_the_entry_returns() {
+    let source =
+        "_Atomic int divisor = 1;\nint work(void) { return 100 / divisor; }\nvoid boot(void) { divisor = 0; }\n";
+    let config = "scheduler = 'priority'\nentry = 'boot'\nentry-priority = 5\nthreads.work.priority = 1";
+    assert_eq!(findings(source, config), ["division-by-zero:2"]);
+}
+
+#[test]
 fn each_read_of_an_input_is_any_value_of_its_range() {
     let source = "volatile int gain;\nvolatile struct { char id; short level[2]; float volts; } probes[3];\n\
         extern volatile struct { unsigned a, b; } port;\nextern volatile unsigned char dma[];\nchar table[10];\n\

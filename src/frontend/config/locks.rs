@@ -66,13 +66,12 @@ impl Editor<'_> {
     }
 
     pub fn describe_masks(&mut self) -> Result<()> {
-        if self.config.file.masks.is_empty() {
-            return Ok(());
-        }
-        let depth = self.counter("the depth of interrupt masking".into(), true);
-        for mask in &self.config.file.masks {
-            self.replace(&mask.disable, "masks every interrupt", |_, _| Ok(disable(mask, depth)))?;
-            self.replace(&mask.enable, "unmasks interrupts", |_, _| Ok(enable(mask, depth)))?;
+        let masks = &self.config.file.masks;
+        let depths: Vec<Counter> =
+            masks.iter().map(|mask| self.counter(format!("the depth of {}", mask.disable), true)).collect();
+        for (mask, depth) in masks.iter().zip(&depths) {
+            self.replace(&mask.disable, "masks every interrupt", |_, _| Ok(disable(mask, *depth)))?;
+            self.replace(&mask.enable, "unmasks interrupts", |_, _| Ok(enable(mask, *depth, &depths)))?;
         }
         Ok(())
     }
@@ -121,7 +120,9 @@ fn disable(mask: &Mask, depth: Counter) -> Vec<Step> {
     [run(Primitive::MaskInterrupts, [int(1)])].into_iter().chain(count).collect()
 }
 
-fn enable(mask: &Mask, depth: Counter) -> Vec<Step> {
+/// A pair knows only its own depth, so its outermost call unmasks whatever other pairs are in progress.
+fn enable(mask: &Mask, depth: Counter, all: &[Counter]) -> Vec<Step> {
     let left = if mask.nests { primitive(Primitive::Max, [changed(depth, -1), int(0)]) } else { int(0) };
-    vec![depth.set(left), when(equals(depth.get(), int(0)), vec![run(Primitive::MaskInterrupts, [int(0)])])]
+    let unmask = all.iter().map(|each| each.set(int(0))).chain([run(Primitive::MaskInterrupts, [int(0)])]);
+    vec![depth.set(left), when(equals(depth.get(), int(0)), unmask.collect())]
 }

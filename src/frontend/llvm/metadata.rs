@@ -92,12 +92,23 @@ impl<'m> Value<'m> {
         self.has_metadata("nosanitize")
     }
 
+    /// The tag for type-based alias analysis says that it goes through a structure or a union.
+    pub fn accesses_member(self) -> bool {
+        let types = self.metadata("tbaa").and_then(|tag| tag.operand(0).zip(tag.operand(1)));
+        types.is_some_and(|(base, accessed)| {
+            base.id() != accessed.id() || accessed.text_operand(0) == b"omnipotent char"
+        })
+    }
+
     fn has_metadata(self, name: &str) -> bool {
-        self.is_instruction()
-            && unsafe {
-                let kind = LLVMGetMDKindIDInContext(self.context(), name.as_ptr().cast(), name.len() as u32);
-                !LLVMGetMetadata(self.0, kind).is_null()
-            }
+        self.metadata(name).is_some()
+    }
+
+    fn metadata(self, name: &str) -> Option<Node<'m>> {
+        let attached = self.is_instruction().then(|| unsafe {
+            LLVMGetMetadata(self.0, LLVMGetMDKindIDInContext(self.context(), name.as_ptr().cast(), name.len() as u32))
+        });
+        self.node(unsafe { LLVMValueAsMetadata(Value::new(attached?)?.0) })
     }
 
     /// The C variable of a global, and the expression that leads from the one to the other.

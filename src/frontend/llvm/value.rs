@@ -175,6 +175,11 @@ impl<'m> Value<'m> {
         unsafe { LLVMIsGlobalConstant(self.0) != 0 }
     }
 
+    pub fn section(self) -> &'m [u8] {
+        let name = unsafe { LLVMGetSection(self.0) };
+        if name.is_null() { &[] } else { unsafe { CStr::from_ptr(name) }.to_bytes() }
+    }
+
     pub fn is_thread_local(self) -> bool {
         unsafe { LLVMIsThreadLocal(self.0) != 0 }
     }

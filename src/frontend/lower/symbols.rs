@@ -37,6 +37,9 @@ pub fn reserve(program: &mut Program, &Object { kind, is_defined, maybe_absent }
     program.sites.push(Site { name: String::new(), kind, bytes, alignment, c_type: None, address_taken: false });
 }
 
+/// Of a constructor or destructor.
+const DEFAULT_PRIORITY: u128 = 65_535;
+
 impl<'m> Lowering<'m> {
     /// Yields the functions whose body is this module's.
     pub(super) fn declare_symbols(&mut self, module: &'m Module, bindings: &[Binding]) -> Vec<(FunctionId, Value<'m>)> {
@@ -59,6 +62,10 @@ impl<'m> Lowering<'m> {
         }
         let lists = [b"llvm.global_ctors", b"llvm.global_dtors"].map(|list| self.listed_functions(module, list));
         let [constructors, destructors] = lists;
+        self.shared.constructors.extend(constructors);
+        self.shared.destructors.extend(destructors);
+        let placed = [&[".preinit_array", ".init_array", ".ctors"][..], &[".fini_array", ".dtors"]];
+        let [constructors, destructors] = placed.map(|sections| self.functions_placed_in(module, sections));
         self.shared.constructors.extend(constructors);
         self.shared.destructors.extend(destructors);
         defined
@@ -106,12 +113,31 @@ impl<'m> Lowering<'m> {
         let list = llvm::globals(module).find(|global| global.name() == list).and_then(Value::initializer);
         let entries = (0..).map_while(|index| list?.aggregate_element(index));
         let describe = |entry: Value<'m>| {
-            let address = self.constant(entry.aggregate_element(1)?)?;
-            let Constant::Address { site, .. } = self.program.constants[address] else { return None };
-            let SiteKind::Function(function) = self.program.sites[site].kind else { return None };
-            Some((entry.aggregate_element(0)?.integer(), function))
+            Some((entry.aggregate_element(0)?.integer(), self.function_named_by(entry.aggregate_element(1)?)?))
         };
         entries.filter_map(describe).collect()
+    }
+
+    /// The same, for those whose addresses the program itself puts in these sections.
+    fn functions_placed_in(&mut self, module: &'m Module, sections: &[&str]) -> Vec<(Option<u128>, FunctionId)> {
+        let mut placed = Vec::new();
+        for global in llvm::globals(module).filter(|global| !global.section().is_empty()) {
+            let section = text(global.section());
+            let Some(suffix) = sections.iter().find_map(|name| section.strip_prefix(name)) else { continue };
+            let priority = suffix.trim_start_matches('.').parse().unwrap_or(DEFAULT_PRIORITY);
+            let priority = (!section.starts_with(".preinit")).then_some(priority);
+            let entries = (0..).map_while(|index| global.initializer()?.aggregate_element(index));
+            let entries: Vec<Value> = entries.chain(global.initializer()).collect();
+            placed.extend(entries.into_iter().filter_map(|entry| Some((priority, self.function_named_by(entry)?))));
+        }
+        placed
+    }
+
+    fn function_named_by(&mut self, pointer: Value<'m>) -> Option<FunctionId> {
+        let address = self.constant(pointer)?;
+        let Constant::Address { site, .. } = self.program.constants[address] else { return None };
+        let SiteKind::Function(function) = self.program.sites[site].kind else { return None };
+        Some(function)
     }
 }
 

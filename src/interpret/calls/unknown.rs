@@ -76,7 +76,10 @@ impl<'a> Interpreter<'a> {
         let mut endings = Endings::default();
         let mut step = |this: &mut Self, path: &mut Path| {
             this.wait(&mut path.state);
-            this.clobber(&mut path.state, &path.values)
+            let functions = this.clobber(&mut path.state, &path.values);
+            // It may wait again with its work half done.
+            this.wait(&mut path.state);
+            functions
         };
         let mut path = Path { state, values: invocation.arguments.clone() };
         let functions = step(self, &mut path);
@@ -143,7 +146,8 @@ impl<'a> Interpreter<'a> {
     ) -> Option<()> {
         self.assume(
             AssumptionKind::Assembly,
-            "inline assembly changes only its operands, what they reach, and escaped memory if it says so",
+            "inline assembly changes only its operands, what they reach, and escaped memory if it says so; it neither \
+             waits nor unmasks interrupts",
         );
         let values: Vec<Datum> = operands.iter().map(|operand| self.datum(*operand)).collect();
         self.clobber(state, &values);

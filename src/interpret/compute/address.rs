@@ -44,7 +44,7 @@ impl Interpreter<'_> {
             let steps = steps.iter().copied().chain([self.offset(offset)]);
             moved.targets = steps.fold(pointer.targets, |targets, step| targets.moved(|_| step));
         }
-        if in_bounds && delta.may_be_nonzero() && (is_kept || wraps) {
+        if in_bounds && (wraps || is_kept && delta.may_be_nonzero()) {
             self.check_stays_inside(state, &moved, wraps && delta.count() == 1);
         }
         moved

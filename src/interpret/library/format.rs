@@ -206,7 +206,7 @@ impl Interpreter<'_> {
         })
     }
 
-    /// Floats travel apart from other arguments, so after a mismatch the rest are read from the wrong places.
+    /// After an argument of the wrong class or width, the rest are read from the wrong places.
     fn check_class(&mut self, directive: &Directive, arguments: &Arguments) {
         let Arguments::Given([Datum::Scalar(next), ..]) = arguments else { return };
         let is_wrong = match (directive.conversion, next.number) {
@@ -217,7 +217,17 @@ impl Interpreter<'_> {
                     && directive.size.len() < 2
                     && directive.size != b"L"
             }
-            (_, number) => matches!(number, Number::Float(_)),
+            (_, Number::Float(_)) => true,
+            (conversion, _) => {
+                let (target, is_integer) = (&self.program.target, b"diouxXc".contains(&conversion));
+                let bytes = if is_integer {
+                    self.integer_bytes(directive.size).max(target.int_bytes.into())
+                } else {
+                    target.pointer_bytes.into()
+                };
+                let slots = |bytes: u64| target.va_list.as_ref().map(|list| bytes.div_ceil(list.slot_bytes));
+                slots(bytes) != slots(next.bits().div_ceil(8).into())
+            }
         };
         if is_wrong {
             self.check(Rule::InvalidCall, false, true, |this| {

@@ -3,6 +3,7 @@
 use super::contract::Run;
 use super::numbers::{self, WIDE, wide, widened};
 use crate::domain::{Float, FloatFormat, Int, Value};
+use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::threads::{Launch, Taking};
@@ -196,6 +197,9 @@ impl<'a> Interpreter<'a> {
                 let plain =
                     Taking { protocol: Int::constant(WIDE, 0), ..taking(Mode::Exclusive, int(1).may_be_nonzero()) };
                 self.lock(state, &first, &plain)
+            }
+            Primitive::SemaphoreTake if int(1).may_be_nonzero() => {
+                self.assume(AssumptionKind::Model, "no deadlock involves a semaphore that is not shown to be a mutex")
             }
             Primitive::SemaphoreTake => {}
             Primitive::SemaphoreGive => self.give_semaphore(state, &first),

@@ -277,7 +277,7 @@ impl<'a> Interpreter<'a> {
         faults: &mut Faults,
     ) -> Option<Int> {
         if intent.kind != AccessKind::Silent && object.storage() == Storage::Stack {
-            self.refuse_thread_local_in_handler(object);
+            self.refuse_thread_local_in_handler(state, object);
         }
         let may_be_freed = self.catch_up(state, object);
         let alive = self.block(state, object)?.alive;

@@ -37,12 +37,13 @@ impl Interpreter<'_> {
         }
     }
 
-    /// It would be that of whichever thread the signal interrupts.
-    pub(super) fn refuse_thread_local_in_handler(&mut self, object: ObjectId) {
-        if self.environment.facts.signal_handlers.contains(&self.thread)
+    /// It would be that of whichever thread the handler interrupts.
+    pub(super) fn refuse_thread_local_in_handler(&mut self, state: &State, object: ObjectId) {
+        if (state.config.priority.is_of_handler() || self.environment.facts.signal_handlers.contains(&self.thread))
             && self.thread_locals.values().any(|own| *own == object)
+            && self.code.is_none_or(|code| !code.body.in_model)
         {
-            self.give_up("a thread-local variable in a signal handler is not supported");
+            self.give_up("a thread-local variable in a signal or interrupt handler is not supported");
         }
     }
 

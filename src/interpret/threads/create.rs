@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::domain::{Merge, ObjectId, Value};
-use crate::interpret::Interpreter;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, State};
 use crate::interpret::storage::Intent;
+use crate::interpret::{Awaited, Interpreter};
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Block, Contents, Maybe};
 use crate::sync::{Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
@@ -138,6 +138,7 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn start_declared_threads(&mut self, state: &mut State) {
         self.footprint.spawns = self.footprint.spawns.saturating_add(1);
         self.wait(state);
+        self.record_wait(state, Awaited::Nothing);
         let all = state.config.declared.clone();
         self.summary.launches.extend(self.recording.then(|| state.config.clone()));
         for thread in all.iter() {

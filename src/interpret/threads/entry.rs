@@ -17,6 +17,7 @@ impl<'a> Interpreter<'a> {
         self.here.loc = self.program.functions[creation.function].loc;
         let mut state = self.first_state(start);
         self.inherit_from_earlier_lives(&mut state);
+        self.review_signals(&mut state);
         let argument = state
             .memory
             .remove(self.thread.object())
@@ -143,6 +144,8 @@ impl<'a> Interpreter<'a> {
         for destructor in &self.program.destructors {
             paths = self.call_on_each(paths, *destructor, &invocation).returns;
         }
+        // Flushing the streams may wait, and in firmware the other threads may simply go on.
+        paths.iter_mut().for_each(|path| self.wait(&mut path.state));
     }
 
     fn end_thread(&mut self, mut path: Path) -> State {

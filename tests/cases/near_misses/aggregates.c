@@ -15,6 +15,33 @@ struct __attribute__((packed)) {
   struct point point;
 } packed;
 
+struct __attribute__((packed)) header {
+  short kind, length;
+};
+
+struct large {
+  long words[4];
+};
+
+struct {
+  struct large items[2], spare;
+} store;
+
+char frame[16];
+
+struct odd {
+  char tag;
+  short low, high;
+};
+
+static struct odd padded(void) {
+  struct odd odd;
+  odd.tag = odd.low = odd.high = 1;
+  return odd;
+}
+
+static long first_word(struct large item) { return item.words[0]; }
+
 static struct point half_set(void) {
   struct point point;
   point.x = 1;
@@ -35,14 +62,14 @@ int main(void) {
   char *block = calloc(16, 1);
   packed.point = point;
   point = packed.point;
-  switch (tp_any_int(0, 5)) {
+  switch (tp_any_int(0, 7)) {
   case 0:
     shape.corners[index] = point; // alarm: out-of-bounds
     return end == shape.corners;
   case 1:
     return unset_member();
   case 2:
-    return ((struct point *)(bytes + 1))->y; // alarm: misaligned-access
+    return *(short *)(bytes + 1); // alarm: misaligned-access
   case 3:
     if (block)
       point = *(struct point *)(block + 1); // alarm: misaligned-access
@@ -52,7 +79,14 @@ int main(void) {
     int words[(size_t)tp_any_int(1, 2) << 61]; // alarm: out-of-bounds
     return sizeof array > sizeof words;
   }
+  case 5:
+    return first_word(store.items[index]); // alarm: out-of-bounds
+  case 6: {
+    struct point *first = shape.corners;
+    long far = (long)tp_any_int(1, 1) << 62;
+    return first[far].x; // alarm: out-of-bounds
+  }
   default:
-    return ((struct point *)(bytes + 2))->y + packed.point.x;
+    return ((struct header *)(bytes + 1))->length + ((struct header *)(frame + 1))->length + padded().tag;
   }
 }

@@ -5,13 +5,14 @@
 #include <string.h>
 #include <sys/select.h>
 #include <threadproof.h>
+#include <time.h>
 
 int main(void) {
   char text[8], item[4] = {1, 1, 1, 1}, *made;
   int position;
   float narrow;
   fd_set set = {0};
-  switch (tp_any_int(0, 8)) {
+  switch (tp_any_int(0, 9)) {
   case 0:
     sprintf(text, "%c", 'a');
     assert(strlen(text) == 1);
@@ -42,6 +43,11 @@ int main(void) {
     if (strxfrm(text, "a longer string", sizeof text) >= sizeof text)
       return strlen(text) > 3; // alarm: uninitialized-read
     return strlen(text) > 3;
+  case 8: {
+    struct tm date;
+    date.tm_sec = date.tm_min = date.tm_hour = date.tm_mday = date.tm_mon = date.tm_year = 1;
+    return mktime(&date) > 0; // alarm: uninitialized-read
+  }
   default:
     ((char *)&set)[2] = 1;
     if (select(2, 0, &set, 0, 0) >= 0)

@@ -1,4 +1,4 @@
-// incomplete: a thread-local variable in a signal handler
+// incomplete: a thread-local variable in a signal or interrupt handler
 #include <signal.h>
 
 _Thread_local _Atomic int divisor = 1;

@@ -16,11 +16,13 @@ fn root(address: Value) -> Value {
 pub fn is_scalar_result(function: Value, returned: Value) -> bool {
     let is_structure = || {
         let source = root(returned.operand(0));
-        let declared = || function.subprogram()?.result_type()?.underlying();
-        source.is(Opcode::LLVMAlloca)
-            && source.allocated_type() != returned.ty()
-            // With no debug information, a function's slot for its result is known by being its first.
-            && declared().map_or(source.previous().is_none(), Node::is_structure_or_union)
+        let declared = function.subprogram().and_then(Node::result_type).and_then(Node::underlying);
+        // With no debug information: it is in the first slot, or was copied to one of the register's size.
+        let looks_like_one = || match source.allocated_type() == returned.ty() {
+            true => source.users().any(|user| user.calls("memcpy")),
+            false => source.previous().is_none(),
+        };
+        source.is(Opcode::LLVMAlloca) && declared.map_or_else(looks_like_one, Node::is_structure_or_union)
     };
     !returned.ty().is_aggregate()
         && returned.ty().vector().is_none()
@@ -93,13 +95,7 @@ pub fn required_alignment(layout: Layout, access: Value, address: Value, accesse
         }
         (ty.field_count().is_none()).then(|| layout.size(ty))
     };
-    let (mut address, object) = (address.uncast(), root(address));
-    let mut needed = layout.alignment(accessed);
-    // A member needs no more than each structure around it has, which for a packed one is nothing.
-    while address.is(Opcode::LLVMGetElementPtr) && address.is_instruction() && selects_member(address) {
-        needed = needed.min(layout.alignment(address.indexed_type()));
-        address = address.operand(0).uncast();
-    }
+    let (address, object) = (address.uncast(), root(address));
     let stepped = match address.kind() {
         _ if address.is(Opcode::LLVMGetElementPtr) => element(address.indexed_type()),
         ValueKind::LLVMGlobalVariableValueKind => element(address.global_type()),
@@ -108,7 +104,12 @@ pub fn required_alignment(layout: Layout, access: Value, address: Value, accesse
     let is_declared = object.is(Opcode::LLVMAlloca) || object.kind() == ValueKind::LLVMGlobalVariableValueKind;
     let is_scalar = !accessed.is_aggregate() && accessed.vector().is_none();
     let is_cast = is_declared && is_scalar && stepped.is_some_and(|bytes| bytes < layout.size(accessed));
-    if is_cast { access.alignment().max(needed) } else { access.alignment() }
+    // A member's structure may be packed, which its type in the IR need not show.
+    if is_cast && !access.accesses_member() {
+        access.alignment().max(layout.alignment(accessed))
+    } else {
+        access.alignment()
+    }
 }
 
 fn selects_member(address: Value) -> bool {
@@ -117,13 +118,19 @@ fn selects_member(address: Value) -> bool {
         && address.operand(1).integer() == Some(0)
 }
 
-/// Whether what lies at the address is read or written, and not only pointed to.
+/// Whether what lies at the result of a `getelementptr` is read or written, and not only pointed to.
 pub fn is_accessed(address: Value) -> bool {
     address.users().any(|user| match user.opcode() {
         Some(Opcode::LLVMLoad) => true,
         Some(Opcode::LLVMStore) => user.operand(1) == address,
-        Some(Opcode::LLVMBitCast) => is_accessed(user),
         Some(Opcode::LLVMGetElementPtr) => selects_member(user) && is_accessed(user),
-        _ => (user.calls("memcpy") || user.calls("memset")) && user.operand(2).integer().is_some_and(|bytes| bytes > 0),
+        Some(Opcode::LLVMCall) if user.calls("memcpy") || user.calls("memset") => {
+            let element = address.indexed_type().array().map_or(address.indexed_type(), |(element, _)| element);
+            element.field_count().is_some() && user.operand(2).integer().is_some_and(|bytes| bytes > 0)
+        }
+        Some(Opcode::LLVMCall) => {
+            (0..).zip(user.arguments()).any(|(index, one)| one == address && user.has_attribute(Some(index), "byval"))
+        }
+        _ => false,
     })
 }
