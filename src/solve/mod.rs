@@ -82,7 +82,7 @@ fn analyze_with<T: Default + Send>(
                 budget: Budget::of(precision),
             };
             let pool = (precision == Precision::Coarse && !lists_writes)
-                .then(|| Pool { memory: prepared.globals().clone(), has_wild_writes: false });
+                .then(|| Pool { memory: prepared.globals().clone(), ..Pool::default() });
             let sharing = Sharing::new(if lists_writes || pool.is_some() { 0 } else { program.sites.len() });
             let threads = ThreadTree::new(pool.is_some());
             let environment = Environment { scheduler, threads, sharing, pool, ..Environment::default() };

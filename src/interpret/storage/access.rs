@@ -43,8 +43,8 @@ impl Interpreter<'_> {
         };
         self.record_access(state, object, span, intent);
         if self.is_pooled(object) {
-            // The pool does not tell how an address came here. A plain read that is not ordered is a race.
-            if intent.kind.is_atomic() {
+            // The pool does not tell whether an atomic address was released.
+            if intent.kind.is_atomic() || self.has_racing_publisher(state, object) {
                 self.note_unordered(&own.selected(span).targets());
             }
             return Some(self.with_inputs(object, span, Cow::Borrowed(own)));

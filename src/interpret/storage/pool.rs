@@ -59,7 +59,20 @@ impl Interpreter<'_> {
         }
     }
 
+    /// Another thread may store an address in the object at this very moment.
+    pub(super) fn has_racing_publisher(&self, state: &State, object: ObjectId) -> bool {
+        let own = &state.config;
+        let mut publishers = self.pooling.iter().filter_map(|pooling| pooling.pool.publishers.get(&object)).flatten();
+        publishers.any(|(thread, its)| {
+            !own.excludes(its) && self.threads.overlap((self.thread, &own.running), (*thread, &its.running))
+        })
+    }
+
     pub(super) fn write_to_pool(&mut self, state: &mut State, object: ObjectId, written: &Contents, frees: bool) {
+        if !self.is_alone(state) && written.targets().objects().any(ObjectId::is_dynamic) {
+            let publisher = (self.thread, state.config.clone());
+            self.pooling.iter_mut().for_each(|pooling| _ = pooling.pool.add_publisher(object, publisher.clone()));
+        }
         let is_news = |block: &Block| frees && !block.alive.no || !written.leq(&block.contents);
         self.grow_pool(state, object, |known, how| {
             let mut block = known.filter(|block| is_news(block))?.clone();

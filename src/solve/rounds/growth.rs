@@ -100,6 +100,9 @@ impl Solver<'_> {
         }
         if let Some((known, grown)) = environment.pool.as_mut().zip(summary.pool.as_ref()) {
             news.everything |= grown.has_wild_writes && !std::mem::replace(&mut known.has_wild_writes, true);
+            for (object, publishers) in &grown.publishers {
+                publishers.iter().for_each(|one| news.everything |= known.add_publisher(*object, one.clone()));
+            }
             grown.memory.for_each_changed_from(&known.memory.clone(), |object, block| {
                 known.memory.absorb(object, block, grow(Part::Pooled(object)));
                 news.pooled += 1;
