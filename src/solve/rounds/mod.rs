@@ -231,17 +231,24 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Runs every thread once more, whatever the bookkeeping says, and sees that nothing grows.
-    fn is_inductive(&self) -> bool {
+    /// Runs every thread once more, whatever the bookkeeping says, and sees that nothing grows. Widening is not
+    /// monotone, so a thread may need its last loop invariants to come out as narrow as it did.
+    fn is_inductive(&mut self) -> bool {
+        self.live_summaries().into_keys().all(|thread| {
+            let mut last = self.leftovers.remove(&thread).unwrap_or_default();
+            last.forget(None);
+            self.adds_nothing(thread, Leftovers::default()) || self.adds_nothing(thread, last)
+        })
+    }
+
+    fn adds_nothing(&self, thread: ThreadId, leftovers: Leftovers) -> bool {
         let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
-        let mut news = News::default();
-        for thread in self.live_summaries().into_keys() {
-            let summary =
-                interpret::thread(self.prepared, &self.environment, thread, self.controls, Default::default()).0;
-            news.everything |= !summary.created.is_empty();
-            checker.absorb(thread, &summary, &mut news);
-            checker.summaries.insert(thread, Arc::new(summary));
-        }
+        let earlier = (ThreadSummary::default(), leftovers);
+        let summary = interpret::thread(self.prepared, &self.environment, thread, self.controls, earlier).0;
+        let mut news = News { everything: !summary.created.is_empty(), ..News::default() };
+        checker.absorb(thread, &summary, &mut news);
+        checker.summaries = self.live_summaries();
+        checker.summaries.insert(thread, Arc::new(summary));
         checker.note_users(&mut news);
         !news.everything
             && news.facts.is_empty()
