@@ -174,6 +174,8 @@ pub enum AssumptionKind {
     Model,
     /// A check that this IR cannot show.
     HiddenCheck,
+    /// A check that is not reported, and that the analysis takes to pass.
+    DisabledRule,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

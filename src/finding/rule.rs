@@ -45,6 +45,20 @@ impl Rule {
         matches!(self, Self::IntroducedWrite | Self::IntroducedError)
     }
 
+    /// The analysis may leave an execution where this fails, so what the execution does next is not seen.
+    pub fn may_end_execution(self) -> bool {
+        !self.compares()
+            && !matches!(
+                self,
+                Self::IntegerOverflow
+                    | Self::DataRace
+                    | Self::Deadlock
+                    | Self::PriorityInversion
+                    | Self::UnsignedWrap
+                    | Self::LossyConversion
+            )
+    }
+
     pub fn from_id(id: &str) -> Option<Rule> {
         Rule::ALL.into_iter().find(|rule| rule.id() == id)
     }

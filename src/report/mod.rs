@@ -2,6 +2,7 @@
 
 mod baseline;
 mod comments;
+mod disabled;
 mod expression;
 mod fingerprint;
 mod gitlab;
@@ -51,6 +52,7 @@ enum HiddenBy {
 
 impl Report {
     pub fn new(mut outcome: Outcome, rules: Vec<Rule>, mut baseline: Baseline) -> Self {
+        outcome.assumptions.extend(disabled::assumptions(&outcome.findings, &rules));
         outcome.findings.retain(|finding| rules.contains(&finding.rule));
         outcome.checks.retain(|checks| rules.contains(&checks.rule));
         // What was not analysed could break any check, and reach any function.

@@ -60,6 +60,7 @@ pub fn assumption_kind(kind: AssumptionKind) -> &'static str {
         AssumptionKind::Device => "device",
         AssumptionKind::Model => "model",
         AssumptionKind::HiddenCheck => "hidden-check",
+        AssumptionKind::DisabledRule => "disabled-rule",
     }
 }
 

@@ -64,6 +64,25 @@ fn options_come_from_the_file_unless_the_command_gives_them() {
 }
 
 #[test]
+fn a_disabled_rule_that_cuts_executions_short_is_an_assumption() {
+    let certain = "int main(int n, char **v) {\n  int *p = 0;\n  *p = 1;\n  return 1 / (n - n);\n}\n";
+    Project::with("main.c", certain)
+        .check("main.c --disable null-dereference")
+        .exits(0)
+        .prints("no execution reaches this certain `null-dereference` error")
+        .prints("main.c:3");
+    Project::with("main.c", DIVISION)
+        .check("main.c --disable division-by-zero --format json")
+        .exits(0)
+        .prints("disabled-rule")
+        .prints("no `division-by-zero` error occurs");
+    Project::with("main.c", "int main(int n, char **v) { return n + 1; }")
+        .check("main.c --disable integer-overflow")
+        .exits(0)
+        .omits("`integer-overflow` error");
+}
+
+#[test]
 fn threads_have_priorities_instances_and_repetitions() {
     let source = "int n;\nvoid a(void) { n = 1; }\nvoid b(void) { n = 2; }\nint main(void) { return 0; }\n";
     let with = |threads: &str| findings(source, &format!("scheduler = 'priority'\n[threads]\n{threads}"));
