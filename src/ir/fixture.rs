@@ -29,6 +29,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         destructors: Vec::new(),
         startup: Vec::new(),
         has_priorities: false,
+        survives_bad_accesses: false,
         inputs: Vec::new(),
         thread_end: Vec::new(),
         hidden_checks: Vec::new(),

@@ -26,6 +26,8 @@ pub struct Program {
     pub has_priorities: bool,
     /// Their `thread_end` blocks, which run when a thread ends but the program does not.
     pub thread_end: Vec<Contract>,
+    /// A model says that an access that always fails does not end the execution, unless its pointer is null.
+    pub survives_bad_accesses: bool,
     /// Checks that this IR cannot show, each a clause for the list of assumptions.
     pub hidden_checks: Vec<String>,
     /// Signed overflows that clang folded away in static initializers.

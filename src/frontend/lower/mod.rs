@@ -87,6 +87,7 @@ impl<'a> Growing<'a> {
             destructors: Vec::new(),
             startup: Vec::new(),
             has_priorities: false,
+            survives_bad_accesses: false,
             inputs: Vec::new(),
             thread_end: Vec::new(),
             hidden_checks: Vec::new(),

@@ -117,6 +117,7 @@ fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
     }
     changes.startup = library.startup.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
     changes.thread_end = library.thread_end.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
+    changes.survives_bad_accesses = compiler.is_set("SURVIVES_BAD_ACCESSES")?;
     changes.memory = compiler.into_memory()?;
     changes.apply(program);
     Ok(())
@@ -148,6 +149,7 @@ struct Changes {
     arounds: Vec<(FunctionId, (Contract, Contract))>,
     startup: Vec<Contract>,
     thread_end: Vec<Contract>,
+    survives_bad_accesses: bool,
     memory: Memory,
 }
 
@@ -163,6 +165,7 @@ impl Changes {
         }
         program.startup.extend(self.startup);
         program.thread_end.extend(self.thread_end.into_iter().filter(|contract| !contract.steps.is_empty()));
+        program.survives_bad_accesses |= self.survives_bad_accesses;
         self.memory.add_to(program);
     }
 }

@@ -141,6 +141,9 @@ impl<'a> Interpreter<'a> {
             return Some(pointer);
         }
         self.check_initialized(&pointer, Some(code.root(address)), "the pointer");
+        if self.program.survives_bad_accesses && pointer.is_never_set() {
+            return Some(pointer);
+        }
         let valid = Value { unset: 0, ..pointer };
         self.refine(code, state, address, valid.clone())?;
         Some(valid)

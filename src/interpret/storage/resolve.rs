@@ -200,10 +200,13 @@ impl<'a> Interpreter<'a> {
         if self.recording {
             self.report_access(pointer, extent, intent, (may_pass, places.anywhere), faults);
         }
-        if extent.min == 0 {
+        let may_not_trap = pointer.targets.has_addresses() || pointer.dangling || pointer.unset != 0;
+        let survives = !may_pass && may_not_trap && self.program.survives_bad_accesses;
+        places.outside |= survives;
+        if extent.min == 0 || survives {
             places.pointer = pointer.clone();
         }
-        may_pass.then_some(places)
+        (may_pass || survives).then_some(places)
     }
 
     /// The offsets at which the access is valid.

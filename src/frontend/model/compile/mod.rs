@@ -73,6 +73,15 @@ impl<'a> Compiler<'a> {
         Ok(Contract { parameters: Vec::new(), variables: self.variables, steps })
     }
 
+    /// Whether the tables have a constant of this name that is not 0.
+    pub fn is_set(&mut self, name: &str) -> Result<bool> {
+        self.begin(None);
+        match self.library.items.get(name) {
+            Some((_, Item::Const(value))) => Ok(self.constant(value)? != 0),
+            _ => Ok(false),
+        }
+    }
+
     /// Finds the mistakes in a declaration, whether or not the program uses it.
     pub fn check(&mut self, declaration: &'a Declaration<'a>) -> Result<()> {
         self.begin(None);
