@@ -44,6 +44,7 @@ pub fn files_read(arguments: &Check, request: &Request) -> Vec<PathBuf> {
     let inputs = request.build.inputs.iter().map(|input| input.path.clone());
     let database = arguments.database.as_deref().map(Build::database_at);
     inputs
+        .chain(request.build.assembly.iter().map(|assembly| assembly.path.clone()))
         .chain(request.models.iter().map(PathBuf::from))
         .chain(config_path(arguments).map(PathBuf::from))
         .chain(database)

@@ -20,6 +20,35 @@ impl Input {
     }
 }
 
+/// A source in assembly language. It is never compiled.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assembly {
+    pub path: PathBuf,
+    /// Where the assembler runs, and so where `.include` looks first. It is absolute for an entry of a database.
+    pub directory: PathBuf,
+    /// The clang flags that preprocess it as the build does.
+    pub flags: Vec<OsString>,
+    /// Whether the C preprocessor runs on it before the assembler.
+    pub is_preprocessed: bool,
+}
+
+impl Assembly {
+    /// `None` unless the name is that of an assembly file.
+    pub fn plain(path: &Path) -> Option<Self> {
+        let is_preprocessed = Self::preprocesses(path.extension()?.to_str()?)?;
+        Some(Self { path: path.into(), directory: ".".into(), flags: Vec::new(), is_preprocessed })
+    }
+
+    /// Takes an extension, or a value of `-x`. `None` for another language.
+    pub fn preprocesses(language: &str) -> Option<bool> {
+        match language {
+            "S" | "sx" | "assembler-with-cpp" => Some(true),
+            "s" | "asm" | "assembler" => Some(false),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     C,
@@ -38,18 +67,27 @@ pub fn is_bitcode(bytes: &[u8]) -> bool {
     BITCODE.iter().any(|magic| bytes.starts_with(magic))
 }
 
-/// Contents count before the name: `clang -c -emit-llvm -o main.o` writes bitcode.
-pub fn kind(path: &Path) -> Result<Kind> {
+fn unreadable(path: &Path) -> String {
+    format!("cannot read `{}`; check its path and permissions", path.display())
+}
+
+pub fn check_file(path: &Path) -> Result<()> {
     let name = path.display();
-    let unreadable = || format!("cannot read `{name}`; check its path and permissions");
-    let metadata = fs::metadata(path).with_context(unreadable)?;
+    let metadata = fs::metadata(path).with_context(|| unreadable(path))?;
     ensure!(
         !metadata.is_dir(),
         "`{name}` is a folder; name the .c, .i, .bc or .ll files in it, or give -p a build's compile_commands.json"
     );
     ensure!(metadata.is_file(), "`{name}` is not a regular file; save its contents to one");
+    Ok(())
+}
+
+/// Contents count before the name: `clang -c -emit-llvm -o main.o` writes bitcode.
+pub fn kind(path: &Path) -> Result<Kind> {
+    check_file(path)?;
+    let name = path.display();
     let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).with_context(unreadable)?;
+    File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).with_context(|| unreadable(path))?;
     let starts_with = |magics: &[&[u8]]| magics.iter().any(|magic| start.starts_with(magic));
 
     ensure!(!start.is_empty(), "`{name}` is empty; build it again, or leave it out");

@@ -77,6 +77,10 @@ pub fn prepare(request: &Request, caveats: &mut Vec<String>, stop: &AtomicBool) 
 
 fn pieces<'a>(request: &'a Request, caveats: &mut Vec<String>) -> Result<Vec<Piece<'a>>> {
     let (mut pieces, mut native) = (Vec::new(), Vec::new());
+    // A database may list assembly that its build has yet to generate, which must not stop the run.
+    for assembly in request.build.assembly.iter().filter(|one| one.directory.is_relative()) {
+        input::check_file(&assembly.path)?;
+    }
     for input in &request.build.inputs {
         let kind = input::kind(&input.path)?;
         let mut add = |name, extracted| {

@@ -102,6 +102,18 @@ fn a_file_that_is_compiled_twice_counts_once() {
 }
 
 #[test]
+fn assembly_files_may_be_named_beside_the_others() {
+    let project = compiled_by(CLEAN, "cc -c main.c");
+    project.write("start.s", "bl main\n");
+    for arguments in ["main.c start.s", "-p build start.s"] {
+        project.check(arguments).exits(0).prints("not C are not analysed: `start.s`");
+    }
+    project.check("main.c absent.S").is_refused(&["cannot read `absent.S`"]);
+    project.check("start.s").is_refused(&["there is no input"]);
+    project.check("main.c start.s -o start.s").is_refused(&["would overwrite the input"]);
+}
+
+#[test]
 fn a_faulty_database_is_refused() {
     let project = Project::with("main.c", CLEAN);
     project.check("-p .").is_refused(&["CMAKE_EXPORT_COMPILE_COMMANDS", "bear"]);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
+use crate::frontend::input::Assembly;
 use crate::frontend::text::read_text;
 
 const DEEPEST_RESPONSE_FILE: u32 = 16;
@@ -34,6 +35,9 @@ pub enum Language {
     C,
     /// A precompiled header, or a header that is listed for an editor.
     Header,
+    Assembly {
+        is_preprocessed: bool,
+    },
     Other,
 }
 
@@ -68,7 +72,9 @@ impl Entry {
         let language = match value_of("-x").or(joined).or(file.extension().and_then(|extension| extension.to_str())) {
             Some("c" | "i" | "cpp-output") => Language::C,
             Some("h" | "hpp" | "c-header" | "c++-header") => Language::Header,
-            _ => Language::Other,
+            other => other
+                .and_then(Assembly::preprocesses)
+                .map_or(Language::Other, |is_preprocessed| Language::Assembly { is_preprocessed }),
         };
         let target = written.output.as_deref().or(value_of("-o")).and_then(target_of);
         Ok(Self { directory, file, words, language, target })

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::entry::{Entry, resolved};
+use super::entry::{Entry, Language, resolved};
 use super::toolchain;
 
 /// Each takes a path, joined to it or as the next word. A name comes before any that is its start.
@@ -79,6 +79,8 @@ pub fn translate(entry: &Entry, has_target: bool) -> Result<Translation> {
     }
     tracing::info!("dropped for `{}`: {}", entry.file.display(), dropped.join(" "));
     let has_target = has_target || translation.flags.iter().any(|flag| names_target(&flag.to_string_lossy()));
+    // An assembler of any name will do, since the C files settle the target.
+    let has_target = has_target || matches!(entry.language, Language::Assembly { .. });
     let implied = toolchain::implied_flags(compiler, &entry.directory, has_target, &translation.flags)?;
     translation.flags.splice(0..0, implied);
     Ok(translation)

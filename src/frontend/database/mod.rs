@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use self::entry::{Entry, Language};
-use super::input::Input;
+use super::input::{Assembly, Input};
 use super::text::{listed, suggestion};
 
 const FILE_NAME: &str = "compile_commands.json";
@@ -28,6 +28,8 @@ pub struct Selection<'a> {
 #[derive(Clone, Default)]
 pub struct Build {
     pub inputs: Vec<Input>,
+    /// Each file once. A database's come in the order of their paths.
+    pub assembly: Vec<Assembly>,
     /// What the analysis does not see of it, as clauses for the list of assumptions.
     pub caveats: Vec<String>,
     /// What to do if the inputs turn out to be several programs.
@@ -36,7 +38,29 @@ pub struct Build {
 
 impl Build {
     pub fn of_files(paths: &[PathBuf]) -> Self {
-        Self { inputs: paths.iter().map(Input::plain).collect(), ..Self::default() }
+        let mut build = Self::default();
+        build.add_files(paths);
+        build.note_foreign(&[]);
+        build
+    }
+
+    fn add_files(&mut self, paths: &[PathBuf]) {
+        for path in paths {
+            match Assembly::plain(path) {
+                Some(assembly) if self.assembly.contains(&assembly) => {}
+                Some(assembly) => self.assembly.push(assembly),
+                None => self.inputs.push(Input::plain(path)),
+            }
+        }
+    }
+
+    fn note_foreign(&mut self, chosen: &[&Entry]) {
+        let others = chosen.iter().filter(|entry| entry.language == Language::Other).map(|entry| shown(&entry.file));
+        let foreign = others.chain(self.assembly.iter().map(|assembly| assembly.path.clone()));
+        let foreign: BTreeSet<_> = foreign.map(|path| path.display().to_string()).collect();
+        if !foreign.is_empty() {
+            self.caveats.push(format!("sources that are not C are not analysed: {}", listed(foreign)));
+        }
     }
 
     pub fn database_at(path: &Path) -> PathBuf {
@@ -73,13 +97,9 @@ impl Build {
         // By path, since a parallel build lists its entries in any order, and the report must not follow that.
         build.inputs.extend(by_file.into_iter().map(|(file, (_, flags))| Input { path: shown(file), flags }));
         ensure!(!build.inputs.is_empty(), "no chosen entry compiles C; choose other entries, or another database");
-        build.inputs.extend(extra.iter().map(Input::plain));
-
-        let foreign = chosen.iter().filter(|entry| entry.language == Language::Other);
-        let foreign: BTreeSet<_> = foreign.map(|entry| shown(&entry.file).display().to_string()).collect();
-        if !foreign.is_empty() {
-            build.caveats.push(format!("sources that are not C are not analysed: {}", listed(foreign)));
-        }
+        build.assembly = assembly(&chosen)?;
+        build.add_files(&extra);
+        build.note_foreign(&chosen);
         if !unknown_flags.is_empty() {
             let flags = listed(unknown_flags);
             build.caveats.push(format!("these flags of the build are dropped, and change no meaning: {flags}"));
@@ -121,6 +141,18 @@ impl Selection<'_> {
     }
 }
 
+fn assembly(chosen: &[&Entry]) -> Result<Vec<Assembly>> {
+    let mut by_file = BTreeMap::new();
+    for entry in chosen {
+        let Language::Assembly { is_preprocessed } = entry.language else { continue };
+        let (path, directory) = (shown(&entry.file), entry.directory.clone());
+        let translation = flags::translate(entry, false)
+            .with_context(|| format!("cannot use the command for `{}`", path.display()))?;
+        by_file.entry(&entry.file).or_insert(Assembly { path, directory, flags: translation.flags, is_preprocessed });
+    }
+    Ok(by_file.into_values().collect())
+}
+
 fn targets<'e>(entries: impl IntoIterator<Item = &'e Entry>) -> BTreeSet<&'e str> {
     entries.into_iter().filter_map(|entry| entry.target.as_deref()).collect()
 }
@@ -153,4 +185,28 @@ fn compiled_twice(first: &Entry, second: &Entry) -> Result<()> {
 /// Relative, if it lies under the working folder.
 fn shown(file: &Path) -> PathBuf {
     std::env::current_dir().ok().and_then(|folder| file.strip_prefix(folder).ok()).unwrap_or(file).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn assembly_entries_keep_what_preprocesses_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let entry = |file: &str, command: &str| json!({ "directory": ".", "file": file, "command": command });
+        let entries = json!([
+            entry("main.c", "cc -c main.c"),
+            entry("c.s", "armasm c.s"),
+            entry("b.s", "cc -x assembler-with-cpp -DBOARD=2 -c b.s"),
+            entry("a.S", "cc -Wall -c a.S"),
+            entry("a.S", "cc -Wall -c a.S"),
+        ]);
+        std::fs::write(folder.path().join(FILE_NAME), entries.to_string()).unwrap();
+        let build = Build::from_database(folder.path(), &Selection::default(), &[]).unwrap();
+        let kept: Vec<_> = build.assembly.iter().map(|one| (one.is_preprocessed, one.flags.clone())).collect();
+        assert_eq!(kept, [(true, vec![]), (true, vec!["-DBOARD=2".into()]), (false, vec![])]);
+    }
 }
