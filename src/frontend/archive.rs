@@ -47,7 +47,7 @@ pub fn members(path: &Path) -> Result<Vec<Member>> {
         members.push(Member { name, bitcode });
     }
     ensure!(
-        members.iter().any(|member| member.bitcode.is_some()),
+        members.is_empty() || members.iter().any(|member| member.bitcode.is_some()),
         "the archive `{}` holds no LLVM IR; pass the C sources of its members, or compile those with \
          `clang -c -flto $(threadproof cflags)`",
         path.display()

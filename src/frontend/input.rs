@@ -90,12 +90,12 @@ pub fn kind(path: &Path) -> Result<Kind> {
     File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).with_context(|| unreadable(path))?;
     let starts_with = |magics: &[&[u8]]| magics.iter().any(|magic| start.starts_with(magic));
 
-    ensure!(!start.is_empty(), "`{name}` is empty; build it again, or leave it out");
     match path.extension().and_then(|extension| extension.to_str()) {
         _ if starts_with(&BITCODE) => Ok(Kind::Ir),
         _ if starts_with(&NATIVE) => Ok(Kind::Object),
         _ if starts_with(&ARCHIVE) => Ok(Kind::Archive),
         Some("c" | "i") => Ok(Kind::C),
+        _ if start.is_empty() => bail!("`{name}` is empty; build it again, or leave it out"),
         Some("ll") => Ok(Kind::Ir),
         Some("bc") => bail!(
             "`{name}` is not LLVM bitcode; build it again with `clang -c -emit-llvm`, or name it .ll if it is text"

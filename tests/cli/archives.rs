@@ -47,6 +47,13 @@ fn native_members_are_named_among_the_assumptions() {
 }
 
 #[test]
+fn an_empty_source_or_archive_adds_nothing() {
+    let project = sources();
+    project.prepare(": > empty.c && llvm-ar-22 rc empty.a");
+    assert_eq!(project.findings("empty.c empty.a main.c scale.c ratio.c"), FINDING);
+}
+
+#[test]
 fn a_corrupt_member_is_named() {
     let project = sources();
     project.prepare("clang-22 -c -flto scale.c && head -c 300 scale.o > cut.o && llvm-ar-22 rcS lib.a cut.o");

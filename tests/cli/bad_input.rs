@@ -9,13 +9,12 @@ use crate::project::{Project, THREADPROOF};
 fn files_that_are_no_input() {
     let project = Project::with("main.c", CLEAN);
     project.prepare(
-        "mkdir folder; : > empty.c; : > empty.bc; echo text > notes.txt; cp main.c text.bc; mkfifo pipe.c; \
+        "mkdir folder; : > empty.bc; echo text > notes.txt; cp main.c text.bc; mkfifo pipe.c; \
          clang-22 -c main.c; printf '!<arch>\\nrubbish' > broken.a",
     );
     for (input, cause, remedy) in [
         ("missing.c", "No such file", "check its path"),
         ("folder", "is a folder", "name the .c"),
-        ("empty.c", "is empty", "leave it out"),
         ("empty.bc", "is empty", "build it again"),
         ("notes.txt", "neither C nor LLVM IR", "pass a .c"),
         ("text.bc", "not LLVM bitcode", "clang -c -emit-llvm"),
