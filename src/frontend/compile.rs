@@ -1,5 +1,6 @@
 //! Compiles one C file to bitcode.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -8,9 +9,9 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::{Result, ensure};
 
-use super::child;
 use super::clang::{self, Clang};
 use super::optimize::Optimization;
+use super::{child, dialect};
 use crate::finding::Rule;
 
 /// `-Wno-everything` also accepts the old C that newer clangs reject by default.
@@ -26,9 +27,6 @@ const DIAGNOSTIC_FLAGS: [&str; 10] = [
     "-fmessage-length=0",
     "-ferror-limit=5",
 ];
-
-/// GCC allows it, and start-up code has it. The attribute changes only the prologue.
-const C_IN_NAKED_FUNCTION: &str = "non-ASM statement in naked function";
 
 /// Where clang saw a constant expression overflow.
 #[derive(Debug, PartialEq, Eq)]
@@ -55,7 +53,7 @@ impl Compiler<'_> {
         stop: &AtomicBool,
     ) -> Result<Vec<Overflow>> {
         let mut command = Command::new(&self.clang.path);
-        command.args(flags);
+        command.args(dialect::prelude(flags.iter().chain(self.arguments))).args(flags);
         // Ours come last, so that flags pasted from a build, such as `-O2`, hide no check. Nothing undoes `-w`.
         command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
         command.args(clang::include_flags(&self.headers)).arg(as_operand(source));
@@ -68,11 +66,7 @@ impl Compiler<'_> {
             }
         }
         command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);
-        let mut finished = child::run(&mut command, stop)?;
-        if !finished.status.success() && String::from_utf8_lossy(&finished.stderr).contains(C_IN_NAKED_FUNCTION) {
-            finished = child::run(command.args(["-Dnaked=noinline", "-D__naked__=__noinline__"]), stop)?;
-        }
-        let child::Finished { status, stderr } = finished;
+        let child::Finished { status, stderr } = run_with_remedies(&mut command, stop)?;
         ensure!(
             status.success(),
             "clang cannot compile `{}` ({status}); mend the source, or give the flags that it needs (-I, -D, \
@@ -87,6 +81,20 @@ impl Compiler<'_> {
         );
         // Optimized IR has no trace of them, and the verdict is about that IR.
         Ok(stderr.split(|&byte| byte == b'\n').filter_map(overflow).filter(|_| self.optimization.is_none()).collect())
+    }
+}
+
+/// clang stops after a few errors, so each run may show more that have a remedy.
+fn run_with_remedies(command: &mut Command, stop: &AtomicBool) -> Result<child::Finished> {
+    let mut tried = BTreeSet::new();
+    loop {
+        let finished = child::run(command, stop)?;
+        let mut remedies = dialect::remedies(&String::from_utf8_lossy(&finished.stderr));
+        remedies.retain(|flag| tried.insert(flag.clone()));
+        if finished.status.success() || remedies.is_empty() {
+            return Ok(finished);
+        }
+        command.args(remedies);
     }
 }
 

@@ -11,6 +11,7 @@ use tempfile::{NamedTempFile, TempDir};
 pub const HEADERS: &[(&str, &str)] = &[
     ("apex.h", include_str!("../../runtime-model/apex.h")),
     ("threadproof.h", include_str!("../../runtime-model/threadproof.h")),
+    ("threadproof_avr.h", include_str!("../../runtime-model/threadproof_avr.h")),
     ("threadproof_model.h", include_str!("../../runtime-model/threadproof_model.h")),
 ];
 

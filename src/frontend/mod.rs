@@ -9,6 +9,7 @@ mod cmodel;
 mod compile;
 mod config;
 mod database;
+mod dialect;
 mod driver;
 mod headers;
 mod input;

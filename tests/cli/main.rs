@@ -6,6 +6,7 @@ mod baseline;
 mod config;
 mod confirm;
 mod database;
+mod dialect;
 mod example;
 mod explain;
 mod gitlab;

@@ -32,7 +32,9 @@ const HARMLESS: &str = "-c -S -o* -x* -g* -O* -W* -w -M* -l* -L* -T* -B* -v -p -
     -funwind-tables -fasynchronous-unwind-tables -finline* -funroll* -ftree-* -fipa-* -falign-* -freorder-* \
     -fjump-tables -fdefer-pop -fmerge-constants -fident -foptimize-sibling-calls -fpch-* -fmath-errno \
     -fstrict-volatile-bitfields -mtune=* -mcmodel=* -mthumb-interwork -mlong-calls \
-    -mlongcalls -mrelax -mno-relax -msave-restore -mno-red-zone -mno-omit-leaf-frame-pointer -mbranch-protection=*";
+    -mlongcalls -mrelax -mno-relax -msave-restore -mno-red-zone -mno-omit-leaf-frame-pointer -mbranch-protection=* \
+    -mfix-cortex-* -mno-thumb-interwork -mslow-flash-data -mcall-prologues -mstrict-X -fsplit-wide-types \
+    -fmove-loop-invariants -fcyclomatic-complexity";
 /// Harmless, with a value as the next word.
 const HARMLESS_PAIRS: &str = "-o -x -MF -MT -MQ -MJ -L -T -B -l -u -z --param -specs --specs -Xlinker -Xassembler \
     -include-pch -dumpbase -dumpdir";
