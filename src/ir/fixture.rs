@@ -13,6 +13,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         target: Target {
             big_endian: false,
             is_linux: false,
+            processor: None,
             pointer_bytes,
             int_bytes: pointer_bytes.min(4),
             long_bytes: pointer_bytes.max(4),
@@ -25,6 +26,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         c_types: PrimaryMap::new(),
         sources: Default::default(),
         entry: FunctionId::new(0),
+        handlers: Vec::new(),
         constructors: Vec::new(),
         destructors: Vec::new(),
         startup: Vec::new(),

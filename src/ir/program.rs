@@ -3,7 +3,8 @@
 use cranelift_entity::PrimaryMap;
 
 use super::{
-    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, InputRange, Loc, Operand, SiteId, SourceMap,
+    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Handler, InputRange, Loc, Operand, Processor,
+    SiteId, SourceMap,
 };
 
 #[derive(Debug)]
@@ -17,6 +18,8 @@ pub struct Program {
     pub sources: SourceMap,
     /// Always has a body.
     pub entry: FunctionId,
+    /// The processor's model says when each may run.
+    pub handlers: Vec<Handler>,
     /// In the order in which they run.
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
@@ -48,6 +51,8 @@ impl Program {
 pub struct Target {
     pub big_endian: bool,
     pub is_linux: bool,
+    /// `None` under an operating system, and for a processor that has no model.
+    pub processor: Option<Processor>,
     pub pointer_bytes: u32,
     pub int_bytes: u32,
     pub long_bytes: u32,

@@ -83,6 +83,7 @@ impl<'a> Growing<'a> {
             c_types: PrimaryMap::new(),
             sources: Default::default(),
             entry: symbols::function_at(entry),
+            handlers: Vec::new(),
             constructors: Vec::new(),
             destructors: Vec::new(),
             startup: Vec::new(),

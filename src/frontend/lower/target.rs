@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use crate::frontend::llvm::Layout;
-use crate::ir::{Target, VaList};
+use crate::ir::{Processor, Target, VaList};
 
 pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
     let pointer_bytes = layout.pointer_bytes();
@@ -16,6 +16,7 @@ pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
     Ok(Target {
         big_endian: layout.is_big_endian(),
         is_linux: triple.contains("linux"),
+        processor: microcontroller(triple),
         pointer_bytes,
         int_bytes: pointer_bytes.min(4),
         long_bytes: if is_windows { 4 } else { pointer_bytes.max(4) },
@@ -26,6 +27,22 @@ pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
         },
         va_list: va_list(processor, is_windows || triple.contains("apple"), is_windows, pointer_bytes.into()),
     })
+}
+
+/// A triple that names an operating system is not that of bare metal.
+fn microcontroller(triple: &str) -> Option<Processor> {
+    let mut parts = triple.split('-');
+    let name = parts.next()?;
+    let is_bare = parts.nth(1).is_none_or(|system| matches!(system, "none" | "unknown" | "elf" | "eabi" | "eabihf"));
+    let profile = name.strip_prefix("thumb").or(name.strip_prefix("arm")).map(|rest| rest.trim_start_matches("eb"));
+    match (name, profile) {
+        _ if !is_bare || triple.contains("linux") => None,
+        (_, Some("v6m" | "v6sm" | "v8m.base")) => Some(Processor::CortexM { is_baseline: true }),
+        (_, Some("v7m" | "v7em" | "v8m.main" | "v8.1m.main")) => Some(Processor::CortexM { is_baseline: false }),
+        ("avr", _) => Some(Processor::Avr),
+        ("riscv32" | "riscv64", _) => Some(Processor::RiscV),
+        _ => None,
+    }
 }
 
 fn va_list(processor: &str, is_vendor_abi: bool, is_windows: bool, word: u64) -> Option<VaList> {
