@@ -62,7 +62,7 @@ pub struct Check {
     /// Take the inputs and their flags from this compile_commands.json, or from the one in this folder
     #[arg(short = 'p', value_name = "PATH")]
     pub database: Option<PathBuf>,
-    /// With -p, take the files of this CMake or Meson target; name the executable and each of its libraries
+    /// With -p, take the files of this CMake or Meson target, and of the libraries that it links
     #[arg(long = "build-target", value_name = "NAME", value_delimiter = ',', requires = "database")]
     pub build_targets: Vec<String>,
     /// With -p, leave out this file or folder

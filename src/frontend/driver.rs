@@ -86,7 +86,8 @@ fn link_inputs(request: &Request, stop: &AtomicBool) -> Result<Linked> {
     for (rule, flag) in clang::RULE_FLAGS.iter().filter(|(rule, _)| has_ir && request.rules.contains(rule)) {
         caveats.push(format!("IR shows `{}` only if it was made with `threadproof cflags` and {flag}", rule.id()));
     }
-    let roots: Vec<&str> = request.config.roots().chain([request.entry.as_str()]).collect();
+    let mut roots: Vec<&str> = request.config.roots().chain([request.entry.as_str()]).collect();
+    roots.extend(request.config.described().chain(request.build.roots.iter().map(String::as_str)));
     let mut units = link::needed(units, &roots, &mut caveats);
     tracing::info!("linking {} inputs", units.len());
     link::check(&units, request.build.advice.as_deref())?;

@@ -7,16 +7,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::link::Placement;
+
 #[derive(Clone)]
 pub struct Input {
     pub path: PathBuf,
     /// What the build compiles it with.
     pub flags: Vec<OsString>,
+    pub placement: Placement,
 }
 
 impl Input {
     pub fn plain(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), flags: Vec::new() }
+        Self { path: path.into(), flags: Vec::new(), placement: Placement::default() }
     }
 }
 

@@ -12,7 +12,7 @@ use super::clang::Clang;
 use super::compile::{Compiler, Overflow};
 use super::driver::Request;
 use super::input::{self, Kind};
-use super::link::{Origin, Unit};
+use super::link::{Origin, Placement, Role, Unit};
 use super::optimize::Optimization;
 use super::reader::Reader;
 use super::screen::Screened;
@@ -32,6 +32,7 @@ struct Piece<'a> {
     name: PathBuf,
     kind: Kind,
     flags: &'a [OsString],
+    placement: Placement,
     /// The bitcode that was taken out of an archive or object.
     extracted: Option<Vec<u8>>,
 }
@@ -83,8 +84,9 @@ fn pieces<'a>(request: &'a Request, caveats: &mut Vec<String>) -> Result<Vec<Pie
     }
     for input in &request.build.inputs {
         let kind = input::kind(&input.path)?;
+        let placement = if kind == Kind::Archive { Placement::of(Role::Member) } else { input.placement };
         let mut add = |name, extracted| {
-            pieces.push(Piece { number: pieces.len() + 1, name, kind, flags: &input.flags, extracted })
+            pieces.push(Piece { number: pieces.len() + 1, name, kind, flags: &input.flags, placement, extracted })
         };
         match kind {
             Kind::C | Kind::Ir => add(input.path.clone(), None),
@@ -111,7 +113,7 @@ impl Piece<'_> {
     }
 
     fn unit(&self, Screened { bitcode, interface }: Screened, origin: Origin) -> Unit {
-        Unit { input: self.name.clone(), bitcode, interface, origin, is_member: self.kind == Kind::Archive }
+        Unit { input: self.name.clone(), bitcode, interface, origin, placement: self.placement }
     }
 }
 

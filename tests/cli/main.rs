@@ -25,5 +25,6 @@ mod programs;
 mod project;
 mod sarif;
 mod sources;
+mod targets;
 mod templates;
 mod text;

@@ -107,7 +107,7 @@ fn unit_of(source: &Source, units: &[Unit], clang_arguments: &[OsString], stop: 
     bind::bind(&reader, &missing, &model)?;
     let model = reader.pruned(model)?;
     let (input, bitcode, interface) = (source.path().into(), reader::bitcode_of(&model), Interface::of(&model));
-    Ok((Unit { input, bitcode, interface, origin: Origin::Model, is_member: false }, has_priorities))
+    Ok((Unit { input, bitcode, interface, origin: Origin::Model, placement: Default::default() }, has_priorities))
 }
 
 /// Adds the C models among `models`, then those that the program calls for. Tells whether one of them says that the

@@ -74,6 +74,14 @@ impl Config {
         self.file.threads.keys().chain(self.file.interrupts.keys()).map(|name| name.get_ref().as_str())
     }
 
+    /// The functions that it describes. The program must have each, so a library gives it even if nothing calls it.
+    pub(super) fn described(&self) -> impl Iterator<Item = &str> {
+        let File { functions, locks, masks, .. } = &self.file;
+        let locks = locks.iter().flat_map(|lock| lock.take.iter().chain(&lock.r#try).chain([&lock.give]));
+        let masks = masks.iter().flat_map(|mask| [&mask.disable, &mask.enable]);
+        functions.keys().chain(locks).chain(masks).map(|name| name.get_ref().as_str())
+    }
+
     /// The models are attached already, and give way to it.
     pub(super) fn apply(&self, program: &mut Program) -> Result<()> {
         let mut editor = steps::Editor::new(self, program);

@@ -1,6 +1,6 @@
 //! The entries of a compilation database, as they are written.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -28,6 +28,8 @@ pub struct Entry {
     pub language: Language,
     /// The CMake or Meson target that it belongs to.
     pub target: Option<String>,
+    /// The file that it writes, as `built_file` spells it.
+    pub object: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +60,18 @@ pub fn resolved(path: &Path) -> PathBuf {
     if path.is_dir() { path.canonicalize().ok() } else { in_real_folder() }.unwrap_or(path)
 }
 
+/// One spelling for a file that the build writes, also before its folder exists.
+pub fn built_file(directory: &Path, name: &str) -> PathBuf {
+    let mut path = PathBuf::new();
+    for part in resolved(&resolved(directory).join(name)).components() {
+        match part {
+            Component::ParentDir => _ = path.pop(),
+            part => path.push(part),
+        }
+    }
+    path
+}
+
 impl Entry {
     fn new(written: Written, database_folder: &Path) -> Result<Self> {
         let words = match (written.arguments, written.command) {
@@ -65,7 +79,7 @@ impl Entry {
             (None, command) => split(&command.context("it has neither `command` nor `arguments`")?)?,
         };
         ensure!(!words.is_empty(), "its command is empty");
-        let directory = database_folder.join(written.directory);
+        let directory = resolved(&database_folder.join(written.directory));
         let file = resolved(&directory.join(written.file));
         let value_of = |flag: &str| words.windows(2).rfind(|pair| pair[0] == flag).map(|pair| pair[1].as_str());
         let joined = words.iter().find_map(|word| word.strip_prefix("-x").filter(|language| !language.is_empty()));
@@ -77,38 +91,47 @@ impl Entry {
                 .map_or(Language::Other, |is_preprocessed| Language::Assembly { is_preprocessed }),
         };
         let target = written.output.as_deref().or(value_of("-o")).and_then(target_of);
-        Ok(Self { directory, file, words, language, target })
+        // CMake's `output` may start from the top of the build, and not from `directory`.
+        let named = value_of("-o").or(written.output.as_deref()).map(String::from);
+        let name = named.or_else(|| Some(format!("{}.o", file.file_stem()?.to_str()?)));
+        let object = name.map(|name| built_file(&directory, &name));
+        Ok(Self { directory, file, words, language, target, object })
     }
 
     /// The command, with each `@FILE` replaced by its words.
     pub fn words(&self) -> Result<Vec<String>> {
-        self.expand(&self.words, 0)
-    }
-
-    fn expand(&self, words: &[String], depth: u32) -> Result<Vec<String>> {
-        let mut all = Vec::new();
-        for word in words {
-            let Some(name) = word.strip_prefix('@') else {
-                all.push(word.clone());
-                continue;
-            };
-            ensure!(depth < DEEPEST_RESPONSE_FILE, "the response file `{name}` includes itself");
-            let path = self.directory.join(name);
-            let inner = read_text(&path).and_then(|text| split(&text.replace("\r\n", "\n"))).with_context(|| {
-                format!("cannot read the response file `{}`; run the build, so that it is there", path.display())
-            })?;
-            all.extend(self.expand(&inner, depth + 1)?);
-        }
-        Ok(all)
+        expand(&self.words, &self.directory)
     }
 }
 
-fn split(command: &str) -> Result<Vec<String>> {
+/// Replaces each `@FILE` by its words.
+pub fn expand(words: &[String], directory: &Path) -> Result<Vec<String>> {
+    expand_at(words, directory, 0)
+}
+
+fn expand_at(words: &[String], directory: &Path, depth: u32) -> Result<Vec<String>> {
+    let mut all = Vec::new();
+    for word in words {
+        let Some(name) = word.strip_prefix('@') else {
+            all.push(word.clone());
+            continue;
+        };
+        ensure!(depth < DEEPEST_RESPONSE_FILE, "the response file `{name}` includes itself");
+        let path = directory.join(name);
+        let inner = read_text(&path).and_then(|text| split(&text.replace("\r\n", "\n"))).with_context(|| {
+            format!("cannot read the response file `{}`; run the build, so that it is there", path.display())
+        })?;
+        all.extend(expand_at(&inner, directory, depth + 1)?);
+    }
+    Ok(all)
+}
+
+pub fn split(command: &str) -> Result<Vec<String>> {
     shlex::split(command).context("a quote is not closed")
 }
 
 /// CMake puts objects in `CMakeFiles/NAME.dir`, and Meson in `NAME.p`.
-fn target_of(output: &str) -> Option<String> {
+pub fn target_of(output: &str) -> Option<String> {
     let name = |folder: &str| folder.strip_suffix(".dir").or(folder.strip_suffix(".p")).map(String::from);
     output.rsplit_once('/')?.0.split('/').find_map(name)
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use inkwell::module::Module;
 use rustc_hash::FxHashMap;
 
-pub use self::members::needed;
+pub use self::members::{Placement, Role, needed};
 pub use self::resolve::{Binding, Object, Resolution};
 use super::interface::{Interface, Strength};
 use super::reader::Reader;
@@ -23,7 +23,7 @@ pub struct Unit {
     pub bitcode: Vec<u8>,
     pub interface: Interface,
     pub origin: Origin,
-    pub is_member: bool,
+    pub placement: Placement,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -85,7 +85,8 @@ impl<'a> Symbols<'a> {
         for place in symbols.places().filter(|place| symbols.at(*place).strength != Strength::Local) {
             namesakes.entry(&*symbols.at(place).name).or_default().push(place);
         }
-        namesakes.values_mut().for_each(|places| places.sort_by_key(|place| Reverse(rank(symbols.at(*place)))));
+        let precedence = |place: &Place| (Reverse(rank(symbols.at(*place))), units[place.0].placement.order());
+        namesakes.values_mut().for_each(|places| places.sort_by_key(precedence));
         Self { namesakes, ..symbols }
     }
 
@@ -137,7 +138,7 @@ impl<'a> Symbols<'a> {
     }
 }
 
-/// The highest is chosen, and of equals the first.
+/// The highest is chosen, and of equals the first that the linker gets.
 fn rank(symbol: &Symbol) -> (Strength, u64) {
     match (symbol.strength, symbol.kind) {
         (Strength::Common, SymbolKind::Variable { bytes, .. }) => (Strength::Common, bytes),
