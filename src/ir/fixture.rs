@@ -66,7 +66,8 @@ pub fn define(program: &mut Program, name: &str) -> FunctionId {
 }
 
 pub fn declare_variable(program: &mut Program, name: &str, bytes: u64) -> SiteId {
-    let global = Global { initializer: None, constant: false, thread_local: false, maybe_absent: false };
+    let global =
+        Global { initializer: None, constant: false, thread_local: false, in_flash: false, maybe_absent: false };
     add_site(program, name, SiteKind::Global(global), Some(bytes))
 }
 

@@ -130,6 +130,7 @@ pub enum Op {
         volatile: bool,
         /// What `to` and `from` need.
         alignments: [u32; 2],
+        from_flash: bool,
     },
     Fill {
         to: Operand,
@@ -237,6 +238,14 @@ pub struct Access {
     pub alignment: u64,
     pub volatile: bool,
     pub atomic: Option<Ordering>,
+    /// It reads AVR's program memory.
+    pub in_flash: bool,
+}
+
+impl Access {
+    pub const PLAIN: Self = Self { alignment: 1, volatile: false, atomic: None, in_flash: false };
+    pub const VOLATILE: Self = Self { volatile: true, ..Self::PLAIN };
+    pub const FLASH: Self = Self { in_flash: true, ..Self::PLAIN };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

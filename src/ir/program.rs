@@ -106,6 +106,9 @@ pub struct Site {
     pub address_taken: bool,
 }
 
+/// The name of the opaque site for what inline assembly reaches through the stack pointer or an unknown register.
+pub const OUTSIDE_MEMORY: &str = "memory outside the program's objects";
+
 #[derive(Debug)]
 pub enum SiteKind {
     Global(Global),
@@ -122,6 +125,8 @@ pub struct Global {
     pub initializer: Option<ConstantId>,
     pub constant: bool,
     pub thread_local: bool,
+    /// It lies in AVR's program memory, which ordinary loads cannot read.
+    pub in_flash: bool,
     /// Declared weak and not defined, so its address may be null.
     pub maybe_absent: bool,
 }

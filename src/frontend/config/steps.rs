@@ -63,7 +63,13 @@ impl<'a> Editor<'a> {
         let constants = &mut self.program.constants;
         let known = constants.iter().find_map(|(id, constant)| (*constant == zero).then_some(id));
         let initializer = Some(known.unwrap_or_else(|| constants.push(zero)));
-        let kind = SiteKind::Global(Global { initializer, constant: false, thread_local, maybe_absent: false });
+        let kind = SiteKind::Global(Global {
+            initializer,
+            constant: false,
+            thread_local,
+            in_flash: false,
+            maybe_absent: false,
+        });
         let (bytes, alignment) = (Some(COUNTER_BYTES), COUNTER_BYTES);
         Counter(self.program.sites.push(Site { name, kind, bytes, alignment, c_type: None, address_taken: true }))
     }

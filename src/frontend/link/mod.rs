@@ -12,7 +12,7 @@ use inkwell::module::Module;
 use rustc_hash::FxHashMap;
 
 pub use self::members::{Placement, Role, needed};
-pub use self::resolve::{Binding, Object, Resolution};
+pub use self::resolve::{Binding, Names, Object, Resolution};
 use super::interface::{Interface, Strength};
 use super::reader::Reader;
 

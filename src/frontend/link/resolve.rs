@@ -12,11 +12,16 @@ use crate::ir::SiteId;
 /// A unit, and the index of a symbol in it.
 type Place = (usize, usize);
 
+/// An object and an offset in it, by the name of a symbol.
+pub type Names = FxHashMap<String, (SiteId, i64)>;
+
 pub struct Resolution {
     /// The functions of the program, and after them its variables. Unused declarations and variables are left out.
     pub objects: PrimaryMap<SiteId, Object>,
     /// For each symbol of each unit.
     pub bindings: Vec<Vec<Binding>>,
+    /// The symbols that all units see, for inline assembly, which may use one without declaring it.
+    pub names: Names,
 }
 
 /// A function or variable, as all units together describe it.
@@ -60,7 +65,8 @@ impl Resolution {
             describes: sites.get(&place).copied(),
         };
         let bindings = (0..units.len()).map(|unit| symbols.places_in(unit).map(binding).collect()).collect();
-        Self { objects, bindings }
+        let named = |(name, places): (&&str, &Vec<Place>)| Some((name.to_string(), binding(places[0]).address?));
+        Self { objects, bindings, names: symbols.namesakes.iter().filter_map(named).collect() }
     }
 
     /// The function of this name that has a body. One that is `static` comes second.

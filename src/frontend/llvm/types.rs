@@ -49,6 +49,11 @@ impl<'m> Ty<'m> {
         Self::present(unsafe { LLVMStructGetTypeAtIndex(self.0, index) })
     }
 
+    /// Of a pointer.
+    pub fn address_space(self) -> u32 {
+        unsafe { LLVMGetPointerAddressSpace(self.0) }
+    }
+
     pub fn function_result(self) -> Self {
         Self::present(unsafe { LLVMGetReturnType(self.0) })
     }

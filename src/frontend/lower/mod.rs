@@ -1,9 +1,11 @@
 //! From LLVM modules, one at a time, to an `ir::Program`.
 
+mod assembly;
 mod body;
 mod constants;
 mod counters;
 mod debug;
+mod implicit;
 mod repeat;
 mod shapes;
 mod shortcut;
@@ -21,9 +23,10 @@ use inkwell::module::Module;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use self::assembly::InstructionSet;
 use self::debug::DebugInfo;
 use super::clang::CHECKED_ATTRIBUTE;
-use super::link::{Binding, Object, Resolution};
+use super::link::{Binding, Names, Object, Resolution};
 use super::llvm::{self, Block, Layout, Value};
 use crate::ir::{Constant, ConstantId, Definition, FileId, FunctionId, Program, SiteId};
 
@@ -41,6 +44,8 @@ const HIDDEN_BY_OPTIMIZATION: &str =
 pub struct Growing<'a> {
     program: Program,
     objects: &'a PrimaryMap<SiteId, Object>,
+    names: &'a Names,
+    instruction_set: &'static InstructionSet,
     shared: Shared,
 }
 
@@ -53,6 +58,7 @@ struct Shared {
     /// Each with its priority.
     constructors: Vec<(Option<u128>, FunctionId)>,
     destructors: Vec<(Option<u128>, FunctionId)>,
+    implicit: implicit::Implicit,
     has_plain_code: bool,
     has_optimized_code: bool,
 }
@@ -62,6 +68,10 @@ struct Lowering<'m> {
     layout: Layout<'m>,
     program: &'m mut Program,
     objects: &'m PrimaryMap<SiteId, Object>,
+    names: &'m Names,
+    /// The symbols that only this module sees.
+    own_names: Names,
+    instruction_set: &'static InstructionSet,
     shared: &'m mut Shared,
     debug: DebugInfo,
     /// The site and the offset that each symbol stands for.
@@ -95,7 +105,9 @@ impl<'a> Growing<'a> {
             initializer_overflows: Vec::new(),
         };
         resolution.objects.values().for_each(|object| symbols::reserve(&mut program, object));
-        Ok(Self { program, objects: &resolution.objects, shared: Shared::default() })
+        let instruction_set = InstructionSet::of(&sample.get_triple().as_str().to_string_lossy());
+        let Resolution { objects, names, .. } = resolution;
+        Ok(Self { program, objects, names, instruction_set, shared: Shared::default() })
     }
 
     pub fn add(&mut self, module: &Module, bindings: &[Binding]) {
@@ -103,6 +115,9 @@ impl<'a> Growing<'a> {
             layout: Layout::of(module),
             program: &mut self.program,
             objects: self.objects,
+            names: self.names,
+            own_names: Names::default(),
+            instruction_set: self.instruction_set,
             shared: &mut self.shared,
             debug: DebugInfo::default(),
             addresses: FxHashMap::default(),
@@ -130,7 +145,8 @@ impl<'a> Growing<'a> {
     }
 
     pub fn finish(self) -> Program {
-        let Self { mut program, shared, .. } = self;
+        let Self { mut program, mut shared, .. } = self;
+        implicit::define_callers(&mut program, &mut shared);
         let by_priority = |mut functions: Vec<(Option<u128>, FunctionId)>| {
             functions.sort_by_key(|(priority, _)| *priority);
             functions.into_iter().map(|(_, function)| function)

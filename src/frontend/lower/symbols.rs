@@ -24,7 +24,7 @@ pub fn reserve(program: &mut Program, &Object { kind, is_defined, maybe_absent }
     let site = program.sites.next_key();
     let (kind, bytes, alignment) = match kind {
         SymbolKind::Variable { bytes, alignment, is_constant: constant } => {
-            let global = Global { initializer: None, constant, thread_local: false, maybe_absent };
+            let global = Global { initializer: None, constant, thread_local: false, in_flash: false, maybe_absent };
             (SiteKind::Global(global), is_defined.then_some(bytes), alignment)
         }
         _ => {
@@ -46,6 +46,8 @@ impl<'m> Lowering<'m> {
         let symbols = || llvm::symbols(module).zip(bindings);
         for (symbol, binding) in symbols() {
             self.addresses.extend(binding.address.map(|address| (symbol, address)));
+            let own = binding.address.filter(|_| symbol.is_file_local());
+            self.own_names.extend(own.map(|address| (text(symbol.name()), address)));
             for site in binding.address.map(|(site, _)| site).into_iter().chain(binding.describes) {
                 let site = &mut self.program.sites[site];
                 site.address_taken = site.address_taken || is_address_taken(symbol);
@@ -71,6 +73,11 @@ impl<'m> Lowering<'m> {
         defined
     }
 
+    /// What a name in this module's assembly stands for.
+    pub(super) fn symbol_named(&self, name: &str) -> Option<(SiteId, i64)> {
+        self.own_names.get(name).or(self.names.get(name)).copied()
+    }
+
     /// In any module.
     pub(super) fn is_defined(&self, symbol: Value<'m>) -> bool {
         self.addresses.get(&symbol).is_some_and(|(site, _)| self.objects[*site].is_defined)
@@ -93,6 +100,7 @@ impl<'m> Lowering<'m> {
         let (ty, described) = (global.global_type(), global.global_variable());
         let variable = described.map(|(variable, _)| self.variable(variable));
         let initializer = global.initializer().map(|initializer| self.constant_or_any(initializer));
+        let in_flash = self.is_in_flash(global);
         let (bytes, site) = (self.layout.size(ty), &mut self.program.sites[id]);
         (site.name, site.c_type) = match variable {
             Some(Variable { name, c_type }) if !name.is_empty() => (name, c_type),
@@ -104,6 +112,7 @@ impl<'m> Lowering<'m> {
         }
         if let SiteKind::Global(lowered) = &mut site.kind {
             (lowered.initializer, lowered.thread_local) = (initializer, global.is_thread_local());
+            lowered.in_flash = in_flash;
         }
         described.into_iter().for_each(|(variable, expression)| self.declare(id, variable, expression));
     }

@@ -1,8 +1,8 @@
 //! LLVM's types as the IR's.
 
 use super::Lowering;
-use crate::frontend::llvm::{Ty, TypeKind};
-use crate::ir::{FloatType, Type};
+use crate::frontend::llvm::{Ty, TypeKind, Value};
+use crate::ir::{FloatType, Processor, Type};
 
 pub fn float_type(ty: Ty) -> Option<(FloatType, u32)> {
     Some(match ty.kind() {
@@ -27,6 +27,11 @@ impl<'m> Lowering<'m> {
             _ if ty.is_sized() => Type::Bytes(self.layout.stored_size(ty)),
             _ => Type::Void,
         }
+    }
+
+    /// On AVR, every address space but the first is program memory.
+    pub(super) fn is_in_flash(&self, pointer: Value) -> bool {
+        self.program.target.processor == Some(Processor::Avr) && pointer.ty().address_space() != 0
     }
 
     pub(super) fn pointer_bits(&self) -> u32 {

@@ -146,8 +146,8 @@ impl<'a> Interpreter<'a> {
     ) -> Option<()> {
         self.assume(
             AssumptionKind::Assembly,
-            "inline assembly changes only its operands, what they reach, and escaped memory if it says so; it neither \
-             waits nor unmasks interrupts",
+            "assembly that is not understood changes only its operands, the variables that it names, what those reach, \
+             and escaped memory if it says so; it neither waits nor unmasks interrupts",
         );
         let values: Vec<Datum> = operands.iter().map(|operand| self.datum(*operand)).collect();
         self.clobber(state, &values);

@@ -25,6 +25,7 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
         writes,
         alignment: access.alignment,
         volatile: access.volatile,
+        in_flash: access.in_flash,
         is_ordered: access.atomic.is_some_and(|own| own == order || own == Ordering::AcquireRelease),
         address: Some(address),
         length: None,
@@ -35,7 +36,7 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
 }
 
 fn bulk(alignment: u32, volatile: bool) -> Access {
-    Access { alignment: alignment.into(), volatile, atomic: None }
+    Access { alignment: alignment.into(), volatile, ..Access::PLAIN }
 }
 
 impl<'a> Interpreter<'a> {
@@ -65,10 +66,13 @@ impl<'a> Interpreter<'a> {
                 }
                 return self.compare_exchange(code, state, (*address, *access), [*expected, *replacement], *weak);
             }
-            Op::Copy { to, from, bytes, volatile, alignments } => {
+            Op::Copy { to, from, bytes, volatile, alignments, from_flash } => {
                 let extent = self.used_extent(code, state, *bytes);
-                let intent =
-                    Intent { length: Some(*bytes), ..intent_of(code, *from, bulk(alignments[1], *volatile), false) };
+                let intent = Intent {
+                    length: Some(*bytes),
+                    in_flash: *from_flash,
+                    ..intent_of(code, *from, bulk(alignments[1], *volatile), false)
+                };
                 let source = self.resolve_operand(code, state, *from, extent, intent)?;
                 let contents = self.read_contents(state, &source, extent.max, intent);
                 let intent =

@@ -10,7 +10,7 @@ use crate::interpret::checks::IS;
 use crate::interpret::state::State;
 use crate::interpret::statics::site_of;
 use crate::interpret::{AccessKind, Complaint, Interpreter};
-use crate::ir::{Global, Operand, SiteKind};
+use crate::ir::{Global, OUTSIDE_MEMORY, Operand, SiteKind};
 use crate::memory::{Block, Span, gcd};
 use crate::sync::Role;
 
@@ -28,6 +28,8 @@ pub(in crate::interpret) struct Intent {
     pub writes: bool,
     pub alignment: u64,
     pub volatile: bool,
+    /// It may read AVR's program memory.
+    pub in_flash: bool,
     /// It acquires or releases.
     pub is_ordered: bool,
     pub address: Option<Operand>,
@@ -56,6 +58,7 @@ struct Faults {
     dead: Option<ObjectId>,
     read_only: Option<ObjectId>,
     not_data: Option<ObjectId>,
+    in_flash: Option<ObjectId>,
     outside: Option<(ObjectId, Int, (u64, u64))>,
     misaligned: Option<(ObjectId, Int)>,
 }
@@ -85,6 +88,7 @@ impl Intent {
         writes: false,
         alignment: 1,
         volatile: false,
+        in_flash: false,
         is_ordered: false,
         address: None,
         length: None,
@@ -224,6 +228,15 @@ impl<'a> Interpreter<'a> {
             Some(SiteKind::Function(_)) => faults.not_data = Some(object),
             None if object.storage() == Storage::Thread => faults.not_data = Some(object),
             Some(SiteKind::Global(Global { constant: true, .. })) if intent.writes => faults.read_only = Some(object),
+            Some(SiteKind::Global(Global { in_flash: true, .. })) if !intent.in_flash => faults.in_flash = Some(object),
+            Some(SiteKind::Opaque) if site.is_some_and(|site| site.name == OUTSIDE_MEMORY) => {
+                self.assume(
+                    AssumptionKind::Assembly,
+                    "accesses through the stack pointer, or a pointer from assembly, are valid and change no variable",
+                );
+                places.outside = true;
+                return Some(*offsets);
+            }
             Some(SiteKind::Opaque) => {
                 self.assume(AssumptionKind::Model, "accesses to the C library's own memory are valid");
                 places.outside = true;
@@ -349,16 +362,21 @@ impl<'a> Interpreter<'a> {
                 Complaint::new(&access(this), verb, &what).blame(pointer)
             });
         }
-        let is_invalid = is_wild || faults.read_only.is_some() || faults.not_data.is_some();
+        let is_invalid = is_wild || faults.read_only.or(faults.not_data).or(faults.in_flash).is_some();
         if is_invalid || intent.writes {
             self.check(Rule::InvalidPointer, may_pass, is_invalid, |this| {
-                match (faults.read_only, faults.not_data) {
-                    (Some(object), _) => Complaint::new(
+                match (faults.read_only, faults.not_data, faults.in_flash) {
+                    (Some(object), ..) => Complaint::new(
                         &access(this),
                         verb,
                         &format!("to {}, which is constant", this.prepared.object_name(object)),
                     ),
-                    (_, Some(object)) => Complaint::new(
+                    (.., Some(object)) => Complaint::new(
+                        &access(this),
+                        verb,
+                        &format!("{} as data, but it is in program memory", this.prepared.object_name(object)),
+                    ),
+                    (_, Some(object), _) => Complaint::new(
                         &access(this),
                         verb,
                         &format!("{}, which is not data", this.prepared.object_name(object)),

@@ -56,7 +56,7 @@ impl Sample {
     }
 
     fn load(&mut self, ty: Type, address: Operand) -> Operand {
-        self.compute(ty, Op::Load { address, access: Access { alignment: 1, volatile: false, atomic: None } })
+        self.compute(ty, Op::Load { address, access: Access::PLAIN })
     }
 
     fn names(&mut self) -> Names<'_> {

@@ -1,9 +1,8 @@
-//! Calls and inline assembly.
+//! Calls.
 
 use super::Builder;
-use super::memory::PLAIN;
 use crate::frontend::llvm::{Value, ValueKind};
-use crate::ir::{Argument, Call, Op, Operand, Terminator, Type};
+use crate::ir::{Argument, Call, Operand, Terminator, Type};
 
 impl<'m> Builder<'_, 'm> {
     pub(super) fn lower_call(&mut self, call: Value<'m>) -> Option<Operand> {
@@ -38,34 +37,5 @@ impl<'m> Builder<'_, 'm> {
         self.end_block(Terminator::Call(Box::new(Call { callee, is_direct, arguments, result, next })));
         self.current = next;
         result.map(Operand::Value)
-    }
-
-    fn lower_assembly(&mut self, call: Value<'m>) -> Option<Operand> {
-        let (template, constraints) = call.callee().assembly();
-        let constraints: Vec<&[u8]> = constraints.split(|byte| *byte == b',').collect();
-        let is_output = |constraint: &[u8]| constraint.starts_with(b"=");
-        // With no instruction and no output, it only keeps the compiler from moving code.
-        if template.trim_ascii().is_empty() && !constraints.iter().any(|constraint| is_output(constraint)) {
-            return None;
-        }
-        let takes_argument = |constraint: &&&[u8]| match constraint.first() {
-            None | Some(b'~' | b'!') => false,
-            Some(b'=') => constraint.contains(&b'*'),
-            Some(_) => true,
-        };
-        let mut described = constraints.iter().filter(takes_argument);
-        let (mut operands, mut outputs) = (Vec::new(), Vec::new());
-        for (index, argument) in (0..).zip(call.arguments()) {
-            let (operand, writes) = (self.operand(argument), described.next().is_none_or(|one| is_output(one)));
-            match call.type_attribute(index, "elementtype").filter(|ty| self.lowering.layout.stored_size(*ty) > 0) {
-                Some(ty) if writes => outputs.push((operand, self.lowering.layout.stored_size(ty))),
-                Some(ty) => {
-                    operands.push(self.emit(Op::Load { address: operand, access: PLAIN }, self.lowering.ty(ty)))
-                }
-                None => operands.push(operand),
-            }
-        }
-        let clobbers_memory = constraints.contains(&&b"~{memory}"[..]);
-        Some(self.emit(Op::Assembly { operands, outputs, clobbers_memory }, self.type_of(call)))
     }
 }

@@ -60,6 +60,11 @@ impl<'m> Builder<'_, 'm> {
                 result.into_iter().for_each(|result| self.define(terminator, result));
                 Terminator::Choice(terminator.successors().map(|target| self.edge(from, target)).collect())
             }
+            // A naked function has no `ret`, since its assembly returns.
+            Opcode::LLVMUnreachable if self.is_naked() => {
+                let ty = self.lowering.program.functions[self.id].signature.result;
+                Terminator::Return((ty != Type::Void).then(|| self.any(ty)))
+            }
             Opcode::LLVMUnreachable
                 if terminator.previous().is_some_and(|call| is_trusted_to_end(self.lowering, call)) =>
             {

@@ -56,6 +56,9 @@ impl<'m> Builder<'_, 'm> {
         if is_any_of(&WITHOUT_EFFECT) {
             return None;
         }
+        if let Some(template) = self.spelling_of(call, name) {
+            return self.lower_spelled(call, &template);
+        }
         let ty = self.type_of(call);
         if marks_lifetime(call) {
             self.lower_lifetime_marker(call);
@@ -95,7 +98,8 @@ impl<'m> Builder<'_, 'm> {
         match (name.split('.').next()?, &operands[..]) {
             ("memcpy" | "memmove", &[to, from, bytes, volatile]) => {
                 let alignments = [alignment(self, 0), alignment(self, 1)];
-                self.effect(Op::Copy { to, from, bytes, volatile: is_set(self, &volatile), alignments });
+                let from_flash = self.lowering.is_in_flash(call.operand(1));
+                self.effect(Op::Copy { to, from, bytes, volatile: is_set(self, &volatile), alignments, from_flash });
             }
             ("memset", &[to, byte, bytes, volatile]) => {
                 self.effect(Op::Fill {
@@ -112,7 +116,7 @@ impl<'m> Builder<'_, 'm> {
                     return Some(self.unsupported("`va_copy` on this target", call));
                 };
                 let bytes = self.integer(Type::Pointer, bytes.into());
-                self.effect(Op::Copy { to, from, bytes, volatile: false, alignments: [1; 2] });
+                self.effect(Op::Copy { to, from, bytes, volatile: false, alignments: [1; 2], from_flash: false });
             }
             // The optimizer's own assumptions are facts about its IR. The user's are promises that may be broken.
             ("assume", &[condition]) if self.draft.is_optimized => self.effect(Op::Assume(condition)),

@@ -77,7 +77,14 @@ impl<'m> Builder<'_, 'm> {
                     self.emit(Op::Alloca { site, count: None }, Type::Pointer),
                     self.integer(Type::Pointer, size.into()),
                 );
-                self.effect(Op::Copy { to, from: value, bytes, volatile: false, alignments: [1; 2] });
+                self.effect(Op::Copy {
+                    to,
+                    from: value,
+                    bytes,
+                    volatile: false,
+                    alignments: [1; 2],
+                    from_flash: false,
+                });
                 value = to;
             }
             self.define(parameter, value);

@@ -1,9 +1,8 @@
 //! Vectors of conditions: as the bits of an integer, and as the lanes in which an access takes place.
 
 use super::Builder;
-use super::memory::PLAIN;
 use crate::frontend::llvm::Value;
-use crate::ir::{BinaryOp, Op, Operand, Predicate, Type};
+use crate::ir::{Access, BinaryOp, Op, Operand, Predicate, Type};
 
 impl<'m> Builder<'_, 'm> {
     /// `None` unless the cast makes an integer of a vector of `i1`.
@@ -55,9 +54,9 @@ impl<'m> Builder<'_, 'm> {
                 let address =
                     this.emit(Op::Address { base, offset, indices: Vec::new(), in_bounds: false }, Type::Pointer);
                 if is_load {
-                    return this.emit(Op::Load { address, access: PLAIN }, ty);
+                    return this.emit(Op::Load { address, access: Access::PLAIN }, ty);
                 }
-                this.effect(Op::Store { address, value, access: PLAIN });
+                this.effect(Op::Store { address, value, access: Access::PLAIN });
                 value
             }))
         })

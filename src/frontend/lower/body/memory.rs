@@ -6,8 +6,6 @@ use super::vectors::has_packed_lanes;
 use crate::frontend::llvm::{AtomicOp, AtomicOrdering, Opcode, Value};
 use crate::ir::{Access, BinaryOp, Check, Mention, Op, Operand, Ordering, Type, UpdateOp};
 
-pub const PLAIN: Access = Access { alignment: 1, volatile: false, atomic: None };
-
 fn ordering_of(instruction: Value) -> Option<Ordering> {
     use AtomicOrdering::*;
     Some(match instruction.ordering() {
@@ -66,7 +64,8 @@ impl<'m> Builder<'_, 'm> {
             true => instruction.alignment(),
             false => required_alignment(self.lowering.layout, instruction, place, moved.ty()),
         };
-        let access = Access { alignment, volatile: instruction.is_volatile(), atomic: ordering_of(instruction) };
+        let (volatile, in_flash) = (instruction.is_volatile(), self.lowering.is_in_flash(place));
+        let access = Access { alignment, volatile, atomic: ordering_of(instruction), in_flash };
         let address = self.operand(place);
         let op = match opcode {
             Opcode::LLVMLoad => Op::Load { address, access },
@@ -99,7 +98,7 @@ impl<'m> Builder<'_, 'm> {
             this.emit(Op::Address { base, offset: offset as i64, indices: Vec::new(), in_bounds: false }, Type::Pointer)
         };
         let address = self.operand(instruction.operand(0));
-        let mut start = self.emit(Op::Load { address, access: PLAIN }, Type::Pointer);
+        let mut start = self.emit(Op::Load { address, access: Access::PLAIN }, Type::Pointer);
         let alignment = bytes.next_power_of_two().min(list.max_alignment);
         if alignment > list.slot_bytes {
             let (beyond, mask) =
@@ -107,8 +106,8 @@ impl<'m> Builder<'_, 'm> {
             start = self.wrapping(BinaryOp::And, beyond, mask, Type::Pointer);
         }
         let value = moved(self, start, bytes.next_multiple_of(list.slot_bytes));
-        self.effect(Op::Store { address, value, access: PLAIN });
+        self.effect(Op::Store { address, value, access: Access::PLAIN });
         let address = moved(self, start, if big_endian { list.slot_bytes.saturating_sub(bytes) } else { 0 });
-        self.emit(Op::Load { address, access: PLAIN }, self.type_of(instruction))
+        self.emit(Op::Load { address, access: Access::PLAIN }, self.type_of(instruction))
     }
 }

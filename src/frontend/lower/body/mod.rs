@@ -1,6 +1,7 @@
 //! One function's body. A block is lowered when an edge first leads to it, so its dominators come before it.
 
 mod arithmetic;
+mod assembly;
 mod calls;
 mod control;
 mod defined;
@@ -15,6 +16,7 @@ mod positions;
 mod records;
 mod scopes;
 mod selects;
+mod steps;
 mod tables;
 mod traps;
 mod vectors;

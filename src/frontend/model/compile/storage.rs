@@ -71,7 +71,8 @@ impl<'a> Compiler<'a> {
             }
             None => {
                 let thread_local = storage.thread_local;
-                let global = Global { initializer: None, constant: false, thread_local, maybe_absent: false };
+                let global =
+                    Global { initializer: None, constant: false, thread_local, in_flash: false, maybe_absent: false };
                 (self.new_site(name, SiteKind::Global(global), Some(layout)), false)
             }
         };
