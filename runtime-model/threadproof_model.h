@@ -54,6 +54,8 @@ void *tp_outside_memory(void);
 /* The model's own memory, where threads share it. These accesses never race. */
 tp_int tp_peek(const void *address, tp_int bytes);
 void tp_poke(void *address, tp_int bytes, tp_int value);
+void *tp_peek_pointer(const void *address, tp_int bytes);
+void tp_poke_pointer(void *address, tp_int bytes, const void *value);
 void tp_post(void *own, const void *from, tp_int bytes);
 void tp_fetch(void *to, const void *own, tp_int bytes);
 /* The bytes hold no value at all, so that they yield only what is put there later. */
@@ -72,6 +74,20 @@ void tp_restart(void *thread);
 void tp_suspend(void *thread);
 void tp_set_priority(void *thread, tp_int priority, int fifo);
 void tp_lock_preemption(int on);
+tp_int tp_own_priority(void);
+/* It is an error if the thread's function returns. */
+void tp_forbid_return(void *thread);
+/* The local variables of all calls in progress end, as when a kernel resets the stack pointer. */
+void tp_end_frames(void);
+
+/* Interrupts. On Cortex-M, the priority byte n is the priority -n. A spawned handler may run at once. */
+void *tp_spawn_handler(const void *body, tp_int priority);
+int tp_in_handler(void);
+int tp_interrupts_are_disabled(void);
+/* A threshold masks all tasks, and the handlers of at most this priority. */
+void tp_set_threshold(tp_int priority);
+void tp_clear_threshold(void);
+int tp_has_threshold(void);
 
 /* Recursive mutexes, released by tp_unlock. tp_take is a try or timed lock that succeeds, and cannot deadlock. */
 enum tp_protocol { TP_NO_PROTOCOL, TP_INHERITANCE, TP_CEILING };

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 
 use super::arguments::Check;
 use crate::finding::Rule;
@@ -20,16 +20,12 @@ pub fn request(arguments: &Check) -> Result<Request> {
         }
         None => Build::of_files(inputs),
     };
-    ensure!(
-        !config.has_priorities() || arguments.scheduler.or(config.scheduler).is_some(),
-        "the configuration has priorities or interrupts, so it must choose a scheduler; at its top, write \
-         `scheduler = \"priority\"` for one processor, or `scheduler = \"parallel\"` for several"
-    );
+    let lacks_scheduler = config.has_priorities() && arguments.scheduler.or(config.scheduler).is_none();
     let (enable, disable) = (&arguments.reporting.enable, &arguments.reporting.disable);
     if let Some(rule) = enable.iter().find(|rule| disable.contains(rule)) {
         bail!("`{}` is given to both --enable and --disable; leave one out", rule.id());
     }
-    let mut request = Request::new(build, config);
+    let mut request = Request { lacks_scheduler, ..Request::new(build, config) };
     request.clang_arguments.clone_from(clang_arguments);
     request.optimized.clone_from(&arguments.optimized);
     request.entry = arguments.entry.clone().unwrap_or(request.entry);

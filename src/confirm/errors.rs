@@ -37,7 +37,7 @@ fn is_same(old: &Finding, new: &Finding) -> bool {
         rule => old.rule == rule || is_bad_access(old.rule) && is_bad_access(rule),
     };
     let is_at_same_place = match new.rule {
-        Rule::DataRace if old.message == new.message => true,
+        _ if old.race.as_ref().zip(new.race.as_ref()).is_some_and(|(old, new)| old.subject == new.subject) => true,
         Rule::DataRace | Rule::Deadlock if new.place.line > 0 => {
             places(new).all(|own| places(old).any(|its| is_on_line(own, its)))
         }

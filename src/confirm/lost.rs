@@ -58,5 +58,6 @@ fn note(own: &Matched, place: &Place, message: String) -> Finding {
         related: Vec::new(),
         traces: vec![own.access.trace.clone()],
         notes: vec!["to pass a value between threads, make the variable atomic or guard it with a lock".into()],
+        race: None,
     }
 }

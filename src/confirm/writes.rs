@@ -201,6 +201,7 @@ impl<'a> Comparer<'a> {
             related,
             traces: vec![access.trace.clone()],
             notes: notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()).collect(),
+            race: None,
         }
     }
 }

@@ -33,7 +33,7 @@ pub enum Age {
 }
 
 impl ObjectId {
-    pub const MAX_SITES: usize = (1 << SITE_BITS) - 6;
+    pub const MAX_SITES: usize = (1 << SITE_BITS) - 7;
     pub const MAX_THREADS: usize = 1 << THREAD_BITS;
 
     /// Stands for every escaped object at once, as an unknown pointer does.
@@ -47,6 +47,9 @@ impl ObjectId {
     pub const CONTENDERS: Self = Self::fixed(Self::MAX_SITES as u32 + 4);
     /// The same for the numbers that a thread has drawn.
     pub const DRAWS: Self = Self::fixed(Self::MAX_SITES as u32 + 5);
+
+    /// All fixed addresses, each at its own offset.
+    pub const DEVICES: Self = Self::fixed(Self::MAX_SITES as u32 + 6);
 
     pub const fn fixed(site: u32) -> Self {
         Self(site as u64)

@@ -2,11 +2,13 @@
 
 mod example;
 mod insight;
+mod race;
 mod rule;
 
 use std::path::PathBuf;
 
 pub use insight::{FileInsight, Insight, LineState, SharedUse, SharedVariable, VariableRange};
+pub use race::{RaceDetail, RaceKind};
 pub use rule::Rule;
 
 #[derive(Clone, Debug, Default)]
@@ -120,6 +122,7 @@ pub struct Finding {
     /// How each thread that takes part gets there.
     pub traces: Vec<Trace>,
     pub notes: Vec<String>,
+    pub race: Option<RaceDetail>,
 }
 
 impl Finding {

@@ -52,6 +52,7 @@ impl Rule {
                 self,
                 Self::IntegerOverflow
                     | Self::DataRace
+                    | Self::VolatileRace
                     | Self::Deadlock
                     | Self::PriorityInversion
                     | Self::UnsignedWrap
@@ -231,8 +232,9 @@ rules! {
         summary: "Two threads access the same memory without synchronization",
         description: "Two accesses to the same bytes can overlap in time, while at least one is a write and at least \
             one is not atomic. Updates can be lost, and values can be torn or stale. There is one finding for each \
-            memory location, and it names every access that takes part.",
-        help: "Hold the same mutex at every access, or make the variable `_Atomic`. `volatile` does not synchronize.",
+            variable or member. It says what can go wrong, and names every access that takes part.",
+        help: "Hold the same mutex at every access, mask the handler that takes part, or make the variable \
+            `_Atomic`. `volatile` does not make an update or a wide access atomic.",
     }
     Deadlock {
         id: "deadlock",
@@ -308,5 +310,16 @@ rules! {
             Only `threadproof confirm` reports it.",
         help: "Build both forms from the same source and macros. A warning may only mean that optimized code is \
             harder to analyse: try `--precision high`, or build without `-O3`, vectors and unrolling.",
+    }
+    VolatileRace {
+        id: "volatile-race",
+        on_by_default: false,
+        security_severity: 3.0,
+        cwe: 362,
+        summary: "A volatile word is shared without synchronization",
+        description: "Two accesses to a volatile variable race in the sense of the C standard. On a microcontroller \
+            with one core each is a single instruction and no update is lost, so this is no `data-race`. It would \
+            be one on a second core, or on a processor with a narrower word.",
+        help: "Make the variable `_Atomic`, or mask the handler around each access.",
     }
 }

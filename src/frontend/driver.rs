@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::clang::{self, Clang};
 use super::compile::Overflow;
@@ -29,6 +29,8 @@ pub struct Request {
     /// Those that will be reported.
     pub rules: Vec<Rule>,
     pub config: Arc<Config>,
+    /// The configuration has priorities, and nobody has chosen a scheduler. Only a microcontroller has a default then.
+    pub lacks_scheduler: bool,
     /// The running program is not `threadproof`, so it cannot screen IR in a child.
     pub is_embedded: bool,
 }
@@ -47,6 +49,7 @@ impl Request {
             optimized: None,
             rules,
             config: config.into(),
+            lacks_scheduler: false,
             is_embedded: false,
         }
     }
@@ -57,7 +60,13 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let linked = timed("load", || link_inputs(request, stop))?;
     timed("lower", || {
         let Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats } = linked;
-        let mut program = Program { has_priorities, ..stream::lower_units(units, &resolution, entry, stop)? };
+        let mut program = stream::lower_units(units, &resolution, entry, stop)?;
+        program.has_priorities = has_priorities || program.target.processor.is_some();
+        ensure!(
+            !request.lacks_scheduler || program.target.processor.is_some(),
+            "the configuration has priorities or interrupts, so it must choose a scheduler; at its top, write \
+             `scheduler = \"priority\"` for one processor, or `scheduler = \"parallel\"` for several"
+        );
         overflow::record(unchecked_overflows, &mut program);
         model::attach(&mut program, &request.models)?;
         request.config.apply(&mut program)?;

@@ -82,6 +82,10 @@ impl<'a> Prepared<'a> {
         &self.statics.globals
     }
 
+    pub fn body(&self, function: FunctionId) -> Option<(&'a Body, &Flow)> {
+        self.code(function).map(|code| (code.body, &code.flow))
+    }
+
     pub fn names(&self, function: FunctionId) -> Option<&Names<'a>> {
         self.code(function).map(|code| &code.names)
     }

@@ -28,7 +28,7 @@ pub use code::Prepared;
 pub use observe::Subject;
 pub use resume::Leftovers;
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, ThreadSummary, Wait};
+pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, Manner, ThreadSummary, Wait};
 pub use threads::{Event, EventKind};
 
 use self::calls::{CallStack, Footprint, Reuse};

@@ -92,11 +92,21 @@ impl AccessKind {
     }
 }
 
+/// What the hardware makes of an access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Manner {
+    Plain,
+    /// It is volatile, and one instruction on a microcontroller's only core.
+    Word,
+    Device,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Access {
     pub object: ObjectId,
     pub loc: Loc,
     pub kind: AccessKind,
+    pub manner: Manner,
     pub config: Config,
     pub ownership: Option<Ownership>,
 }
@@ -107,6 +117,10 @@ pub struct Accessed {
     pub path: CallPath,
     /// The address as the program has it, with the number of bytes.
     pub address: Option<(FunctionId, Operand, u64)>,
+    /// The operands that it stores. A macro may have several stores at one position.
+    pub stored: Vec<(FunctionId, Operand)>,
+    /// It is one load or store, and not a copy or a call.
+    pub is_scalar: bool,
     /// The library function that makes the access.
     pub library: Option<FunctionId>,
 }

@@ -265,4 +265,32 @@ primitives! {
     MaskInterrupts "mask_interrupts" 1,
     /// `lock_preemption(on)`: while it is locked, only handlers preempt the caller. It nests.
     LockPreemption "lock_preemption" 1,
+    /// `forbid_return(handle)`: it is an error if that thread's function returns.
+    ForbidReturn "forbid_return" 1,
+    /// `end_frames()`: the local variables of all calls in progress end, as when the stack pointer is reset.
+    EndFrames "end_frames" 0,
+
+    /// `in_handler()`: whether the caller is an interrupt handler.
+    InHandler "in_handler" 0,
+    /// `enter_handler(priority, kind)`, in `handler_start`: gives this run its priority. With kind 0 only higher
+    /// handlers preempt it; with 1 its equals do too, itself included; with 2 no mask keeps it out.
+    EnterHandler "enter_handler" 2,
+    /// `interrupts_are_masked()`: what `mask_interrupts` was last given; [0, 1] where that is not known.
+    InterruptsAreMasked "interrupts_are_masked" 0,
+    /// `mask_faults(on)`: as `mask_interrupts`, for a second mask.
+    MaskFaults "mask_faults" 1,
+    FaultsAreMasked "faults_are_masked" 0,
+    /// `set_threshold(priority)`: masks all tasks, and the handlers of at most this priority.
+    SetThreshold "set_threshold" 1,
+    /// `raise_threshold(priority)`: the same, unless that would unmask any.
+    RaiseThreshold "raise_threshold" 1,
+    ClearThreshold "clear_threshold" 0,
+    HasThreshold "has_threshold" 0,
+    /// `start_handlers(first, bits)`: each bit stands for a line, from `first` up. The handlers on those that may be set
+    /// may run from now on. `start_handlers()` is for those whose line is not known.
+    StartHandlers "start_handlers" 0 | 2,
+    /// `enable_lines(first, bits)`: as `start_handlers`, and it undoes `disable_lines`.
+    EnableLines "enable_lines" 2,
+    /// `disable_lines(first, bits)`: their handlers do not preempt the caller, unless another thread may enable them.
+    DisableLines "disable_lines" 2,
 }

@@ -27,6 +27,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         sources: Default::default(),
         entry: FunctionId::new(0),
         handlers: Vec::new(),
+        hardware: Default::default(),
         constructors: Vec::new(),
         destructors: Vec::new(),
         startup: Vec::new(),

@@ -1,6 +1,6 @@
 //! The processor that bare-metal code runs on, and the functions that it calls by itself.
 
-use super::FunctionId;
+use super::{Contract, FunctionId};
 
 /// A microcontroller with a model in `runtime-model/processors`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,4 +30,29 @@ pub struct Handler {
     pub line: Option<u16>,
     /// Its prologue unmasks interrupts, as that of an AVR `interrupt` function does.
     pub starts_unmasked: bool,
+}
+
+/// What the models and the configuration say of the hardware.
+#[derive(Debug, Default)]
+pub struct Hardware {
+    pub registers: Vec<Register>,
+    /// Run before each call of one of `Program::handlers`, with its line, or -1, and whether it starts unmasked.
+    pub handler_start: Vec<Contract>,
+    /// Run at each call of a function with no source and no model.
+    pub unknown_call: Vec<Contract>,
+    /// Handlers that need a second line too, which stands for an enable bit of their peripheral.
+    pub second_lines: Vec<(FunctionId, u16)>,
+}
+
+/// Steps that follow each read, or each write, of some fixed addresses.
+#[derive(Debug)]
+pub struct Register {
+    pub first: u64,
+    pub bytes: u64,
+    pub is_write: bool,
+    /// It gets the access's offset from `first`, which may be negative, its size, and the value if it is a write. What
+    /// it returns is the value of a read.
+    pub contract: Contract,
+    /// It is the processor's own, so no update of it is lost to a handler.
+    pub is_core: bool,
 }

@@ -1,5 +1,6 @@
 //! An owned SSA program. It knows nothing of LLVM, and nothing of abstract values.
 
+mod buffers;
 mod contract;
 #[cfg(test)]
 pub mod fixture;

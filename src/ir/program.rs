@@ -3,8 +3,8 @@
 use cranelift_entity::PrimaryMap;
 
 use super::{
-    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Handler, InputRange, Loc, Operand, Processor,
-    SiteId, SourceMap,
+    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Handler, Hardware, InputRange, Loc, Operand,
+    Processor, SiteId, SourceMap,
 };
 
 #[derive(Debug)]
@@ -20,6 +20,7 @@ pub struct Program {
     pub entry: FunctionId,
     /// The processor's model says when each may run.
     pub handlers: Vec<Handler>,
+    pub hardware: Hardware,
     /// In the order in which they run.
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,

@@ -15,11 +15,12 @@ use crate::finding::Finding;
 pub fn of_each(findings: &[Finding], sources: &Sources) -> Vec<String> {
     let mut occurrences: FxHashMap<u64, usize> = FxHashMap::default();
     let fingerprint = |finding: &Finding| {
-        let file = finding.place.file.file_name().unwrap_or_default().to_string_lossy();
-        let (line, span) = sources.locate(&finding.place).excerpt.unwrap_or_default();
+        let place = finding.race.as_ref().map_or(&finding.place, |race| &race.anchor);
+        let file = place.file.file_name().unwrap_or_default().to_string_lossy();
+        let (line, span) = sources.locate(&place).excerpt.unwrap_or_default();
         let (statement, culprit) = (expression::code(&line), expression::code(&line[span]));
         let mut hasher = FnvHasher::default();
-        hasher.write([finding.rule.id(), &file, &finding.place.function, &statement, &culprit].join("\0").as_bytes());
+        hasher.write([finding.rule.id(), &file, &place.function, &statement, &culprit].join("\0").as_bytes());
         let occurrence = occurrences.entry(hasher.finish()).or_default();
         *occurrence += 1;
         format!("{:016x}:{occurrence}", hasher.finish())

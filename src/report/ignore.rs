@@ -60,7 +60,10 @@ impl Ignores {
 
     /// The reason of a comment that hides the finding. A race or deadlock stands at every place that it names.
     pub fn reason_to_hide(&mut self, finding: &Finding, sources: &Sources) -> Option<String> {
-        let related = finding.related.iter().filter(|_| matches!(finding.rule, Rule::DataRace | Rule::Deadlock));
+        let related = finding
+            .related
+            .iter()
+            .filter(|_| matches!(finding.rule, Rule::DataRace | Rule::VolatileRace | Rule::Deadlock));
         let mut reason = None;
         for place in [&finding.place].into_iter().chain(related.map(|related| &related.place)) {
             let here = self.valid.get_mut(&(sources.file(&place.file).path.clone(), Some(place.line)));

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Entry, HiddenBy, Report, wording};
-use crate::finding::Place;
+use crate::finding::{Place, RaceKind};
 
 /// Rises when a field goes or changes its meaning, and not when one is added.
 pub const FORMAT_VERSION: u32 = 1;
@@ -94,6 +94,7 @@ impl Report {
                 json!({ "thread": trace.thread, "steps": array(&trace.steps, |step| self.json_place(step)) })
             }),
             "notes": finding.notes,
+            "race_kind": finding.race.as_ref().and_then(|race| race.kind).map(RaceKind::name),
             "fingerprint": fingerprint,
         })
     }

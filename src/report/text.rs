@@ -11,6 +11,7 @@ use crate::finding::{Finding, Gap, Place, Severity, Trace};
 
 /// Beyond these, a related place gets one line and no excerpt.
 const MOST_EXCERPTS: usize = 8;
+const FEW_ACCESSES: usize = 3;
 const MOST_RELATED: usize = 20;
 const MOST_TRACES: usize = 4;
 const MOST_STEPS: usize = 12;
@@ -32,7 +33,7 @@ impl Report {
         let gaps = self.outcome.gaps.iter().take(MOST_GAPS).map(|gap| self.gap_group(gap));
         let unused = self.unused_ignores.iter().map(|unused| {
             let title = Level::WARNING.primary_title(harmless(&unused.message)).id("unused-ignore");
-            title.elements(elements(self.mark(&unused.place, "", AnnotationKind::Primary), []))
+            title.elements(elements(self.mark(&unused.place, "", AnnotationKind::Primary), [], 0))
         });
         let mut text: String =
             findings.chain(unused).chain(gaps).map(|group| renderer.render(&[group]) + "\n\n").collect();
@@ -88,13 +89,17 @@ impl Report {
             notes.push(format!("`--format json` has {}", count(finding.traces.len() - MOST_TRACES, "more trace")));
         }
         let title = level.primary_title(harmless(&finding.message)).id(finding.rule.id());
-        title.elements(elements(primary, related)).elements(notes.into_iter().map(|note| Level::NOTE.message(note)))
+        // Two accesses show a race, and many more excerpts would bury them.
+        let excerpts = if finding.race.is_some() && finding.related.len() > FEW_ACCESSES { 1 } else { MOST_EXCERPTS };
+        title
+            .elements(elements(primary, related, excerpts))
+            .elements(notes.into_iter().map(|note| Level::NOTE.message(note)))
     }
 
     fn gap_group(&self, gap: &Gap) -> Group<'static> {
         let title = Level::ERROR.with_name("incomplete").primary_title(harmless(&gap.reason));
         let marks = gap.place.iter().map(|place| self.mark(place, "", AnnotationKind::Primary));
-        title.elements(marks.flat_map(|mark| elements(mark, [])))
+        title.elements(marks.flat_map(|mark| elements(mark, [], 0)))
     }
 
     /// "in thread `logger`: logger (main.c:40) -> flush (log.c:12)", or one call a line if there are more.
@@ -120,7 +125,7 @@ impl Report {
 }
 
 /// The excerpts, the primary one first, and then a line for each place that has none.
-fn elements(primary: Mark, related: impl IntoIterator<Item = Mark>) -> Vec<Element<'static>> {
+fn elements(primary: Mark, related: impl IntoIterator<Item = Mark>, most_excerpts: usize) -> Vec<Element<'static>> {
     let (mut elements, mut listed) = (Vec::new(), Vec::new());
     let mut excerpts: Vec<Vec<Mark>> = Vec::new();
     if primary.at.excerpt.is_some() {
@@ -132,7 +137,7 @@ fn elements(primary: Mark, related: impl IntoIterator<Item = Mark>) -> Vec<Eleme
         listed.extend(Some(words.join(": ")).filter(|line| !line.is_empty()));
     }
     for (index, mark) in related.into_iter().enumerate() {
-        if index >= MOST_EXCERPTS || mark.at.excerpt.is_none() {
+        if index >= most_excerpts || mark.at.excerpt.is_none() {
             let function = if mark.function.is_empty() { String::new() } else { format!(", in `{}`", mark.function) };
             listed.push(format!("{}{function}: {}", harmless(&mark.at.file_and_line()), mark.label));
         } else if let Some(excerpt) = excerpts.iter_mut().find(|marks| marks.iter().any(|other| is_near(&mark, other)))

@@ -7,10 +7,10 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::ObjectId;
 use crate::finding::{Scheduler, Trace};
-use crate::interpret::{AccessKind, Prepared};
+use crate::interpret::{AccessKind, Manner, Prepared};
 use crate::ir::{FunctionId, Loc};
 use crate::memory::{Contents, Spans};
-use crate::sync::{Channel, Lock, Mode, ThreadId, ThreadSet};
+use crate::sync::{Channel, Lock, Mode, Rank, ThreadId, ThreadSet};
 
 #[derive(Default)]
 pub struct Conduct {
@@ -44,14 +44,18 @@ pub struct Guard {
     /// Another analysis may see other locks: these are uncertain, or were inferred from how a word is used.
     pub is_uncertain: bool,
     /// Only threads above this can cut in.
-    pub floor: i64,
+    pub floor: Rank,
     /// The threads that may be running, its own if there are several of it.
     pub rivals: ThreadSet,
 }
 
 pub(super) fn gather(prepared: &Prepared, solution: &Solution) -> Conduct {
     let (wording, environment) = (Wording::new(prepared, solution), &solution.environment);
-    let touches: Vec<Touch> = races::touches_by_object(solution).into_values().flatten().collect();
+    let touches: Vec<Touch> = races::touches_by_object(solution)
+        .into_values()
+        .flatten()
+        .filter(|touch| touch.access.manner != Manner::Device)
+        .collect();
     let mut ever_running: BTreeMap<ThreadId, ThreadSet> = BTreeMap::new();
     for touch in &touches {
         ever_running.entry(touch.thread).or_default().add_all(&touch.access.config.running);
@@ -66,7 +70,7 @@ pub(super) fn gather(prepared: &Prepared, solution: &Solution) -> Conduct {
             locks: config.holds.iter().filter_map(|hold| Some((hold.protection()?, hold.mode))).collect(),
             is_uncertain: !config.maybe_held.is_empty()
                 || config.holds.iter().any(|hold| hold.mutex.lock().is_none_or(is_inferred)),
-            floor: if environment.scheduler == Scheduler::Priority { config.floor() } else { i64::MIN },
+            floor: if environment.scheduler == Scheduler::Priority { config.floor() } else { Rank::LOWEST },
             rivals: ever_running.iter().filter(overlaps).map(|(other, _)| *other).collect(),
         }
     };

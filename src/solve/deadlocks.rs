@@ -213,5 +213,6 @@ fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
             .collect(),
         traces: waiters.iter().map(|waiter| wording.trace(waiter.thread, waiter.path, waiter.wait.loc)).collect(),
         notes: (waiters.len() == 1).then_some(alone).into_iter().collect(),
+        race: None,
     }
 }

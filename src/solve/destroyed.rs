@@ -72,6 +72,7 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
                 .collect(),
             traces: [first, end].map(|touch| wording.trace(touch.thread, touch.path, touch.loc)).into(),
             notes: Vec::new(),
+            race: None,
         });
     }
     (findings, named)

@@ -7,7 +7,7 @@ use super::rounds::{self, Solution};
 use crate::domain::{ObjectId, Storage};
 use crate::finding::Scheduler;
 use crate::interpret::{AccessKind, Controls, Prepared};
-use crate::sync::{Channel, Environment, Handoff, Idioms, Role, ThreadId, Word};
+use crate::sync::{Activation, Channel, Environment, Handoff, Idioms, Role, ThreadId, Word};
 
 /// One idiom can rest on another, as a counter under a spin lock does.
 const MOST_ATTEMPTS: usize = 5;
@@ -78,8 +78,8 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
         (idioms.openers, idioms.turns) = opening_order(solution).unwrap_or_default();
     }
     let has_wild_writes = environment.interferences.on(ObjectId::ANYWHERE).next().is_some();
-    for (word, writes) in
-        written_words(&touches).filter(|(word, _)| !has_wild_writes && !prepared.has_inputs(word.object))
+    for (word, writes) in written_words(&touches)
+        .filter(|(word, _)| !has_wild_writes && !prepared.has_inputs(&environment.facts, word.object))
     {
         let is_atomic = writes.iter().any(|touch| is_atomic(touch.access.kind));
         if !(has_races && (is_cheap || is_atomic) || may_fail && is_cheap) || is_used(&idioms, word) {
@@ -170,7 +170,9 @@ fn opening_order(solution: &Solution) -> Option<(Vec<ThreadId>, BTreeMap<ThreadI
             .launches
             .iter()
             .all(|launch| launch.running.is_empty() && launch.declared == *declared && launch.punctual == *declared);
-    let is_handler = |thread: &ThreadId| environment.threads.creation(*thread).is_some_and(|creation| creation.repeats);
+    let is_handler = |thread: &ThreadId| {
+        environment.threads.creation(*thread).is_some_and(|creation| creation.activation != Activation::Once)
+    };
     let mut waiting: Vec<_> = declared
         .iter()
         .filter(|thread| is_plain && !is_handler(thread))

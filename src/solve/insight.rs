@@ -33,7 +33,7 @@ pub(super) fn gather(
             file.ranges.insert(line, ranges);
         }
     }
-    Insight { files, shared: shared_variables(wording, &solution.environment, touches) }
+    Insight { files, shared: shared_variables(wording, &solution.environment, is_proved, touches) }
 }
 
 fn line_states(
@@ -85,11 +85,12 @@ fn line_states(
 fn shared_variables(
     wording: &Wording,
     environment: &Environment,
+    is_proved: &BTreeMap<(Rule, Loc), bool>,
     by_object: &BTreeMap<ObjectId, Vec<Touch>>,
 ) -> Vec<SharedVariable> {
     // The elements of an array, and the blocks of an allocation site, have one name and are one variable.
     let mut by_name: BTreeMap<String, (Vec<Touch>, bool)> = BTreeMap::new();
-    for (object, touches) in by_object {
+    for (object, touches) in by_object.iter().filter(|(object, _)| **object != ObjectId::DEVICES) {
         if !Contest::among(environment, touches.iter()).has_write() {
             continue;
         }
@@ -101,7 +102,8 @@ fn shared_variables(
             if contest.has_write() {
                 let (takers, races) = by_name.entry(wording.prepared.part_name(*object, part)).or_default();
                 takers.extend(within().filter(|touch| contest.0.contains_key(&class(touch))));
-                *races |= contest.0.values().any(|races| *races);
+                let is_reported = |touch: &Touch| is_proved.get(&(Rule::DataRace, touch.access.loc)) == Some(&false);
+                *races |= contest.0.values().any(|races| *races) && within().any(is_reported);
             }
         }
     }

@@ -39,6 +39,7 @@ pub(super) fn find(wording: &Wording, solution: &Solution, stages: &[Stage]) -> 
             }],
             traces: [&handler, holder].map(|stage| wording.trace(stage.thread, &stage.path, stage.loc)).into(),
             notes: Vec::new(),
+            race: None,
         });
     }
     findings

@@ -8,7 +8,7 @@ use super::wording::Wording;
 use crate::finding::{Finding, Related, Rule, Severity};
 use crate::interpret::EventKind;
 use crate::ir::Loc;
-use crate::sync::{Environment, Mode, Mutex};
+use crate::sync::{Environment, Level, Mode, Mutex};
 
 /// A holder of the mutex, and a thread that can preempt it but not the waiter.
 fn culprits<'a>(
@@ -21,8 +21,8 @@ fn culprits<'a>(
         || stages.iter().filter(|stage| stage.lowest() < waiter.highest() && stage.coexists(waiter, environment));
     below().filter(|holder| holder.keeps_out(mutex, mode)).find_map(|holder| {
         let is_between = |third: &&Stage| {
-            third.lowest().max(holder.lowest() + 1) <= third.highest().min(waiter.highest() - 1)
-                && third.coexists(holder, environment)
+            let least = third.lowest().max(holder.lowest().above());
+            least <= third.highest() && least < waiter.highest() && third.coexists(holder, environment)
         };
         Some([holder, below().find(is_between)?])
     })
@@ -55,10 +55,10 @@ pub(super) fn find(wording: &Wording, solution: &Solution, stages: &[Stage]) -> 
 fn describe(wording: &Wording, mutex: &Mutex, [waiter, holder, third]: [&Stage; 3]) -> Finding {
     let name = |stage: &Stage| {
         let priority = match (stage.lowest(), stage.highest()) {
-            (low, _) if low == i64::from(i32::MIN) => "of unknown priority".to_owned(),
-            (_, high) if high > i64::from(i32::MAX) => "above all threads".to_owned(),
-            (low, high) if low == high => format!("of priority {low}"),
-            (low, high) => format!("of a priority in [{low}, {high}]"),
+            (Level::LOWEST_TASK, _) => "of unknown priority".to_owned(),
+            (_, high) if high > Level::HIGHEST_TASK => "above all threads".to_owned(),
+            (low, high) if low == high => format!("of priority {}", low.number()),
+            (low, high) => format!("of a priority in [{}, {}]", low.number(), high.number()),
         };
         format!("thread `{}`, {priority},", wording.thread(stage.thread))
     };
@@ -73,5 +73,6 @@ fn describe(wording: &Wording, mutex: &Mutex, [waiter, holder, third]: [&Stage; 
         related: vec![related(holder, "may hold the mutex"), related(third, "may preempt the holder")],
         traces: [waiter, holder].map(|stage| wording.trace(stage.thread, &stage.path, stage.loc)).into(),
         notes: Vec::new(),
+        race: None,
     }
 }

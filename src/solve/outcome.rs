@@ -10,7 +10,7 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use super::{deadlocks, destroyed, interrupts, inversions, stages};
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
-use crate::interpret::{Awaited, CallPath, Complaint, Prepared, ThreadSummary};
+use crate::interpret::{Awaited, CallPath, Complaint, Manner, Prepared, ThreadSummary};
 use crate::ir::{Definition, Loc};
 use crate::sync::ThreadId;
 
@@ -59,8 +59,11 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         touches
             .values()
             .flatten()
-            .map(|touch| ((Rule::DataRace, touch.access.loc), !racing.contains(&touch.access.loc))),
+            .map(|touch| ((Rule::DataRace, touch.access.loc), !racing.contains(&(Rule::DataRace, touch.access.loc)))),
     );
+    let words = touches.values().flatten().filter(|touch| touch.access.manner == Manner::Word);
+    is_proved
+        .extend(words.map(|touch| (Rule::VolatileRace, touch.access.loc)).map(|key| (key, !racing.contains(&key))));
     for wait in
         summaries().flat_map(|(_, summary)| summary.waits.keys()).filter(|wait| wait.awaited != Awaited::Nothing)
     {
@@ -91,6 +94,12 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         created_at: solution.environment.threads.creation(*thread).map(|creation| wording.place(creation.loc)),
         multiple: solution.environment.is_multiple(*thread),
     };
+    let mut assumptions = assumptions(&wording, solution);
+    assumptions.extend(findings.iter().find(|finding| finding.rule == Rule::VolatileRace).map(|word| Assumption {
+        kind: AssumptionKind::Model,
+        subject: "an aligned volatile word is read or written in one instruction, which nothing interrupts".into(),
+        place: Some(word.place.clone()),
+    }));
     Outcome {
         findings,
         checks: count(&is_proved),
@@ -98,7 +107,7 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         scheduler: solution.environment.scheduler,
         defined_functions: defined().count(),
         unreached_functions,
-        assumptions: assumptions(&wording, solution),
+        assumptions,
         gaps: gaps.into_iter().collect(),
         rounds: solution.rounds,
         partitions: summaries().map(|(_, summary)| partitions(summary)).sum(),
@@ -136,7 +145,17 @@ fn assumptions(wording: &Wording, solution: &Solution) -> Vec<Assumption> {
 fn initializer_overflow(place: Place) -> Finding {
     let (label, related, traces, notes) = Default::default();
     let message = "this initializer overflows a signed integer".to_owned();
-    Finding { rule: Rule::IntegerOverflow, severity: Severity::Error, message, place, label, related, traces, notes }
+    Finding {
+        rule: Rule::IntegerOverflow,
+        severity: Severity::Error,
+        message,
+        place,
+        label,
+        related,
+        traces,
+        notes,
+        race: None,
+    }
 }
 
 fn run_time_error(wording: &Wording, origins: &Origins, (loc, rule): (Loc, Rule), check: &Judged) -> Option<Finding> {
@@ -153,5 +172,6 @@ fn run_time_error(wording: &Wording, origins: &Origins, (loc, rule): (Loc, Rule)
         related,
         traces: vec![wording.trace(*thread, path, loc)],
         notes,
+        race: None,
     })
 }

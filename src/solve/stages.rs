@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::rounds::Solution;
 use crate::interpret::{CallPath, EventKind};
 use crate::ir::Loc;
-use crate::sync::{Config, Environment, Mode, Mutex, ThreadId};
+use crate::sync::{Config, Environment, Level, Mode, Mutex, ThreadId};
 
 /// A thread in one configuration.
 #[derive(Clone)]
@@ -17,13 +17,13 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn lowest(&self) -> i64 {
+    pub fn lowest(&self) -> Level {
         self.config.priority.effective(&self.config.holds).0
     }
 
-    pub fn highest(&self) -> i64 {
+    pub fn highest(&self) -> Level {
         let lent = self.config.holds.iter().filter_map(|hold| hold.protocol.lent);
-        lent.fold(self.config.priority.effective(&self.config.holds).1, i64::max)
+        lent.fold(self.config.priority.effective(&self.config.holds).1, Level::max)
     }
 
     pub fn keeps_out(&self, mutex: &Mutex, mode: Mode) -> bool {

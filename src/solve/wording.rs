@@ -95,7 +95,14 @@ impl<'a> Wording<'a> {
         let mut held = Vec::new();
         for hold in &config.holds {
             match (hold.mutex.lock(), hold.mode) {
-                (Some(Lock::INTERRUPT_MASK), _) => phrases.push("with interrupts masked".to_owned()),
+                (Some(Lock::INTERRUPT_MASK | Lock::FAULT_MASK), _) => phrases.push("with interrupts masked".to_owned()),
+                (Some(Lock::THRESHOLD), _) => phrases.push("with interrupts masked up to a threshold".to_owned()),
+                (Some(lock), _) if lock.as_line().is_some() => {
+                    let program = self.prepared.program;
+                    let handler = hold.protocol.masked_handler.map(|index| program.handlers[usize::from(index)]);
+                    phrases
+                        .extend(handler.map(|one| format!("with `{}` disabled", program.functions[one.function].name)));
+                }
                 (Some(Lock::PREEMPTION), _) => phrases.push("with preemption locked".to_owned()),
                 (_, Mode::Exclusive) => held.push(self.mutex(&hold.mutex)),
                 (_, Mode::Shared) => held.push(format!("{} for reading", self.mutex(&hold.mutex))),
@@ -131,6 +138,7 @@ impl<'a> Wording<'a> {
             .address
             .and_then(|(function, address, bytes)| self.prepared.names(function)?.pointee(address, bytes));
         match spelled.filter(|_| self.prepared.site(object).is_none() && object != ObjectId::ANYWHERE) {
+            _ if object == ObjectId::DEVICES => self.prepared.part_name(object, Some(span)),
             Some(spelled) => format!("`{spelled}`, in {}", self.prepared.object_name(object)),
             None => self.prepared.part_name(object, Some(span)),
         }

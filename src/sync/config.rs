@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Hold, Lock, Mode, Mutex, Priority, Stage, ThreadSet};
+use super::{Hold, Level, Lines, Lock, Mode, Mutex, Priority, Rank, Stage, ThreadSet};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Settings {
@@ -21,6 +21,9 @@ pub struct Settings {
     /// Those of them that are declared on every path, and are ready as soon as it starts.
     pub punctual: ThreadSet,
     pub priority: Priority,
+    pub lines: Lines,
+    /// A device may have been given an address.
+    pub has_lent_memory: bool,
     pub stage: Stage,
 }
 
@@ -59,8 +62,8 @@ impl Hash for Config {
 
 impl Config {
     pub fn new(holds: Vec<Hold>, running: ThreadSet, priority: Priority) -> Self {
-        let (maybe_held, declared, punctual, stage) = Default::default();
-        Settings { holds, maybe_held, running, declared, punctual, priority, stage }.into()
+        let (maybe_held, declared, punctual, lines, has_lent_memory, stage) = Default::default();
+        Settings { holds, maybe_held, running, declared, punctual, priority, lines, has_lent_memory, stage }.into()
     }
 
     #[must_use]
@@ -85,6 +88,8 @@ impl Config {
             joined.running.add_all(&other.running);
             joined.declared.add_all(&other.declared);
             joined.punctual = self.punctual.iter().filter(|one| other.punctual.contains(*one)).collect();
+            joined.lines.join_with(&other.lines);
+            joined.has_lent_memory |= other.has_lent_memory;
             joined.stage = joined.stage.join(other.stage);
             joined.priority = joined.priority.join(other.priority);
         })
@@ -130,16 +135,32 @@ impl Settings {
         self.precedes(other) || other.precedes(self)
     }
 
-    pub fn reach(&self) -> i64 {
+    pub fn reach(&self) -> Rank {
         self.priority.reach(&self.holds)
     }
 
-    pub fn floor(&self) -> i64 {
+    pub fn floor(&self) -> Rank {
         self.priority.floor(&self.holds)
     }
 
     /// On one processor: a thread can get here while the other is in the middle of a step there.
     pub fn can_preempt(&self, other: &Self) -> bool {
-        self.reach() > other.floor()
+        let is_masked = |own| other.holds.iter().any(|hold| hold.protocol.masked_handler == Some(own));
+        if self.lines.own.is_some_and(is_masked) {
+            return false;
+        }
+        match self.is_on_other_scale(other) || other.is_on_other_scale(self) {
+            true => self.reach() > Priority::UNKNOWN_HANDLER.floor(&other.holds),
+            false => self.reach() > other.floor(),
+        }
+    }
+
+    /// A harness or the configuration numbers its handlers from 0 up, which says nothing of the hardware's priorities.
+    fn is_on_other_scale(&self, other: &Self) -> bool {
+        self.lines.own.is_none() && self.priority.high >= Level::Interrupt(0) && other.lines.own.is_some()
+    }
+
+    pub fn hold_on(&self, lock: Lock) -> Option<&Hold> {
+        self.holds.iter().find(|hold| hold.mutex.lock() == Some(lock))
     }
 }

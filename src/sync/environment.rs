@@ -102,6 +102,7 @@ impl Births {
 impl Environment {
     /// Several instances of it may run at once.
     pub fn is_multiple(&self, thread: ThreadId) -> bool {
-        self.starts.get(&thread).is_some_and(|start| self.threads.covers(&start.config.running, thread))
+        let first = self.starts.get(&thread).map(|start| (thread, &start.config.running));
+        first.is_some_and(|first| self.threads.overlap(first, first))
     }
 }

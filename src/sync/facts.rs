@@ -4,9 +4,10 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::{LockInvariants, Mutex, Priority, ThreadId};
-use crate::domain::ObjectId;
+use super::{Enabler, Level, LockInvariants, Mutex, Priority, Rank, ThreadId};
+use crate::domain::{ObjectId, Storage};
 use crate::ir::FunctionId;
+use crate::memory::Span;
 
 /// A thread that may lock a mutex, for the priority scheduler.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,9 +15,23 @@ pub struct Contender {
     pub thread: ThreadId,
     pub mutex: Mutex,
     /// Its `Settings::reach` when it asks for the mutex.
-    pub reach: i64,
+    pub reach: Rank,
     /// The highest priority that it may lend to the holder.
-    pub priority: i64,
+    pub priority: Level,
+}
+
+/// Bytes whose address a device has been given, in every object of one site.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct DeviceBuffer {
+    pub is_on_heap: bool,
+    pub site: u32,
+    pub span: Span,
+}
+
+impl DeviceBuffer {
+    pub fn new(object: ObjectId, span: Span) -> Self {
+        Self { is_on_heap: object.storage() == Storage::Heap, site: object.site(), span }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +49,10 @@ pub struct Facts {
     pub exit_handlers: FxHashSet<FunctionId>,
     /// Threads that stand for a signal handler.
     pub signal_handlers: FxHashSet<ThreadId>,
+    /// Threads whose function has no caller to return to.
+    pub endless: FxHashSet<ThreadId>,
+    pub enablers: FxHashSet<Enabler>,
+    pub device_buffers: FxHashSet<DeviceBuffer>,
     pub contenders: FxHashSet<Contender>,
     /// Semaphores that start at no more than one.
     pub semaphores: FxHashSet<Mutex>,
@@ -60,7 +79,12 @@ impl Facts {
                 changed(ObjectId::CONTENDERS);
             }
         }
+        if grow(&mut self.enablers, &more.enablers) {
+            changed(ObjectId::CONTENDERS);
+        }
         grow(&mut self.crowded, &more.crowded)
+            | grow(&mut self.endless, &more.endless)
+            | grow(&mut self.device_buffers, &more.device_buffers)
             | grow(&mut self.unordered, &more.unordered)
             | grow(&mut self.cancelled, &more.cancelled)
             | grow(&mut self.restarted, &more.restarted)
@@ -81,12 +105,21 @@ impl Facts {
         threads.next().is_some_and(|first| first == new.thread || threads.any(|other| other != first))
     }
 
+    /// The bytes of the object that a device may write.
+    pub fn device_buffers_in(&self, object: ObjectId) -> impl Iterator<Item = Span> {
+        let own = self.device_buffers.iter().filter(move |buffer| **buffer == DeviceBuffer::new(object, buffer.span));
+        own.map(|buffer| buffer.span)
+    }
+
     pub fn may_be_cancelled(&self, thread: ThreadId) -> bool {
         self.cancelled.contains(&None) || self.cancelled.contains(&Some(thread))
     }
 
     /// The thread's own priority, with all that others may do to it.
     pub fn steer(&self, thread: ThreadId, own: Priority) -> Priority {
+        if own.is_of_handler() {
+            return own;
+        }
         let changes = self.steered.iter().filter(|(target, _)| target.is_none_or(|target| target == thread));
         changes.fold(own, |priority, (_, change)| priority.join(*change))
     }

@@ -1,5 +1,6 @@
 //! Mutexes, which are addresses, and the ways of holding one.
 
+use super::Level;
 use crate::domain::{Int, ObjectId, Targets, Value};
 
 /// One concrete mutex.
@@ -10,13 +11,32 @@ pub struct Lock {
 }
 
 impl Lock {
-    pub const INTERRUPT_MASK: Self = Self { object: ObjectId::SCHEDULER, offset: 0 };
-    pub const PREEMPTION: Self = Self { object: ObjectId::SCHEDULER, offset: 1 };
-    const FIRST_OPENING: u64 = 2;
+    /// PRIMASK, or the global interrupt flag of another processor.
+    pub const INTERRUPT_MASK: Self = Self::of_scheduler(0);
+    pub const PREEMPTION: Self = Self::of_scheduler(1);
+    /// A second mask of all interrupts, as FAULTMASK is.
+    pub const FAULT_MASK: Self = Self::of_scheduler(2);
+    /// Masks the levels up to its ceiling, as BASEPRI does.
+    pub const THRESHOLD: Self = Self::of_scheduler(3);
+    const FIRST_LINE: u64 = 1 << 16;
+    const FIRST_OPENING: u64 = 1 << 32;
+
+    const fn of_scheduler(offset: u64) -> Self {
+        Self { object: ObjectId::SCHEDULER, offset }
+    }
+
+    /// Stands for an interrupt line that its holder has disabled.
+    pub fn line(line: u16) -> Self {
+        Self::of_scheduler(Self::FIRST_LINE + u64::from(line))
+    }
+
+    pub fn as_line(self) -> Option<u16> {
+        self.offset.checked_sub(Self::FIRST_LINE).filter(|_| self.object == ObjectId::SCHEDULER)?.try_into().ok()
+    }
 
     /// Marks the opener of this rank until its first blocking point.
     pub fn opening(rank: u16) -> Self {
-        Self { object: ObjectId::SCHEDULER, offset: Self::FIRST_OPENING + u64::from(rank) }
+        Self::of_scheduler(Self::FIRST_OPENING + u64::from(rank))
     }
 
     pub fn as_opening(self) -> Option<u16> {
@@ -96,9 +116,11 @@ pub enum Mode {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Protocol {
     /// The holder runs at the first priority or above, and may run at the second.
-    pub ceiling: Option<(i64, i64)>,
+    pub ceiling: Option<(Level, Level)>,
     /// A waiter may lend the holder this priority at any moment.
-    pub lent: Option<i64>,
+    pub lent: Option<Level>,
+    /// The handler with this index in `Program::handlers` cannot preempt the holder.
+    pub masked_handler: Option<u16>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -74,6 +74,28 @@ impl FromIterator<ThreadId> for ThreadSet {
     }
 }
 
+/// When a thread's function runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Activation {
+    Once,
+    /// Again each time that it returns.
+    Periodic,
+    /// At each interrupt, for a handler that a model or the configuration declares.
+    Interrupt,
+    /// The same for this one of `Program::handlers`. It is one thread, whoever enables its line and however often.
+    Vector(u16),
+}
+
+impl Activation {
+    pub fn is_interrupt(self) -> bool {
+        matches!(self, Self::Interrupt | Self::Vector(_))
+    }
+
+    pub fn vector(self) -> Option<u16> {
+        if let Self::Vector(index) = self { Some(index) } else { None }
+    }
+}
+
 /// What tells one abstract thread from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Creation {
@@ -82,8 +104,7 @@ pub struct Creation {
     pub context: u64,
     pub loc: Loc,
     pub function: FunctionId,
-    /// The function runs again each time it returns, as an interrupt handler does.
-    pub repeats: bool,
+    pub activation: Activation,
 }
 
 #[derive(Clone)]
@@ -132,7 +153,9 @@ impl ThreadTree {
             return known;
         }
         let mut lineage = self.lineages[creation.parent.index()].clone();
-        if let Some(twin) = self.ids().find(|thread| self.merges_parents && self.has_site_of(*thread, &creation)) {
+        if let Some(twin) =
+            self.ids().find(|thread| self.has_one_thread(&creation) && self.has_site_of(*thread, &creation))
+        {
             self.lineages.iter_mut().filter(|own| own.contains(twin)).for_each(|own| own.add_all(&lineage));
             self.adoptions += 1;
             return twin;
@@ -147,15 +170,24 @@ impl ThreadTree {
     /// A thread that repeats the creation of one of its ancestors is that ancestor, which keeps the tree finite.
     pub fn find(&self, creation: &Creation) -> Option<ThreadId> {
         let is_alike = |thread: &ThreadId| self.has_site_of(*thread, creation);
-        if self.merges_parents {
+        if self.has_one_thread(creation) {
             return self.ids().find(is_alike).filter(|thread| self.descends_from(*thread, creation.parent));
         }
         let known = || self.ids().find(|thread| self.creation(*thread) == Some(creation));
         self.lineages[creation.parent.index()].iter().find(is_alike).or_else(known)
     }
 
+    fn has_one_thread(&self, creation: &Creation) -> bool {
+        self.merges_parents || creation.activation.vector().is_some()
+    }
+
+    /// It runs one of `Program::handlers`.
+    pub fn is_vectored(&self, thread: ThreadId) -> bool {
+        self.creation(thread).is_some_and(|creation| creation.activation.vector().is_some())
+    }
+
     fn has_site_of(&self, thread: ThreadId, creation: &Creation) -> bool {
-        let site = |creation: &Creation| (creation.loc, creation.function, creation.repeats);
+        let site = |creation: &Creation| (creation.loc, creation.function, creation.activation);
         self.creation(thread).is_some_and(|known| site(known) == site(creation))
     }
 
@@ -172,6 +204,10 @@ impl ThreadTree {
     /// Whether two points of execution can be in progress at once. Each lists the threads created before it and not
     /// joined since, so of two threads that overlap, the later knows of the earlier.
     pub fn overlap(&self, first: (ThreadId, &ThreadSet), second: (ThreadId, &ThreadSet)) -> bool {
+        if first.0 == second.0 && self.is_vectored(first.0) {
+            // Those who enable its line again make no second instance of it.
+            return first.1.contains(first.0) || second.1.contains(first.0);
+        }
         self.covers(first.1, second.0) || self.covers(second.1, first.0)
     }
 }

@@ -20,7 +20,7 @@ pub fn declare(config: &Config, program: &mut Program) -> Result<()> {
     Ok(())
 }
 
-fn number(text: &str) -> Result<u64> {
+pub fn number(text: &str) -> Result<u64> {
     let digits = text.trim().replace('_', "").to_lowercase();
     let parsed = digits.strip_prefix("0x").map_or_else(|| digits.parse(), |hex| u64::from_str_radix(hex, 16));
     parsed.ok().with_context(|| format!("`{text}` is not a number; write one such as 0x40001000"))

@@ -3,6 +3,7 @@
 mod functions;
 mod inputs;
 mod locks;
+mod registers;
 mod steps;
 mod syntax;
 mod threads;
@@ -88,6 +89,7 @@ impl Config {
         editor.describe_functions()?;
         editor.describe_locks()?;
         editor.describe_masks()?;
+        editor.describe_registers()?;
         editor.start_threads()?;
         inputs::declare(self, program)
     }

@@ -26,6 +26,7 @@ pub struct File {
     pub locks: Vec<Lock>,
     pub masks: Vec<Mask>,
     pub inputs: BTreeMap<Name, Bounds>,
+    pub registers: BTreeMap<Name, Register>,
     pub functions: BTreeMap<Name, Function>,
 }
 
@@ -85,6 +86,16 @@ pub struct Buffer {
     pub argument: Position,
     pub bytes: Option<u32>,
     pub size_argument: Option<Position>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case", expecting = "a table, such as { reads-back = true }")]
+pub struct Register {
+    pub bytes: Option<u8>,
+    pub reads_back: bool,
+    pub reset: Option<u32>,
+    /// The numbers of the bits that let each handler run.
+    pub enables: BTreeMap<Name, Vec<u8>>,
 }
 
 /// `[low, high]`, both included.

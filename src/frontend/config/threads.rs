@@ -59,7 +59,7 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn at_startup(&mut self, steps: Vec<Step>) {
+    pub fn at_startup(&mut self, steps: Vec<Step>) {
         self.program.startup.push(Contract { steps, ..Contract::default() });
     }
 }

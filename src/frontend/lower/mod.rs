@@ -94,6 +94,7 @@ impl<'a> Growing<'a> {
             sources: Default::default(),
             entry: symbols::function_at(entry),
             handlers: Vec::new(),
+            hardware: Default::default(),
             constructors: Vec::new(),
             destructors: Vec::new(),
             startup: Vec::new(),

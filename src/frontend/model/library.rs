@@ -4,7 +4,7 @@ use anyhow::Result;
 use rustc_hash::FxHashMap;
 
 use super::compile::is_built_in;
-use super::syntax::{At, Block, Declaration, DeclarationKind, Entry, Item, Pattern};
+use super::syntax::{At, Block, Declaration, DeclarationKind, Entry, Hook, Item, Pattern};
 
 #[derive(Default)]
 pub struct Library<'a> {
@@ -13,6 +13,7 @@ pub struct Library<'a> {
     arounds: Vec<(Pattern<'a>, [&'a Block<'a>; 2])>,
     pub startup: Vec<&'a Block<'a>>,
     pub thread_end: Vec<&'a Block<'a>>,
+    pub hooks: Vec<(&'a Hook<'a>, &'a Entry<'a>)>,
     pub items: FxHashMap<&'a str, (At<'a>, &'a Item<'a>)>,
     pub structs: FxHashMap<&'a str, (At<'a>, &'a [&'a str])>,
 }
@@ -33,7 +34,10 @@ impl<'a> Library<'a> {
         let &Declaration { at, overrides, ref kind } = declaration;
         let (name, earlier) = match kind {
             DeclarationKind::Entry(entry) => return self.add_model(Model { at, entry, overrides, layer }),
-            DeclarationKind::Around { .. } | DeclarationKind::Startup(_) | DeclarationKind::ThreadEnd(_)
+            DeclarationKind::Around { .. }
+            | DeclarationKind::Startup(_)
+            | DeclarationKind::ThreadEnd(_)
+            | DeclarationKind::Hook(..)
                 if overrides =>
             {
                 return Err(at.error("this has no name to override; remove `override`"));
@@ -44,6 +48,10 @@ impl<'a> Library<'a> {
             }
             DeclarationKind::Startup(block) => {
                 self.startup.push(block);
+                return Ok(());
+            }
+            DeclarationKind::Hook(hook, entry) => {
+                self.hooks.push((hook, entry));
                 return Ok(());
             }
             DeclarationKind::ThreadEnd(block) => {

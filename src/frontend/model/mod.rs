@@ -22,9 +22,9 @@ pub use self::intercepts::Intercepts;
 use self::library::{Library, Model};
 use self::platform::Platform;
 use super::cmodel;
-use crate::ir::{Contract, Definition, Function, FunctionId, Program, Signature};
+use crate::ir::{Contract, Definition, Function, FunctionId, Hardware, Processor, Program, Signature};
 
-/// The tables at the top are always loaded, and those in `optional` by name.
+/// The tables at the top are always loaded, those in `processors` for their target, and those in `optional` by name.
 pub(super) static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime-model");
 
 struct Table {
@@ -39,9 +39,19 @@ struct Table {
 /// Gives a model to each function that a table knows. `models` are the values of `--model`.
 pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
     let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
+    tables.extend(program.target.processor.into_iter().flat_map(tables_of).map(|file| Table::embedded(file, 0)));
     tables.extend(requested_tables(models)?);
     cleanups::reveal_handlers(program);
     attach_tables(program, &tables)
+}
+
+fn tables_of(processor: Processor) -> impl Iterator<Item = &'static File<'static>> {
+    let names: &[&str] = match processor {
+        Processor::CortexM { .. } => &["cortex-m"],
+        Processor::Avr => &["global-flag", "avr"],
+        Processor::RiscV => &["global-flag", "risc-v"],
+    };
+    names.iter().filter_map(|name| EMBEDDED.get_file(format!("processors/{name}.model")))
 }
 
 fn requested_tables(models: &[String]) -> Result<Vec<Table>> {
@@ -117,6 +127,7 @@ fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
     }
     changes.startup = library.startup.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
     changes.thread_end = library.thread_end.iter().map(|block| compiler.routine(block)).collect::<Result<_>>()?;
+    library.hooks.iter().try_for_each(|(hook, entry)| compiler.add_hook(hook, entry, &mut changes.hardware))?;
     changes.survives_bad_accesses = compiler.is_set("SURVIVES_BAD_ACCESSES")?;
     changes.memory = compiler.into_memory()?;
     changes.apply(program);
@@ -149,6 +160,7 @@ struct Changes {
     arounds: Vec<(FunctionId, (Contract, Contract))>,
     startup: Vec<Contract>,
     thread_end: Vec<Contract>,
+    hardware: Hardware,
     survives_bad_accesses: bool,
     memory: Memory,
 }
@@ -164,6 +176,7 @@ impl Changes {
             }
         }
         program.startup.extend(self.startup);
+        program.hardware = self.hardware;
         program.thread_end.extend(self.thread_end.into_iter().filter(|contract| !contract.steps.is_empty()));
         program.survives_bad_accesses |= self.survives_bad_accesses;
         self.memory.add_to(program);

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::lexer::{Token, tokens};
 use super::syntax::{
-    At, Block, Declaration, DeclarationKind, Entry, Expression, ExpressionKind, Item, Operator, Parameter, Pattern,
-    Shape, Statement, Storage,
+    At, Block, Declaration, DeclarationKind, Entry, Expression, ExpressionKind, Hook, Item, Operator, Parameter,
+    Pattern, Shape, Statement, Storage,
 };
 use crate::ir::{BinaryOp, Fault, Predicate};
 
@@ -70,6 +70,8 @@ impl<'a> Parser<'a> {
             DeclarationKind::Startup(self.block()?)
         } else if self.eat("thread_end") {
             DeclarationKind::ThreadEnd(self.block()?)
+        } else if self.eat("on") {
+            DeclarationKind::Hook(self.hook()?, self.entry_for(Vec::new())?)
         } else if self.eat("around") {
             let (pattern, before) = (self.pattern()?, self.block()?);
             self.expect("then")?;
@@ -78,6 +80,25 @@ impl<'a> Parser<'a> {
             DeclarationKind::Entry(self.entry()?)
         };
         Ok(Declaration { at, overrides, kind })
+    }
+
+    fn hook(&mut self) -> Result<Hook<'a>> {
+        if self.eat("handler_start") {
+            return Ok(Hook::HandlerStart);
+        }
+        if self.eat("unknown_call") {
+            return Ok(Hook::UnknownCall);
+        }
+        let is_write = self.eat("write");
+        if !is_write && !self.eat("read") {
+            return Err(self.expected("`read`, `write`, `handler_start` or `unknown_call`"));
+        }
+        self.expect("[")?;
+        let first = self.expression()?;
+        self.expect(",")?;
+        let bytes = self.expression()?;
+        self.expect("]")?;
+        Ok(Hook::Register { is_write, first, bytes })
     }
 
     fn storage(&mut self) -> Result<DeclarationKind<'a>> {
@@ -103,6 +124,10 @@ impl<'a> Parser<'a> {
         while self.eat(",") {
             patterns.push(self.pattern()?);
         }
+        self.entry_for(patterns)
+    }
+
+    fn entry_for(&mut self, patterns: Vec<Pattern<'a>>) -> Result<Entry<'a>> {
         if !self.eat("(") {
             return Err(self.expected("`(`; an entry has no C types, as in `send(buffer, unsigned size) { ... }`"));
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{CType, CTypeId, Member, Program, Signature, SiteId, SiteKind};
+use crate::ir::{CType, CTypeId, Member, Processor, Program, Signature, SiteId, SiteKind};
 
 pub struct Platform<'a> {
     pub program: &'a Program,
@@ -49,6 +49,7 @@ impl<'a> Platform<'a> {
             "LONG" => target.long_bytes.into(),
             "BIG_ENDIAN" => target.big_endian.into(),
             "LINUX" => target.is_linux.into(),
+            "BASELINE" => (target.processor == Some(Processor::CortexM { is_baseline: true })).into(),
             _ => return None,
         })
     }

@@ -36,9 +36,22 @@ pub enum DeclarationKind<'a> {
     },
     Startup(Block<'a>),
     ThreadEnd(Block<'a>),
+    Hook(Hook<'a>, Entry<'a>),
     Named(&'a str, Item<'a>),
     /// The C structure that has all these members.
     Struct(&'a str, Vec<&'a str>),
+}
+
+/// An event of the hardware that runs an entry with no name.
+pub enum Hook<'a> {
+    /// An access to so many bytes from this address.
+    Register {
+        is_write: bool,
+        first: Expression<'a>,
+        bytes: Expression<'a>,
+    },
+    HandlerStart,
+    UnknownCall,
 }
 
 pub struct Entry<'a> {

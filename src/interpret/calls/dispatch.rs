@@ -209,7 +209,15 @@ impl<'a> Interpreter<'a> {
             (Definition::Model(contract), _) => self.run_contract(contract, state, invocation),
             _ => {
                 self.assume(AssumptionKind::UnknownFunction, &self.program.functions[function].name);
-                self.call_unknown(state, invocation)
+                let mut paths = vec![Path { state, values: Vec::new() }];
+                for contract in &self.program.hardware.unknown_call {
+                    paths = paths.into_iter().flat_map(|path| self.run_hook(contract, path)).collect();
+                }
+                let mut endings = Endings::default();
+                self.joined(paths)
+                    .into_iter()
+                    .for_each(|path| endings.append(self.call_unknown(path.state, invocation)));
+                endings
             }
         }
     }

@@ -61,6 +61,7 @@ impl<'a> Interpreter<'a> {
                 spots: [(object, Span::at(0, bytes))].into(),
                 anywhere: false,
                 outside: false,
+                on_device: false,
                 pointer: Value::any(self.pointer_bits),
             };
             self.write_to(state, &places, &any, Extent { min: 0, max: bytes, step: bytes.max(1) }, Intent::WRITE);

@@ -7,8 +7,10 @@ use cranelift_entity::EntityRef;
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Endings, Path, State};
+use crate::interpret::statics::stored_bytes;
+use crate::interpret::storage::RegisterAccess;
 use crate::interpret::threads::Side;
-use crate::ir::{BlockId, Component, Edge};
+use crate::ir::{BlockId, Component, Edge, Instruction, Op, Operand};
 
 /// Loops are interpreted by recursion.
 const DEEPEST_LOOP: u32 = 200;
@@ -101,8 +103,12 @@ impl<'a> Interpreter<'a> {
             if self.registers.splits < MOST_SPLITS && self.splits(&state, &instruction.op) {
                 return self.run_split(walk, id, index, state);
             }
+            let access = self.register_access(code, instruction);
             if self.run_instruction(code, &mut state, instruction).is_none() {
                 return;
+            }
+            if let Some(access) = access {
+                return self.run_after_registers(walk, (id, index), state, &access);
             }
             if observes {
                 self.observe_result(code, instruction);
@@ -115,6 +121,45 @@ impl<'a> Interpreter<'a> {
             (self.here.loc, self.here.op) = (block.terminator_loc, None);
         }
         self.run_terminator(walk, id, state);
+    }
+
+    fn register_access(&self, code: &Code, instruction: &Instruction) -> Option<RegisterAccess> {
+        let (address, stored) = match instruction.op {
+            _ if self.program.hardware.registers.is_empty() => return None,
+            Op::Load { address, .. } => (address, None),
+            Op::Store { address, value, .. } => (address, Some(value)),
+            _ => return None,
+        };
+        let (pointer, ty) =
+            (self.scalar(address), self.type_of(code, stored.or(instruction.result.map(Operand::Value))?));
+        self.registers_at(&pointer, (stored_bytes(self.program, ty), stored.is_some())).next()?;
+        Some(RegisterAccess { pointer, ty, stored: stored.map(|value| self.datum(value)) })
+    }
+
+    /// Runs the models of the registers that an instruction has reached, and then the rest of its block.
+    fn run_after_registers(
+        &mut self,
+        walk: &mut Walk<'a>,
+        (id, index): (BlockId, usize),
+        state: State,
+        access: &RegisterAccess,
+    ) {
+        let (code, result) = (walk.code, walk.code.body.blocks[id].instructions[index].result);
+        let plain = result.and_then(|result| self.registers.get(result).cloned()).unwrap_or_else(Datum::nothing);
+        self.registers.links.clear();
+        self.registers.characters.clear();
+        let (mut registers, here) = (self.registers.clone(), self.here);
+        let mut paths = self.access_registers(Path::with(state, plain), access);
+        if registers.splits >= MOST_SPLITS {
+            self.keep_common_holds(&mut [&mut paths]);
+        }
+        registers.splits += u32::from(paths.len() > 1);
+        for Path { mut state, mut values } in paths {
+            (self.registers, self.here, self.code) = (registers.clone(), here, Some(code));
+            state.settle(self.registers.all_mut());
+            result.into_iter().zip(values.pop()).for_each(|(result, read)| self.registers.set(result, read));
+            self.run_from(walk, id, index + 1, state);
+        }
     }
 
     fn run_split(&mut self, walk: &mut Walk<'a>, id: BlockId, index: usize, state: State) {

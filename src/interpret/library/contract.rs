@@ -61,8 +61,17 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Runs what a model does before or after a body, and leaves the path's values as they are.
-    pub(in crate::interpret) fn run_hook(&mut self, contract: &Contract, Path { state, values }: Path) -> Vec<Path> {
-        let invocation = Invocation::by_model(Vec::new(), Type::Void);
+    pub(in crate::interpret) fn run_hook(&mut self, contract: &Contract, path: Path) -> Vec<Path> {
+        self.run_hook_with(contract, path, &[])
+    }
+
+    pub(in crate::interpret) fn run_hook_with(
+        &mut self,
+        contract: &Contract,
+        Path { state, values }: Path,
+        arguments: &[Datum],
+    ) -> Vec<Path> {
+        let invocation = Invocation::by_model(arguments.into(), Type::Void);
         let endings = self.in_new_frame(state, |this, state| this.run_contract(contract, state, &invocation));
         let resume = |ending: Path| {
             let mut path = Path { state: ending.state, values: values.clone() };

@@ -6,10 +6,10 @@ use crate::domain::{Float, FloatFormat, Int, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
-use crate::interpret::threads::{Launch, Taking};
+use crate::interpret::threads::{Launch, LineBits, Taking};
 use crate::interpret::{EventKind, Interpreter};
 use crate::ir::{Definition, Primitive, Type};
-use crate::sync::{Lock, Mode, Mutex, Priority};
+use crate::sync::{Activation, Level, Lock, Mode, Mutex, Priority};
 
 impl<'a> Interpreter<'a> {
     /// Each path that comes out has the result on top.
@@ -165,7 +165,7 @@ impl<'a> Interpreter<'a> {
             Primitive::HasPriorities => return Some(wide(self.has_priorities().into())),
             Primitive::OwnPriority => {
                 let Priority { low, high, .. } = state.config.priority;
-                return numbers::range(&wide(low.into()), &wide(high.into()));
+                return numbers::range(&wide(low.number().into()), &wide(high.number().into()));
             }
             Primitive::IsFifo => return Some(wide((!state.config.priority.sliced).into())),
             Primitive::MayBeCancelled => return Some(wide(facts.may_be_cancelled(self.thread).into())),
@@ -204,10 +204,45 @@ impl<'a> Interpreter<'a> {
             Primitive::SemaphoreTake => {}
             Primitive::SemaphoreGive => self.give_semaphore(state, &first),
             Primitive::Block => self.wait(state),
-            Primitive::SetPriority => self.set_priority(state, &first, self.priority_of(&int(1), &int(2))),
+            Primitive::SetPriority => {
+                self.set_priority(state, &first, self.priority_of(&int(1), Level::Task, int(2).may_be_zero()))
+            }
             Primitive::Suspend => self.suspend(&first),
-            Primitive::MaskInterrupts => self.set_boost(state, Lock::INTERRUPT_MASK, &int(0)),
-            Primitive::LockPreemption => self.set_boost(state, Lock::PREEMPTION, &int(0)),
+            Primitive::ForbidReturn => self.forbid_return(&first),
+            Primitive::EndFrames => self.end_frames(state),
+            _ => return self.run_interrupt_primitive(primitive, state, arguments),
+        }
+        Some(wide(0))
+    }
+
+    fn run_interrupt_primitive(
+        &mut self,
+        primitive: Primitive,
+        state: &mut State,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        let int = |index: usize| arguments[index].as_int();
+        let lines = || LineBits { first: int(0), bits: int(1) };
+        match primitive {
+            Primitive::InHandler => return Some(wide(self.is_handler().into())),
+            Primitive::InterruptsAreMasked => return Some(self.is_masked(state, Lock::INTERRUPT_MASK).into()),
+            Primitive::FaultsAreMasked => return Some(self.is_masked(state, Lock::FAULT_MASK).into()),
+            Primitive::HasThreshold => return Some(self.is_masked(state, Lock::THRESHOLD).into()),
+            Primitive::EnterHandler => self.enter_handler(state, &int(0), &int(1)),
+            Primitive::MaskInterrupts => {
+                self.set_mask(state, Lock::INTERRUPT_MASK, &int(0));
+                if int(0).may_be_zero() {
+                    self.after_unmasking(state);
+                }
+            }
+            Primitive::MaskFaults => self.set_mask(state, Lock::FAULT_MASK, &int(0)),
+            Primitive::LockPreemption => self.set_mask(state, Lock::PREEMPTION, &int(0)),
+            Primitive::SetThreshold => self.set_threshold(state, Some(&int(0)), false),
+            Primitive::RaiseThreshold => self.set_threshold(state, Some(&int(0)), true),
+            Primitive::ClearThreshold => self.set_threshold(state, None, false),
+            Primitive::StartHandlers => self.start_handlers(state, (!arguments.is_empty()).then(lines).as_ref()),
+            Primitive::EnableLines => self.enable_lines(state, &lines()),
+            Primitive::DisableLines => self.disable_lines(state, &lines()),
             _ => return self.run_byte_primitive(primitive, state, arguments),
         }
         Some(wide(0))
@@ -216,9 +251,13 @@ impl<'a> Interpreter<'a> {
     fn launch_of(&self, primitive: Primitive, arguments: &[Value]) -> Launch {
         let int = |index: usize| arguments[index].as_int();
         let priority = match (primitive, arguments.len()) {
-            (Primitive::DeclareInterrupt | Primitive::SpawnInterrupt, _) => self.handler_priority(&int(1)),
-            (Primitive::DeclareThread | Primitive::SpawnTask, _) => self.priority_of(&int(2), &int(3)),
-            (_, 6) => self.priority_of(&int(4), &int(5)),
+            (Primitive::DeclareInterrupt | Primitive::SpawnInterrupt, _) => {
+                self.priority_of(&int(1), Level::Interrupt, false)
+            }
+            (Primitive::DeclareThread | Primitive::SpawnTask, _) => {
+                self.priority_of(&int(2), Level::Task, int(3).may_be_zero())
+            }
+            (_, 6) => self.priority_of(&int(4), Level::Task, int(5).may_be_zero()),
             _ => Priority::UNKNOWN,
         };
         let stores_handle = primitive == Primitive::Spawn && arguments.len() >= 4;
@@ -231,8 +270,11 @@ impl<'a> Interpreter<'a> {
             is_deferred: matches!(primitive, Primitive::DeclareThread | Primitive::DeclareInterrupt),
             is_punctual: primitive == Primitive::DeclareInterrupt
                 || primitive == Primitive::DeclareThread && arguments.len() == 5 && !int(4).may_be_zero(),
-            repeats: matches!(primitive, Primitive::DeclareInterrupt | Primitive::SpawnInterrupt)
-                || primitive == Primitive::SpawnTask && int(4).may_be_nonzero(),
+            activation: match primitive {
+                Primitive::DeclareInterrupt | Primitive::SpawnInterrupt => Activation::Interrupt,
+                Primitive::SpawnTask if int(4).may_be_nonzero() => Activation::Periodic,
+                _ => Activation::Once,
+            },
         }
     }
 

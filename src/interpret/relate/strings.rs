@@ -134,7 +134,7 @@ impl Interpreter<'_> {
     /// The length of the string that the pointer starts, if it is one that facts can speak of.
     pub(super) fn length_form(&mut self, state: &State, pointer: &Value) -> Option<Form> {
         let (object, start) = offsets(pointer)?;
-        let is_steady = !self.prepared.has_inputs(object)
+        let is_steady = !self.prepared.has_inputs(&self.environment.facts, object)
             && !self.is_under_wild_fire(state, object)
             && self.view(state, object).is_none_or(|view| view.weak.is_none());
         start.as_point().filter(|_| is_steady)?;

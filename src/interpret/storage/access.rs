@@ -39,7 +39,7 @@ impl Interpreter<'_> {
     {
         let own = &self.block(state, object)?.contents;
         let Some(view) = self.view(state, object) else {
-            return Some(self.with_inputs(object, span, Cow::Borrowed(own)));
+            return Some(self.with_inputs(state, object, span, Cow::Borrowed(own)));
         };
         self.record_access(state, object, span, intent);
         if self.is_pooled(object) {
@@ -47,7 +47,7 @@ impl Interpreter<'_> {
             if intent.kind.is_atomic() || self.has_racing_publisher(state, object) {
                 self.note_unordered(&own.selected(span).targets());
             }
-            return Some(self.with_inputs(object, span, Cow::Borrowed(own)));
+            return Some(self.with_inputs(state, object, span, Cow::Borrowed(own)));
         }
         let hull = Span::at(span.first, span.end() - span.first);
         let mut contents = Cow::Borrowed(own);
@@ -62,7 +62,7 @@ impl Interpreter<'_> {
             contents = Cow::Owned(contents.selected(hull));
             contents.to_mut().absorb(&Contents::filled(own.order(), Value::any(8), hull.bytes).placed(hull));
         }
-        Some(self.with_inputs(object, span, contents))
+        Some(self.with_inputs(state, object, span, contents))
     }
 
     /// `bytes` is no more than a cell holds.
@@ -89,6 +89,9 @@ impl Interpreter<'_> {
         }
         if places.anywhere {
             self.access_anywhere(state, intent);
+        }
+        if places.on_device {
+            self.record_device_access(state, places, bytes, intent);
         }
         if places.anywhere || places.outside {
             let any = Value::any(bytes as u32 * 8);
@@ -231,6 +234,15 @@ impl Interpreter<'_> {
         }
         if places.outside {
             self.expose(state, &targets);
+        }
+        if places.on_device {
+            self.refuse_bulk_write_to_registers(places, extent.max, intent);
+            self.record_device_access(state, places, extent.max, intent);
+        }
+        if !targets.is_empty()
+            && (places.on_device || places.spots.iter().any(|(object, span)| self.is_device_buffer(*object, span)))
+        {
+            self.lend_to_device(state, &targets);
         }
     }
 

@@ -48,6 +48,10 @@ impl Prepared<'_> {
                 }
             }
             (Storage::Thread, _) => "a thread".to_owned(),
+            _ if object == ObjectId::DEVICES => match span.filter(|span| span.is_single()) {
+                Some(span) => format!("the register at {:#x}", span.first),
+                None => "a device's register".to_owned(),
+            },
             _ if object == ObjectId::ARGUMENT_VECTOR => "`argv`".to_owned(),
             _ if object == ObjectId::ARGUMENT_STRINGS => "a command-line argument".to_owned(),
             _ => "memory behind an unknown pointer".to_owned(),

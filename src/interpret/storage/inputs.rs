@@ -5,10 +5,12 @@ use std::borrow::Cow;
 use super::Places;
 use crate::domain::{Float, FloatFormat, Int, ObjectId, Origin, Value};
 use crate::finding::AssumptionKind;
+use crate::interpret::state::State;
 use crate::interpret::statics::{format_of, site_of};
 use crate::interpret::{Interpreter, Prepared};
 use crate::ir::{Bounds, Global, InputPlace, InputRange, SiteKind, Type};
 use crate::memory::{Contents, Span};
+use crate::sync::Facts;
 
 /// A read that may start at more device addresses than this yields any value.
 const MOST_ADDRESSES: u128 = 4096;
@@ -21,7 +23,7 @@ fn value_within(bounds: Bounds, bits: u32, format: Option<FloatFormat>) -> Optio
 }
 
 /// Every one of them, if they are few.
-fn each_of(numbers: &Int) -> Option<Vec<u128>> {
+pub(super) fn each_of(numbers: &Int) -> Option<Vec<u128>> {
     let Some((low, high)) = numbers.unsigned_bounds() else { return Some(Vec::new()) };
     let stride = numbers.stride().max(1);
     let steps = Some((high - low) / stride).filter(|steps| *steps < MOST_ADDRESSES)?;
@@ -30,10 +32,10 @@ fn each_of(numbers: &Int) -> Option<Vec<u128>> {
 }
 
 impl Prepared<'_> {
-    /// The configuration says that a device changes some of its bytes.
-    pub fn has_inputs(&self, object: ObjectId) -> bool {
+    /// A device may change some of its bytes, as the configuration says or as it has been given their address.
+    pub fn has_inputs(&self, facts: &Facts, object: ObjectId) -> bool {
         let is_own = |input: &InputRange| matches!(input.place, InputPlace::Defined { site, .. } if site_of(self.program, object) == Some(site));
-        self.program.inputs.iter().any(is_own)
+        self.program.inputs.iter().any(is_own) || facts.device_buffers_in(object).next().is_some()
     }
 }
 
@@ -54,10 +56,12 @@ impl<'a> Interpreter<'a> {
     /// What the span shows, with the inputs that lie in it.
     pub(super) fn with_inputs<'s>(
         &mut self,
+        state: &State,
         object: ObjectId,
         span: Span,
-        mut contents: Cow<'s, Contents>,
+        contents: Cow<'s, Contents>,
     ) -> Cow<'s, Contents> {
+        let mut contents = self.with_device_writes(state, (object, span), contents);
         for input in &self.program.inputs {
             let InputPlace::Defined { site, offset, bytes, count, is_float } = input.place else { continue };
             let whole = Span::at(offset, bytes * count);

@@ -26,6 +26,8 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
         alignment: access.alignment,
         volatile: access.volatile,
         in_flash: access.in_flash,
+        is_scalar: false,
+        stored: None,
         is_ordered: access.atomic.is_some_and(|own| own == order || own == Ordering::AcquireRelease),
         address: Some(address),
         length: None,
@@ -52,7 +54,9 @@ impl<'a> Interpreter<'a> {
             Op::Store { address, value, access } => {
                 let assignment = self.begin_assignment(code, state, *address, *value);
                 self.run_ahead_of_delays(state, *address, *value);
-                let places = self.store(code, state, *address, self.datum(*value), (*access, assignment.role))?;
+                let (role, stored) = (assignment.role, Some(*value));
+                let intent = Intent { role, stored, is_scalar: true, ..intent_of(code, *address, *access, true) };
+                let places = self.store(code, state, *address, self.datum(*value), intent)?;
                 let link = self.link_of_store(state, *value, &places);
                 self.end_assignment(state, assignment, link.as_ref());
                 self.registers.links.extend(link);
@@ -114,7 +118,7 @@ impl<'a> Interpreter<'a> {
             let view = self.view(state, *object);
             view.is_none_or(|view| view.weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(span)))
                 && !self.is_under_wild_fire(state, *object)
-                && !self.prepared.has_inputs(*object)
+                && !self.prepared.has_inputs(&self.environment.facts, *object)
         };
         !places.anywhere && !places.outside && places.spots.iter().all(&mut is_steady)
     }
@@ -192,7 +196,8 @@ impl<'a> Interpreter<'a> {
         access: Access,
         (result, ty): (Option<ValueId>, Type),
     ) -> Option<Datum> {
-        let (bytes, intent) = (stored_bytes(self.program, ty), intent_of(code, address, access, false));
+        let bytes = stored_bytes(self.program, ty);
+        let intent = Intent { is_scalar: true, ..intent_of(code, address, access, false) };
         let places = self.resolve_operand(code, state, address, Extent::exactly(bytes), intent)?;
         if let Some(value) = self.device_value(&places, ty) {
             return Some(value.into());
@@ -241,18 +246,11 @@ impl<'a> Interpreter<'a> {
         state: &mut State,
         address: Operand,
         datum: Datum,
-        (access, role): (Access, Role),
+        intent: Intent,
     ) -> Option<Places> {
         let contents = datum.contents(self.prepared.statics.order);
         let extent = Extent::exactly(contents.end());
-        self.write_operand(
-            code,
-            state,
-            address,
-            contents,
-            extent,
-            Intent { role, ..intent_of(code, address, access, true) },
-        )
+        self.write_operand(code, state, address, contents, extent, intent)
     }
 
     /// The value that a read-modify-write finds.
@@ -303,7 +301,7 @@ impl<'a> Interpreter<'a> {
             }
         };
         let role = self.role_of_exchange(&old, &new, target.1);
-        self.store(code, state, target.0, new.into(), (target.1, role))?;
+        self.store(code, state, target.0, new.into(), Intent { role, ..intent_of(code, target.0, target.1, true) })?;
         Some(state.pending.apply(&old).into())
     }
 
@@ -329,7 +327,13 @@ impl<'a> Interpreter<'a> {
         if may_succeed {
             self.release_flag_at(state, &self.scalar(target.0), &self.scalar(replacement));
             let unchanged = may_fail.then(|| state.clone());
-            self.store(code, state, target.0, self.datum(replacement), (target.1, role))?;
+            self.store(
+                code,
+                state,
+                target.0,
+                self.datum(replacement),
+                Intent { role, ..intent_of(code, target.0, target.1, true) },
+            )?;
             unchanged.into_iter().for_each(|unchanged| *state = state.clone().join(unchanged));
         }
         let order = self.prepared.statics.order;

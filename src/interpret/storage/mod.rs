@@ -2,6 +2,7 @@
 
 mod access;
 mod describe;
+mod devices;
 mod heap;
 mod inputs;
 mod instruction;
@@ -11,5 +12,6 @@ mod resolve;
 mod sharing;
 mod stack;
 
+pub(super) use devices::RegisterAccess;
 pub(super) use pool::Pooling;
 pub(super) use resolve::{Extent, Intent, Places};

@@ -30,6 +30,10 @@ pub(in crate::interpret) struct Intent {
     pub volatile: bool,
     /// It may read AVR's program memory.
     pub in_flash: bool,
+    /// It is one load or store instruction.
+    pub is_scalar: bool,
+    /// The operand that a store writes.
+    pub stored: Option<Operand>,
     /// It acquires or releases.
     pub is_ordered: bool,
     pub address: Option<Operand>,
@@ -49,6 +53,8 @@ pub(in crate::interpret) struct Places {
     pub anywhere: bool,
     /// It may touch a device or the C library's own memory.
     pub outside: bool,
+    /// It may touch a device.
+    pub on_device: bool,
     /// The pointer, in the executions that go on.
     pub pointer: Value,
 }
@@ -89,6 +95,8 @@ impl Intent {
         alignment: 1,
         volatile: false,
         in_flash: false,
+        is_scalar: false,
+        stored: None,
         is_ordered: false,
         address: None,
         length: None,
@@ -169,7 +177,13 @@ impl<'a> Interpreter<'a> {
         extent: Extent,
         intent: Intent,
     ) -> Option<Places> {
-        let mut places = Places { spots: SmallVec::new(), anywhere: false, outside: false, pointer: pointer.clone() };
+        let mut places = Places {
+            spots: SmallVec::new(),
+            anywhere: false,
+            outside: false,
+            on_device: false,
+            pointer: pointer.clone(),
+        };
         if extent.max == 0 {
             return Some(places);
         }
@@ -178,13 +192,17 @@ impl<'a> Interpreter<'a> {
         }
         let numbers = pointer.number_bits();
         let fixed = numbers.without(0);
-        let is_device = intent.volatile && !fixed.is_empty() && fixed.count() >> (fixed.bits() - 2) == 0;
+        let is_device = self.are_fixed_addresses(&fixed, intent);
         if is_device {
-            self.assume(
-                AssumptionKind::Device,
-                "volatile accesses to fixed addresses reach devices, which may hold any value",
-            );
+            let subject = match intent.volatile {
+                true => "volatile accesses to fixed addresses reach devices, which may hold any value",
+                false => {
+                    "plain accesses to fixed addresses reach memory outside every variable, which may hold any value"
+                }
+            };
+            self.assume(AssumptionKind::Device, subject);
         }
+        places.on_device = is_device;
         (places.outside, places.anywhere) = (is_device, !fixed.is_empty() && !is_device);
 
         let mut faults = Faults::default();
@@ -247,7 +265,7 @@ impl<'a> Interpreter<'a> {
                     AssumptionKind::Device,
                     "volatile objects that are only declared are devices, which may hold any value",
                 );
-                places.outside = true;
+                (places.outside, places.on_device) = (true, true);
                 let (_, valid) = self.offsets_in_bounds(state, (object, offsets), (extent, intent), faults)?;
                 return Some(valid);
             }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::Intent;
 use crate::domain::{Age, ObjectId, Origin, Provenance, Targets, Value};
 use crate::interpret::state::State;
-use crate::interpret::{Access, AccessKind, Accessed, Interpreter};
+use crate::interpret::{Access, AccessKind, Accessed, Interpreter, Manner};
+use crate::ir::Processor;
 use crate::memory::{Block, Contents, Span, Spans};
 use crate::sync::{Channel, Config, Effect, Gate, Priority, Source, ThreadId, View, Word};
 
@@ -132,10 +133,32 @@ impl Interpreter<'_> {
     }
 
     pub(in crate::interpret) fn record_access(&mut self, state: &State, object: ObjectId, span: Span, intent: Intent) {
+        let is_instruction = |processor: Processor| {
+            (intent.volatile && intent.is_scalar || intent.kind.is_atomic())
+                && span.bytes.is_power_of_two()
+                && span.bytes <= processor.word_bytes().min(intent.alignment.max(1))
+        };
+        let is_word = self.program.target.processor.is_some_and(is_instruction) && self.has_priorities();
+        self.record_access_as(state, (object, span), intent, if is_word { Manner::Word } else { Manner::Plain });
+    }
+
+    pub(super) fn record_access_as(
+        &mut self,
+        state: &State,
+        (object, span): (ObjectId, Span),
+        intent: Intent,
+        manner: Manner,
+    ) {
         if self.recording && intent.kind != AccessKind::Silent {
-            let ownership = self.ownership(state, object, span, intent);
-            let access =
-                Access { object, loc: self.here.loc, kind: intent.kind, config: state.config.clone(), ownership };
+            let ownership = (manner != Manner::Device).then(|| self.ownership(state, object, span, intent)).flatten();
+            let access = Access {
+                object,
+                loc: self.here.loc,
+                kind: intent.kind,
+                manner,
+                config: state.config.clone(),
+                ownership,
+            };
             let address = intent
                 .address
                 .filter(|_| self.here.library.is_none())
@@ -145,10 +168,14 @@ impl Interpreter<'_> {
                 role: intent.role,
                 path: self.calls.path(),
                 address,
+                stored: Vec::new(),
+                is_scalar: intent.is_scalar,
                 library: self.here.library,
             };
             let accessed = self.summary.accesses.entry(access).or_insert_with(new);
             accessed.spans.insert(span);
+            let stored = intent.stored.filter(|_| self.here.library.is_none()).map(|value| (self.here.function, value));
+            accessed.stored.extend(stored.filter(|stored| !accessed.stored.contains(stored)));
             accessed.role = accessed.role.join(intent.role);
         }
     }

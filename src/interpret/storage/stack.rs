@@ -8,7 +8,7 @@ use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Path, State};
 use crate::interpret::statics::{object_of, site_of};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::{Operand, SiteId};
+use crate::ir::{Operand, SiteId, SiteKind};
 use crate::memory::{Block, Contents, Maybe, Rename};
 
 /// How many live instances of one variable are concrete, as in a recursion. The rest are one old object.
@@ -214,6 +214,20 @@ impl Interpreter<'_> {
             self.release(state, object);
             self.doubt_registers(object);
         }
+    }
+
+    /// Ends the variables of every call in progress.
+    pub(in crate::interpret) fn end_frames(&mut self, state: &mut State) {
+        self.footprint.reads_all = true;
+        let pooled = self.pooling.iter().flat_map(|pooling| pooling.pool.memory.iter());
+        let is_local = |object: &ObjectId| {
+            object.storage() == Storage::Stack
+                && object.thread() == self.thread.0
+                && self.prepared.site(*object).is_some_and(|site| matches!(site.kind, SiteKind::Local))
+        };
+        let locals: Vec<ObjectId> =
+            state.memory.iter().chain(pooled).map(|(object, _)| object).filter(is_local).collect();
+        locals.into_iter().for_each(|object| self.end_lifetime(state, object));
     }
 
     /// Callers have no pointer into the frame, so only the result follows its end.

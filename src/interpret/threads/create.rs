@@ -9,7 +9,7 @@ use crate::interpret::storage::Intent;
 use crate::interpret::{Awaited, Interpreter};
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Block, Contents, Maybe};
-use crate::sync::{Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
+use crate::sync::{Activation, Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
 
 pub(in crate::interpret) struct Launch {
     pub function: Value,
@@ -23,7 +23,7 @@ pub(in crate::interpret) struct Launch {
     pub is_deferred: bool,
     /// It is certainly ready then.
     pub is_punctual: bool,
-    pub repeats: bool,
+    pub activation: Activation,
 }
 
 impl Interpreter<'_> {
@@ -45,9 +45,8 @@ impl Interpreter<'_> {
         endings
     }
 
-    fn identify(&mut self, creation: Creation) -> Option<ThreadId> {
+    pub(super) fn identify(&mut self, creation: Creation) -> Option<ThreadId> {
         self.has_spawned = true;
-        self.footprint.use_context(self.budget().thread_context);
         self.footprint.spawns = self.footprint.spawns.saturating_add(1);
         if let Some(known) = self.threads.find(&creation) {
             return Some(known);
@@ -62,13 +61,17 @@ impl Interpreter<'_> {
     }
 
     fn create_one(&mut self, state: &mut State, function: FunctionId, launch: &Launch) -> Option<Value> {
+        if !launch.is_deferred {
+            self.start_pending_handlers(state);
+        }
+        self.footprint.use_context(self.budget().thread_context);
         let context = self.calls.context(self.budget().thread_context);
         let thread = self.identify(Creation {
             parent: self.thread,
             context,
             loc: self.here.loc,
             function,
-            repeats: launch.repeats,
+            activation: launch.activation,
         })?;
         // A thread that creates itself or an ancestor may outlive the instance that it stems from.
         let is_many = launch.many || self.threads.descends_from(self.thread, thread);
@@ -96,25 +99,41 @@ impl Interpreter<'_> {
         } else {
             let alongside = is_many.then_some(thread).into_iter().collect();
             self.start_thread(state, thread, launch.priority, &alongside);
-            self.change_config(state, |settings| settings.running.insert(thread));
-            let threads = &self.environment.threads;
-            let me = self.thread;
-            self.meet_births(state, |object, owner, _| {
-                threads.descends_from(owner, thread) && !(owner == me && object.is_single())
-            });
+            self.run_alongside(state, thread);
         }
         Some(handle)
     }
 
-    fn start_thread(&mut self, state: &mut State, thread: ThreadId, priority: Priority, alongside: &ThreadSet) {
+    /// The thread has started, so what it and its descendants publish comes into being.
+    pub(super) fn run_alongside(&mut self, state: &mut State, thread: ThreadId) {
+        self.change_config(state, |settings| settings.running.insert(thread));
+        let (threads, me) = (&self.environment.threads, self.thread);
+        self.meet_births(state, |object, owner, _| {
+            threads.descends_from(owner, thread) && !(owner == me && object.is_single())
+        });
+    }
+
+    pub(super) fn start_thread(
+        &mut self,
+        state: &mut State,
+        thread: ThreadId,
+        priority: Priority,
+        alongside: &ThreadSet,
+    ) {
         self.note_early_signals(state);
         if self.recording {
             let mut running = state.config.running.clone();
+            let vector = self.threads.creation(thread).and_then(|creation| creation.activation.vector());
+            if vector.is_some() {
+                running.remove(thread);
+            }
             running.add_all(alongside);
             let passed = state.config.holds.iter().filter(|hold| hold.mode == Mode::Passed).cloned().collect();
-            let stage = Stage { before: 0, ..state.config.stage };
-            let start =
-                self.snapshot(state, Config::new(passed, running, priority).with(|settings| settings.stage = stage));
+            let config = Config::new(passed, running, priority).with(|settings| {
+                settings.stage = Stage { before: 0, ..state.config.stage };
+                settings.lines = state.config.lines.inherited(vector);
+            });
+            let start = self.snapshot(state, config);
             let known = self.summary.starts.remove(&thread);
             self.summary
                 .starts
@@ -137,6 +156,7 @@ impl Interpreter<'_> {
 
     pub(in crate::interpret) fn start_declared_threads(&mut self, state: &mut State) {
         self.footprint.spawns = self.footprint.spawns.saturating_add(1);
+        self.start_pending_handlers(state);
         self.wait(state);
         self.record_wait(state, Awaited::Nothing);
         let all = state.config.declared.clone();

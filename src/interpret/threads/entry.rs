@@ -1,12 +1,13 @@
 //! A thread from its first state to its last, and the end of the program.
 
 use crate::domain::{Merge, ObjectId, Value};
+use crate::finding::Rule;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
-use crate::interpret::{Awaited, Interpreter};
+use crate::interpret::{Awaited, Complaint, Interpreter};
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Memory, Span};
-use crate::sync::{Config, Creation, Exit, Gate, Hold, Priority, Start, ThreadId, ThreadSet};
+use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, ThreadId, ThreadSet};
 
 impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn run_thread(&mut self) {
@@ -23,6 +24,13 @@ impl<'a> Interpreter<'a> {
             .remove(self.thread.object())
             .and_then(|block| block.contents.read(Span::at(0, block.max_bytes)).value);
         let endings = self.run_entry(state, creation, argument.unwrap_or_else(|| Value::any(self.pointer_bits)));
+        if self.environment.facts.endless.contains(&self.thread) {
+            self.check(Rule::Assertion, true, !endings.returns.is_empty(), |this| {
+                let name = &this.program.functions[creation.function].name;
+                Complaint::plain(&format!("the task `{name}` may return, though it has no caller"))
+                    .label("loop for ever, or delete the task at its end".into())
+            });
+        }
         for path in self.run_end_hooks(endings.returns.into_iter().chain(endings.thread_exits).collect()) {
             self.end_thread(path);
         }
@@ -51,7 +59,9 @@ impl<'a> Interpreter<'a> {
         let (threads, me) = (&self.environment.threads, self.thread);
         let is_multiple = self.is_multiple;
         self.meet_births(&mut state, |object, owner, running| {
-            let is_seen = !threads.descends_from(owner, me) || is_multiple && !object.is_single();
+            // A handler may have been started by another thread before this one enables its line.
+            let is_older = !threads.descends_from(owner, me) || owner != me && threads.is_vectored(owner);
+            let is_seen = is_older || is_multiple && !object.is_single();
             is_seen && threads.overlap((me, &start.config.running), (owner, running))
         });
         self.create_thread_locals(&mut state);
@@ -80,12 +90,14 @@ impl<'a> Interpreter<'a> {
         let others = signature.parameters.iter().skip(1).map(|ty| self.outside_argument(*ty));
         let result = if signature.result == Type::Pointer { Type::Pointer } else { Type::Void };
         let invocation = Invocation::by_model([argument.into()].into_iter().chain(others).collect(), result);
-        if !creation.repeats {
+        let (activation, priority) = (creation.activation, state.config.priority);
+        if activation == Activation::Once {
             return self.call_function(state, creation.function, &invocation);
         }
         let (_, thread_exits) = self.stabilize(vec![Path::with(state, Datum::nothing())], |this, paths| {
+            let paths = this.begin_activation(paths, activation);
             let mut endings = this.call_on_each(paths, creation.function, &invocation);
-            endings.returns.iter_mut().for_each(|path| this.wait(&mut path.state));
+            endings.returns.iter_mut().for_each(|path| this.end_activation(&mut path.state, activation, priority));
             (this.joined(endings.returns), endings.thread_exits)
         });
         Endings { returns: Vec::new(), thread_exits }

@@ -1,10 +1,11 @@
 //! Taking and releasing mutexes.
 
+use super::schedule::levels;
 use crate::domain::{Int, ObjectId, Value};
 use crate::interpret::state::{Endings, State};
 use crate::interpret::{Awaited, EventKind, Interpreter, Wait};
 use crate::memory::{Rename, Span};
-use crate::sync::{Contender, Gate, Handoff, Hold, Lock, Mode, Mutex, Protocol, Settings, ThreadId};
+use crate::sync::{Contender, Gate, Handoff, Hold, Level, Lock, Mode, Mutex, Protocol, Settings, ThreadId};
 
 /// Levels past this many are not counted, and the mutex may then be held for ever.
 const MOST_LEVELS: u16 = 8;
@@ -58,7 +59,7 @@ impl Interpreter<'_> {
         mutex.lock().is_some_and(|lock| self.is_one_object(lock.object))
     }
 
-    fn consult_contenders(&mut self) {
+    pub(super) fn consult_contenders(&mut self) {
         self.footprint.read(ObjectId::CONTENDERS);
         self.summary.consulted.insert(ObjectId::CONTENDERS);
     }
@@ -116,6 +117,9 @@ impl Interpreter<'_> {
         if ends_free_sections {
             self.leave_processor(state);
         }
+        if before.hold_on(Lock::INTERRUPT_MASK).is_some_and(is_removed) {
+            self.start_pending_handlers(state);
+        }
     }
 
     /// The holds no longer protect, though the thread may still have them.
@@ -159,7 +163,7 @@ impl Interpreter<'_> {
             if self.recording {
                 let holds = &state.config.holds;
                 let lent = holds.iter().filter_map(|hold| hold.protocol.lent).max();
-                let priority = state.config.priority.effective(holds).1.max(lent.unwrap_or(i64::MIN));
+                let priority = state.config.priority.effective(holds).1.max(lent.unwrap_or(Level::LOWEST_TASK));
                 self.summary.facts.contenders.insert(Contender {
                     thread: self.thread,
                     mutex: mutex.clone(),
@@ -188,10 +192,9 @@ impl Interpreter<'_> {
     }
 
     fn protocol_of(&self, mutex: &Mutex, taking: &Taking) -> Protocol {
-        let (low, high) = taking.ceiling.signed_bounds().unwrap_or_default();
-        let clamp = |priority: i128| priority.clamp(i32::MIN.into(), i32::MAX.into()) as i64;
+        let (low, high) = levels(&taking.ceiling, Level::Task);
         let is_certain = taking.protocol.as_unsigned() == Some(CEILING);
-        let ceiling = (if is_certain { clamp(low) } else { clamp(i128::MIN) }, clamp(high));
+        let ceiling = (if is_certain { low } else { Level::LOWEST_TASK }, high);
         Protocol {
             ceiling: taking.protocol.contains(CEILING).then_some(ceiling),
             lent: self
@@ -199,6 +202,7 @@ impl Interpreter<'_> {
                 .map(|rival| rival.priority)
                 .max()
                 .filter(|_| taking.protocol.contains(INHERITANCE)),
+            masked_handler: None,
         }
     }
 

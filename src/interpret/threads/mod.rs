@@ -5,8 +5,10 @@ mod create;
 mod entry;
 mod events;
 mod flag_locks;
+mod handlers;
 mod join;
 mod locks;
+mod masks;
 mod openers;
 mod pairing;
 mod restart;
@@ -17,6 +19,7 @@ mod words;
 
 pub(super) use create::Launch;
 pub use events::{Event, EventKind};
+pub(super) use handlers::LineBits;
 pub(super) use locks::Taking;
 pub(super) use pairing::{Locking, locked_parameter};
 pub(super) use words::Side;

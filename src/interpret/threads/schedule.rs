@@ -4,26 +4,25 @@ use super::join::threads_named_by;
 use crate::domain::{Int, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Endings, State};
-use crate::sync::{Gate, Hold, Lock, Mode, Mutex, Priority, Protocol, ThreadId};
+use crate::sync::{Gate, Level, Lock, Mode, Priority, ThreadId};
 
-fn priority_range(priority: &Int) -> (i64, i64) {
-    let clamp = |priority: i128| priority.clamp(i32::MIN.into(), i32::MAX.into()) as i64;
-    priority.signed_bounds().map_or((i32::MIN.into(), i32::MAX.into()), |(low, high)| (clamp(low), clamp(high)))
+/// The least and the greatest level of one kind that the number may stand for.
+pub(super) fn levels(priority: &Int, kind: fn(i32) -> Level) -> (Level, Level) {
+    let level = |priority: i128| kind(priority.clamp(i32::MIN.into(), i32::MAX.into()) as i32);
+    let (low, high) = priority.signed_bounds().unwrap_or((i128::MIN, i128::MAX));
+    (level(low), level(high))
 }
 
 impl Interpreter<'_> {
-    pub(in crate::interpret) fn priority_of(&self, priority: &Int, fifo: &Int) -> Priority {
-        let (low, high) = priority_range(priority);
-        if self.has_priorities() { Priority::new(low, high, fifo.may_be_zero()) } else { Priority::UNKNOWN }
-    }
-
-    pub(in crate::interpret) fn handler_priority(&self, priority: &Int) -> Priority {
-        let (low, high) = priority_range(priority);
-        if self.has_priorities() {
-            Priority::new(Priority::INTERRUPT + low, Priority::INTERRUPT + high, false)
-        } else {
-            Priority::UNKNOWN
-        }
+    /// Without priorities, all threads have the same.
+    pub(in crate::interpret) fn priority_of(
+        &self,
+        priority: &Int,
+        kind: fn(i32) -> Level,
+        is_sliced: bool,
+    ) -> Priority {
+        let (low, high) = levels(priority, kind);
+        if self.has_priorities() { Priority::new(low, high, is_sliced) } else { Priority::UNKNOWN }
     }
 
     /// Other threads may run now, and see what this one has written since they last could.
@@ -47,27 +46,8 @@ impl Interpreter<'_> {
 
     /// Some kernels switch to a thread that is woken at once, even while interrupts are masked.
     pub(super) fn after_waking_others(&mut self, state: &mut State) {
-        if state.config.holds.iter().any(|hold| hold.mutex.lock() == Some(Lock::INTERRUPT_MASK)) {
+        if state.config.hold_on(Lock::INTERRUPT_MASK).is_some() {
             self.wait(state);
-        }
-    }
-
-    /// Masks interrupts or locks preemption, or ends that. Where it is not known which, it ends.
-    pub(in crate::interpret) fn set_boost(&mut self, state: &mut State, lock: Lock, is_on: &Int) {
-        if !self.has_priorities() {
-            return;
-        }
-        let (mutex, nests) = (Mutex::One(lock), lock == Lock::PREEMPTION);
-        let held = state.config.holds.iter().find(|hold| hold.mutex == mutex).cloned();
-        let level = if nests { Priority::PREEMPTION_LOCKED } else { Priority::INTERRUPTS_MASKED };
-        match (is_on.may_be_zero(), held) {
-            (true, Some(hold)) => self.release_level(state, &hold),
-            (true, None) => {}
-            (false, Some(_)) if !nests => {}
-            (false, _) => {
-                let protocol = Protocol { ceiling: Some((level, level)), lent: None };
-                self.add_hold(state, Hold { protocol, ..Hold::new(mutex, Mode::Shared, false) });
-            }
         }
     }
 
@@ -101,6 +81,12 @@ impl Interpreter<'_> {
         if self.recording {
             let handlers = started.returns.iter().filter_map(|path| threads_named_by(&path.values[0].scalar()));
             self.summary.facts.signal_handlers.extend(handlers.flatten());
+        }
+    }
+
+    pub(in crate::interpret) fn forbid_return(&mut self, handle: &Value) {
+        if self.recording {
+            self.summary.facts.endless.extend(threads_named_by(handle).into_iter().flatten());
         }
     }
 

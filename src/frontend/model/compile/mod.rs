@@ -11,8 +11,8 @@ pub use self::call::is_built_in;
 pub use self::storage::Memory;
 use super::library::Library;
 use super::platform::{Platform, Record};
-use super::syntax::{At, Block, Declaration, DeclarationKind, Entry, Item, Statement};
-use crate::ir::{Contract, Expr, Parameter, Primitive, Signature, Step};
+use super::syntax::{At, Block, Declaration, DeclarationKind, Entry, Hook, Item, Statement};
+use crate::ir::{Contract, Expr, Hardware, Parameter, Primitive, Register, Signature, Step};
 
 /// Bounds on one contract, which helpers that call each other would otherwise let grow without end.
 const DEEPEST_EXPANSION: u32 = 300;
@@ -73,6 +73,24 @@ impl<'a> Compiler<'a> {
         Ok(Contract { parameters: Vec::new(), variables: self.variables, steps })
     }
 
+    pub fn add_hook(&mut self, hook: &'a Hook<'a>, entry: &'a Entry<'a>, hardware: &mut Hardware) -> Result<()> {
+        let contract = self.entry(entry, None)?;
+        match hook {
+            Hook::HandlerStart => hardware.handler_start.push(contract),
+            Hook::UnknownCall => hardware.unknown_call.push(contract),
+            Hook::Register { is_write, first: address, bytes } => {
+                self.begin(None);
+                let place = u32::try_from(self.constant(address)?).ok().zip(u32::try_from(self.constant(bytes)?).ok());
+                let Some((first, bytes @ 1..)) = place else {
+                    return Err(address.at.error("give the register's address and its size in bytes, both of 32 bits"));
+                };
+                let (first, bytes) = (first.into(), bytes.into());
+                hardware.registers.push(Register { first, bytes, is_write: *is_write, contract, is_core: true });
+            }
+        }
+        Ok(())
+    }
+
     /// Whether the tables have a constant of this name that is not 0.
     pub fn is_set(&mut self, name: &str) -> Result<bool> {
         self.begin(None);
@@ -91,6 +109,7 @@ impl<'a> Compiler<'a> {
                 compiler.routine(before).and(compiler.routine(after)).map(drop)
             }
             DeclarationKind::Startup(block) | DeclarationKind::ThreadEnd(block) => compiler.routine(block).map(drop),
+            DeclarationKind::Hook(hook, entry) => compiler.add_hook(hook, entry, &mut Hardware::default()),
             DeclarationKind::Named(_, Item::Const(value)) => compiler.constant(value).map(drop),
             DeclarationKind::Named(_, Item::Helper { parameters, body, value }) => {
                 let arguments = parameters.iter().map(|_| Expr::Variable(compiler.fresh_variable())).collect();

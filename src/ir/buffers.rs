@@ -1,0 +1,32 @@
+//! How much of a variable a device may write, once it has an address in it.
+
+use std::ops::Range;
+
+use super::{CType, CTypeId, Member, Program};
+
+impl Program {
+    /// The outermost array, structure or scalar that starts at the offset, or the array that has an element there.
+    pub fn buffer_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Range<u64> {
+        let place = |member: &Member| {
+            whole.start + member.bit_offset / 8..whole.start + (member.bit_offset + member.bits).div_ceil(8)
+        };
+        let inner = match &self.c_types[c_type] {
+            &CType::Array { element, element_bytes: bytes @ 1.. } => {
+                let start = offset - (offset - whole.start) % bytes;
+                let part = self.buffer_at(element, start..start + bytes, offset);
+                return if part == (start..start + bytes) { whole } else { part };
+            }
+            // A structure and its first member have one address. An array that is most of it is taken to be meant.
+            CType::Record { members, .. } if offset == whole.start => members.first().filter(|first| {
+                matches!(self.c_types[first.c_type], CType::Array { .. })
+                    && first.bits / 8 * 2 >= whole.end - whole.start
+                    && members[1..].iter().all(|other| other.bit_offset > 0)
+            }),
+            CType::Record { members, .. } => {
+                members.iter().filter(|member| place(member).contains(&offset)).max_by_key(|member| member.bits)
+            }
+            _ => None,
+        };
+        inner.map_or(whole.clone(), |member| self.buffer_at(member.c_type, place(member), offset))
+    }
+}
