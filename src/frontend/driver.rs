@@ -10,10 +10,10 @@ use super::clang::{self, Clang};
 use super::compile::Overflow;
 use super::config::Config;
 use super::database::Build;
-use super::link::{self, Origin, Resolution, Unit};
+use super::link::{self, Machine, Origin, Resolution, Unit};
 use super::prepare::prepare;
 use super::text::suggestion;
-use super::{cmodel, headers, model, overflow, reader, stream};
+use super::{cmodel, headers, model, overflow, reader, startup, stream};
 use crate::finding::Rule;
 use crate::ir::{Program, SiteId};
 use crate::phase::timed;
@@ -59,7 +59,7 @@ impl Request {
 pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let linked = timed("load", || link_inputs(request, stop))?;
     timed("lower", || {
-        let Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats } = linked;
+        let Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats, symbols } = linked;
         let mut program = stream::lower_units(units, &resolution, entry, stop)?;
         program.has_priorities = has_priorities || program.target.processor.is_some();
         ensure!(
@@ -70,6 +70,7 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
         overflow::record(unchecked_overflows, &mut program);
         model::attach(&mut program, &request.models)?;
         request.config.apply(&mut program)?;
+        startup::describe(&mut program, &symbols, &request.config);
         program.hidden_checks.extend(caveats);
         tracing::info!("lowered {} functions", program.functions.len());
         Ok(program)
@@ -83,6 +84,7 @@ struct Linked {
     has_priorities: bool,
     unchecked_overflows: Vec<Overflow>,
     caveats: Vec<String>,
+    symbols: startup::Symbols,
 }
 
 fn link_inputs(request: &Request, stop: &AtomicBool) -> Result<Linked> {
@@ -97,6 +99,10 @@ fn link_inputs(request: &Request, stop: &AtomicBool) -> Result<Linked> {
     }
     let mut roots: Vec<&str> = request.config.roots().chain([request.entry.as_str()]).collect();
     roots.extend(request.config.described().chain(request.build.roots.iter().map(String::as_str)));
+    let (files, triple) = (&request.build.assembly, Machine::of(&units).triple);
+    let assembly = startup::read_assembly(files, &triple, &request.clang_arguments, &mut caveats, stop)?;
+    let hardware_roots = startup::archive_roots(&units, &assembly);
+    roots.extend(hardware_roots.iter().map(String::as_str));
     let mut units = link::needed(units, &roots, &mut caveats);
     tracing::info!("linking {} inputs", units.len());
     link::check(&units, request.build.advice.as_deref())?;
@@ -104,7 +110,8 @@ fn link_inputs(request: &Request, stop: &AtomicBool) -> Result<Linked> {
     let resolution = Resolution::new(&units);
     let entry = find_entry(&units, &resolution, request)?;
     let unchecked_overflows = overflows.into_iter().flatten().collect();
-    Ok(Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats })
+    let symbols = startup::Symbols::new(&units, &resolution, assembly)?;
+    Ok(Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats, symbols })
 }
 
 /// The flags for users who run clang themselves.

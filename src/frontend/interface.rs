@@ -7,6 +7,9 @@ use super::llvm::{self, Layout, Linkage, Opcode, Value, ValueKind};
 
 /// The behaviour of a module flag on which all modules must agree.
 const MUST_AGREE: u128 = 1;
+/// LLVM's numbers for the calling conventions of handlers on MSP430, x86, AVR and M68k.
+const INTERRUPT_CONVENTIONS: [u32; 4] = [69, 83, 84, 101];
+const AVR_SIGNAL_CONVENTION: u32 = 85;
 
 #[derive(Serialize, Deserialize)]
 pub struct Interface {
@@ -25,6 +28,28 @@ pub struct Symbol {
     pub strength: Strength,
     /// By its own module.
     pub is_used: bool,
+    /// `None` for a declaration, and for a definition that only C can lead to.
+    pub attributes: Option<Box<Attributes>>,
+}
+
+/// What lets the processor, the linker or assembly reach a definition, or lets it reach others.
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Attributes {
+    /// Empty for the default one.
+    pub section: String,
+    pub interrupt: Option<Interrupt>,
+    pub is_naked: bool,
+    /// Its second member is or starts with a function, as the reset handler is in a vector table.
+    pub may_be_vectors: bool,
+    /// The words in its inline assembly, some of which may be symbols.
+    pub assembly_words: Vec<String>,
+}
+
+/// The attribute that makes a function a handler.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Interrupt {
+    Interrupt,
+    Signal,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,6 +95,7 @@ impl Interface {
             kind: kind(*symbol, &values, layout),
             strength: strength(*symbol),
             is_used: symbol.users().next().is_some(),
+            attributes: attributes(*symbol).filter(|own| *own != Attributes::default()).map(Box::new),
         };
         let abi_flags = llvm::module_flags(module).filter(|(behaviour, ..)| *behaviour == MUST_AGREE);
         Self {
@@ -79,6 +105,40 @@ impl Interface {
             symbols: values.iter().map(describe).collect(),
         }
     }
+}
+
+fn attributes(symbol: Value) -> Option<Attributes> {
+    let is_variable = symbol.kind() == ValueKind::LLVMGlobalVariableValueKind;
+    if !is_variable && !symbol.is_function() || symbol.is_declaration() {
+        return None;
+    }
+    let section = String::from_utf8_lossy(symbol.section()).into_owned();
+    if is_variable {
+        let second = symbol.initializer().and_then(|members| member(members, 1));
+        let second = std::iter::successors(second, |outer| member(*outer, 0)).last();
+        let second = second.map(|one| if one.is(Opcode::LLVMPtrToInt) { one.operand(0) } else { one });
+        let may_be_vectors =
+            second.is_some_and(|one| one.is_function() || one.kind() == ValueKind::LLVMGlobalAliasValueKind);
+        return Some(Attributes { section, may_be_vectors, ..Attributes::default() });
+    }
+    let (has, convention) = (|name| symbol.function_string_attribute(name).is_some(), symbol.calling_convention());
+    let interrupt = match has("interrupt") || INTERRUPT_CONVENTIONS.contains(&convention) {
+        true => Some(Interrupt::Interrupt),
+        false => (has("signal") || convention == AVR_SIGNAL_CONVENTION).then_some(Interrupt::Signal),
+    };
+    let calls = symbol.blocks().flat_map(|block| block.instructions()).filter(|one| one.is(Opcode::LLVMCall));
+    let templates = calls.map(Value::callee).filter(|callee| callee.kind() == ValueKind::LLVMInlineAsmValueKind);
+    let words = templates.flat_map(|one| one.assembly().0.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_'));
+    let words = words.filter(|word| word.first().is_some_and(|first| !first.is_ascii_digit()));
+    let assembly_words = words.map(|word| String::from_utf8_lossy(word).into_owned()).collect();
+    let is_naked = symbol.has_attribute(None, "naked");
+    Some(Attributes { section, interrupt, is_naked, may_be_vectors: false, assembly_words })
+}
+
+/// LLVM takes a scalar for a vector of equal elements.
+fn member(constant: Value, index: u64) -> Option<Value> {
+    let is_aggregate = constant.ty().array().is_some() || constant.ty().field_count().is_some();
+    is_aggregate.then(|| constant.aggregate_element(index))?
 }
 
 fn kind<'m>(symbol: Value<'m>, all: &[Value<'m>], layout: Layout) -> SymbolKind {

@@ -22,6 +22,7 @@ mod overflow;
 mod prepare;
 mod reader;
 mod screen;
+mod startup;
 mod stream;
 mod text;
 

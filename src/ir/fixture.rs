@@ -28,6 +28,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         entry: FunctionId::new(0),
         handlers: Vec::new(),
         hardware: Default::default(),
+        roots: Default::default(),
         constructors: Vec::new(),
         destructors: Vec::new(),
         startup: Vec::new(),

@@ -8,6 +8,11 @@ use super::{Body, Constant, Definition, Loc, Operand, Program};
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        for handler in &self.handlers {
+            let line = handler.line.map_or("any".into(), |line| line.to_string());
+            let unmasked = if handler.starts_unmasked { ", unmasked" } else { "" };
+            writeln!(out, "handler {} on line {line}{unmasked}", self.functions[handler.function].name)?;
+        }
         for function in self.functions.values() {
             if let Definition::Body(body) = &function.definition {
                 writeln!(out, "{}:", function.name)?;

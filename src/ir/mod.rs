@@ -13,6 +13,8 @@ mod listing;
 mod names;
 mod operands;
 mod program;
+mod references;
+mod roots;
 mod source;
 
 pub use contract::*;
@@ -23,6 +25,7 @@ pub use input::*;
 pub use instruction::*;
 pub use names::{Names, Shape};
 pub use program::*;
+pub use roots::*;
 pub use source::*;
 
 macro_rules! ids {

@@ -3,8 +3,8 @@
 use cranelift_entity::PrimaryMap;
 
 use super::{
-    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Handler, Hardware, InputRange, Loc, Operand,
-    Processor, SiteId, SourceMap,
+    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Handler, Hardware, InputRange, Loc, Processor,
+    Roots, SiteId, SourceMap,
 };
 
 #[derive(Debug)]
@@ -21,6 +21,7 @@ pub struct Program {
     /// The processor's model says when each may run.
     pub handlers: Vec<Handler>,
     pub hardware: Hardware,
+    pub roots: Roots,
     /// In the order in which they run.
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
@@ -42,9 +43,7 @@ pub struct Program {
 impl Program {
     /// `None` for a call through a pointer.
     pub fn callee_of(&self, call: &Call) -> Option<FunctionId> {
-        let Operand::Constant(callee) = call.callee else { return None };
-        let Constant::Address { site, offset: 0 } = self.constants[callee] else { return None };
-        if let SiteKind::Function(function) = self.sites[site].kind { Some(function) } else { None }
+        self.function_at(call.callee)
     }
 }
 

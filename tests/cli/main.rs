@@ -25,6 +25,7 @@ mod programs;
 mod project;
 mod sarif;
 mod sources;
+mod startup;
 mod targets;
 mod templates;
 mod text;

@@ -83,6 +83,11 @@ impl Config {
         functions.keys().chain(locks).chain(masks).map(|name| name.get_ref().as_str())
     }
 
+    /// It says itself whether and how the function of this name runs.
+    pub(super) fn schedules(&self, function: &str) -> bool {
+        self.roots().any(|name| name == function)
+    }
+
     /// The models are attached already, and give way to it.
     pub(super) fn apply(&self, program: &mut Program) -> Result<()> {
         let mut editor = steps::Editor::new(self, program);

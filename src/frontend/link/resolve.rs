@@ -55,7 +55,11 @@ impl Resolution {
         let has_body = |place: &Place| {
             is_function(place) && symbols.at(*place).strength > Strength::Copy && symbols.chosen(*place) == *place
         };
-        let mut kept: Vec<Place> = symbols.places().filter(|place| used.contains(place) || has_body(place)).collect();
+        // The processor or the linker may read such a variable, though no C refers to it.
+        let is_placed = |place: &Place| symbols.at(*place).attributes.is_some() && symbols.chosen(*place) == *place;
+        let is_kept =
+            |place: &Place| used.contains(place) || has_body(place) || !is_function(place) && is_placed(place);
+        let mut kept: Vec<Place> = symbols.places().filter(is_kept).collect();
         kept.sort_by_key(|place| !is_function(place));
         let mut objects = PrimaryMap::new();
         let sites: FxHashMap<Place, SiteId> =

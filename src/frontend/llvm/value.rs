@@ -193,6 +193,10 @@ impl<'m> Value<'m> {
         unsafe { LLVMGetAlignment(self.0) }.into()
     }
 
+    pub fn calling_convention(self) -> u32 {
+        unsafe { LLVMGetFunctionCallConv(self.0) }
+    }
+
     pub fn parameters(self) -> impl Iterator<Item = Self> {
         chain(unsafe { LLVMGetFirstParam(self.0) }, LLVMGetNextParam)
     }

@@ -95,6 +95,7 @@ impl<'a> Growing<'a> {
             entry: symbols::function_at(entry),
             handlers: Vec::new(),
             hardware: Default::default(),
+            roots: Default::default(),
             constructors: Vec::new(),
             destructors: Vec::new(),
             startup: Vec::new(),
