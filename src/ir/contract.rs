@@ -128,6 +128,10 @@ primitives! {
     Post "post" 3,
     /// `fetch(to, from, n)`: as `copy`, out of a model's own memory. The read never races, and acquires.
     Fetch "fetch" 3,
+    /// `post_value(p, n, value)`: as `poke`, and it releases.
+    PostValue "post_value" 3,
+    /// `fetch_value(p, n)`: as `peek`, and it acquires.
+    FetchValue "fetch_value" 2,
     /// `shuffle(p, count, size)`: permutes the elements of an array.
     Shuffle "shuffle" 3,
     /// `length(s)`, `length(s, limit)`: reads a string, or at most `limit` bytes of it, and yields its length.
@@ -156,6 +160,8 @@ primitives! {
     Allocate "allocate" 1,
     /// `allocate_zeroed(n)`.
     AllocateZeroed "allocate_zeroed" 1,
+    /// `allocate_record(n)`: a vacant block for a model's own use. Each chain of calls that leads here has its own.
+    AllocateRecord "allocate_record" 1,
     /// `allocate_string(length)`: a new heap block that holds some string of that length.
     AllocateString "allocate_string" 1,
     /// `reallocate(p, n)`: moves the block to a new one of `n` bytes. `p` may be null.
@@ -168,6 +174,8 @@ primitives! {
 
     /// `call(f, ...)`: calls a function of the program and yields its result.
     Call "call" 1..,
+    /// `call_each(f, p)`: calls `f(p)` apart for each object that `p` may point to, and not at all for null.
+    CallEach "call_each" 2,
     /// `at_exit(f)`: `f` runs when the program exits.
     AtExit "at_exit" 1,
     /// `exit()`: runs the exit handlers and destructors, and ends the program.
@@ -199,6 +207,11 @@ primitives! {
     ExitThread "exit_thread" 1,
     /// `current_thread()`: the caller's handle.
     CurrentThread "current_thread" 0,
+    /// `next_thread(f)`: the handle that `spawn` or `declare_thread` will yield for `f`, if this same call of a
+    /// function in C goes on to it.
+    NextThread "next_thread" 1,
+    /// `thread_number(handle)`: below 4096, and 0 only for the first thread. A thread's instances share one.
+    ThreadNumber "thread_number" 1,
     /// `declare_thread(f, argument, priority, fifo)`: as `spawn`, but the thread waits for `start`, or longer.
     /// `declare_thread(f, argument, priority, fifo, 1)`: it is certainly ready at `start`.
     DeclareThread "declare_thread" 4..=5,
@@ -209,6 +222,7 @@ primitives! {
 
     /// `lock(m)`: waits for the mutex that the address names, or counts one more level if the caller holds it.
     /// `lock(m, protocol, ceiling)`: with protocol 1 waiters lend the holder their priority; with 2 it runs at `ceiling`.
+    /// With 3 it keeps what they lend until it has released all mutexes of that protocol.
     Lock "lock" 1 | 3,
     /// `lock_shared(m)`: as `lock`, but it excludes only those that called `lock`.
     LockShared "lock_shared" 1,
@@ -261,6 +275,8 @@ primitives! {
     SetPriority "set_priority" 3,
     /// `suspend(handle)`: that thread may be cut off at any point, and go on later.
     Suspend "suspend" 1,
+    /// `slice(handle)`: a thread of equal priority may preempt that one after all.
+    Slice "slice" 1,
     /// `mask_interrupts(on)`: while they are masked, nothing preempts the caller. It does not nest.
     MaskInterrupts "mask_interrupts" 1,
     /// `lock_preemption(on)`: while it is locked, only handlers preempt the caller. It nests.

@@ -119,6 +119,8 @@ pub struct Protocol {
     pub ceiling: Option<(Level, Level)>,
     /// A waiter may lend the holder this priority at any moment.
     pub lent: Option<Level>,
+    /// The holder keeps what it is lent until it has released all mutexes of this kind.
+    pub lasts: bool,
     /// The handler with this index in `Program::handlers` cannot preempt the holder.
     pub masked_handler: Option<u16>,
 }

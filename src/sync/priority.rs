@@ -21,6 +21,8 @@ impl Priority {
     pub const UNKNOWN_HANDLER: Self = Self::new(Level::LOWEST_INTERRUPT, Level::NonMaskable(i32::MAX), false);
     /// Joined to a task's priority, it adds only that the task may be suspended.
     pub const SUSPENDED: Self = Self { suspendable: true, ..Self::new(Level::HIGHEST_TASK, Level::LOWEST_TASK, false) };
+    /// Joined to a task's priority, it adds only that equals may preempt the task.
+    pub const SLICED: Self = Self::new(Level::HIGHEST_TASK, Level::LOWEST_TASK, true);
 
     pub const fn new(low: Level, high: Level, sliced: bool) -> Self {
         Self { low, high, sliced, suspendable: false, sustained: Rank::of(high) }

@@ -15,6 +15,7 @@ pub(super) struct Activation {
     /// A hash of all sites down to this one.
     context: u64,
     path: CallPath,
+    is_users: bool,
     pub effort_at_entry: u64,
     /// It stands for the recursive calls under it, too.
     is_summarized: bool,
@@ -41,6 +42,7 @@ impl CallStack {
             site,
             context,
             path,
+            is_users,
             effort_at_entry: effort,
             is_summarized: false,
             is_provisional: false,
@@ -70,6 +72,11 @@ impl CallStack {
         self.activations
             .last()
             .is_some_and(|innermost| self.occurrences(innermost.function) > 1 || innermost.is_summarized)
+    }
+
+    /// How many of the innermost calls are of a model's functions.
+    pub fn depth_in_model(&self) -> u32 {
+        self.activations.iter().rev().take_while(|activation| !activation.is_users).count() as u32
     }
 
     pub fn path(&self) -> CallPath {

@@ -2,9 +2,9 @@
 
 use super::numbers::{between, wide};
 use crate::domain::{Int, Value};
-use crate::interpret::Interpreter;
 use crate::interpret::state::State;
 use crate::interpret::storage::{Extent, Intent};
+use crate::interpret::{AccessKind, Interpreter};
 use crate::ir::{Primitive, Type};
 use crate::memory::{Contents, LARGEST_CELL, Span};
 
@@ -25,9 +25,9 @@ impl Interpreter<'_> {
         arguments: &[Value],
     ) -> Option<Value> {
         let pointer = self.pointer(&arguments[0]);
-        let extent = self.byte_count(
-            &arguments[if matches!(primitive, Primitive::Store | Primitive::Poke) { 1 } else { arguments.len() - 1 }],
-        );
+        let has_value = matches!(primitive, Primitive::Store | Primitive::Poke | Primitive::PostValue);
+        let extent = self.byte_count(&arguments[if has_value { 1 } else { arguments.len() - 1 }]);
+        let ordered = |intent: Intent| Intent { is_ordered: true, ..intent.silent() };
         match primitive {
             Primitive::Valid => drop(self.resolve(state, &pointer, extent, Intent::READ)?),
             Primitive::Room => return self.room(state, &pointer),
@@ -49,10 +49,10 @@ impl Interpreter<'_> {
             }
             Primitive::Post => {
                 let contents = self.read_bytes(state, &self.pointer(&arguments[1]), extent)?;
-                self.write(state, &pointer, contents, extent, Intent { is_ordered: true, ..Intent::WRITE.silent() })?;
+                self.write(state, &pointer, contents, extent, ordered(Intent::WRITE))?;
             }
             Primitive::Fetch => {
-                let intent = Intent { is_ordered: true, ..Intent::READ.silent() };
+                let intent = ordered(Intent::READ);
                 let places = self.resolve(state, &self.pointer(&arguments[1]), extent, intent)?;
                 let contents = self.read_contents(state, &places, extent.max, intent);
                 self.write(state, &pointer, contents, extent, Intent::WRITE)?;
@@ -64,8 +64,11 @@ impl Interpreter<'_> {
                 extent,
                 Intent::WRITE,
             )?),
-            Primitive::Load | Primitive::Peek => {
-                return self.load_cell(state, &pointer, extent.max, primitive == Primitive::Peek);
+            Primitive::Load => return self.load_cell(state, &pointer, extent.max, Intent::READ),
+            Primitive::Peek => return self.load_cell(state, &pointer, extent.max, Intent::READ.silent()),
+            Primitive::FetchValue => return self.load_cell(state, &pointer, extent.max, ordered(Intent::READ)),
+            Primitive::PostValue => {
+                self.store_cell(state, &pointer, extent.max, &arguments[2], ordered(Intent::WRITE))?
             }
             Primitive::Store => self.store_cell(state, &pointer, extent.max, &arguments[2], Intent::WRITE)?,
             Primitive::Poke => self.store_cell(state, &pointer, extent.max, &arguments[2], Intent::WRITE.silent())?,
@@ -75,6 +78,7 @@ impl Interpreter<'_> {
                     if primitive == Primitive::Allocate { Value::indeterminate(8) } else { Value::constant(8, 0) };
                 return Some(self.allocate(state, extent, &self.filled(byte, extent.max), None));
             }
+            Primitive::AllocateRecord => return Some(self.allocate_record(state, extent)),
             Primitive::Reallocate => return self.reallocate(state, &pointer, extent),
             Primitive::Free => self.free(state, &pointer)?,
             _ => unreachable!("the dispatch keeps the other primitives"),
@@ -108,10 +112,9 @@ impl Interpreter<'_> {
         state: &mut State,
         pointer: &Value,
         bytes: u64,
-        is_bookkeeping: bool,
+        intent: Intent,
     ) -> Option<Value> {
-        let (bytes, intent) =
-            (bytes.clamp(1, LARGEST_CELL), if is_bookkeeping { Intent::READ.silent() } else { Intent::READ });
+        let (bytes, is_bookkeeping) = (bytes.clamp(1, LARGEST_CELL), intent.kind == AccessKind::Silent);
         let places = self.resolve(state, pointer, Extent::exactly(bytes), intent)?;
         let value = self.read_value(state, &places, bytes, intent)?.value;
         let value = if is_bookkeeping { value.frozen() } else { self.check_initialized(&value, None, "the value") };

@@ -96,9 +96,12 @@ impl Interpreter<'_> {
         let pointer_bytes = self.program.target.pointer_bytes.into();
         let area = match layout.bytes == pointer_bytes {
             true => list,
-            false => {
-                self.load_cell(state, &list.moved(&self.offset(layout.area_offset as i64)), pointer_bytes, false)?
-            }
+            false => self.load_cell(
+                state,
+                &list.moved(&self.offset(layout.area_offset as i64)),
+                pointer_bytes,
+                Intent::READ,
+            )?,
         };
         Some(Arguments::Area(area, 0))
     }
@@ -124,7 +127,7 @@ impl Interpreter<'_> {
                 let start = align(base + *read) - base;
                 let padding = if self.program.target.big_endian { slot.saturating_sub(bytes) } else { 0 };
                 *read = start + bytes.next_multiple_of(slot);
-                self.load_cell(state, &area.moved(&self.offset((start + padding) as i64)), bytes, false)
+                self.load_cell(state, &area.moved(&self.offset((start + padding) as i64)), bytes, Intent::READ)
             }
         }
     }

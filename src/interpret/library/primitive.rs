@@ -2,14 +2,21 @@
 
 use super::contract::Run;
 use super::numbers::{self, WIDE, wide, widened};
-use crate::domain::{Float, FloatFormat, Int, Value};
+use crate::domain::{Float, FloatFormat, Int, ObjectId, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
-use crate::interpret::threads::{Launch, LineBits, Taking};
+use crate::interpret::threads::{Launch, LineBits, Taking, threads_named_by};
 use crate::interpret::{EventKind, Interpreter};
 use crate::ir::{Definition, Primitive, Type};
 use crate::sync::{Activation, Level, Lock, Mode, Mutex, Priority};
+
+fn thread_numbers(handle: &Value) -> Value {
+    match threads_named_by(handle) {
+        Some(threads) => numbers::either(&threads.iter().map(|thread| wide(thread.0.into())).collect::<Vec<_>>()),
+        None => numbers::between(0, ObjectId::MAX_THREADS as u64 - 1),
+    }
+}
 
 impl<'a> Interpreter<'a> {
     /// Each path that comes out has the result on top.
@@ -68,6 +75,7 @@ impl<'a> Interpreter<'a> {
         let pointer = |this: &Self, index: usize| this.pointer(&arguments[index]);
         let mut endings = match primitive {
             Primitive::Call => self.call_from_model(state, arguments),
+            Primitive::CallEach => self.call_for_each_object(state, &arguments[0], &pointer(self, 1)),
             Primitive::Clobber => {
                 let arguments = arguments.iter().map(|argument| self.pointer(argument).into()).collect();
                 self.call_unknown(state, &Invocation::by_model(arguments, Type::Int(WIDE)))
@@ -160,6 +168,8 @@ impl<'a> Interpreter<'a> {
         match primitive {
             Primitive::Join => return self.join(state, &first),
             Primitive::CurrentThread => return Some(Value::address(self.thread.object(), self.offset(0))),
+            Primitive::NextThread => return self.next_thread(&first),
+            Primitive::ThreadNumber => return Some(thread_numbers(&first)),
             Primitive::Holds => return Some(self.holds(state, &first).into()),
             Primitive::HoldsExclusively => return Some(self.holds_exclusively(state, &first).into()),
             Primitive::HasPriorities => return Some(wide(self.has_priorities().into())),
@@ -208,6 +218,7 @@ impl<'a> Interpreter<'a> {
                 self.set_priority(state, &first, self.priority_of(&int(1), Level::Task, int(2).may_be_zero()))
             }
             Primitive::Suspend => self.suspend(&first),
+            Primitive::Slice => self.slice(&first),
             Primitive::ForbidReturn => self.forbid_return(&first),
             Primitive::EndFrames => self.end_frames(state),
             _ => return self.run_interrupt_primitive(primitive, state, arguments),
@@ -276,6 +287,17 @@ impl<'a> Interpreter<'a> {
                 _ => Activation::Once,
             },
         }
+    }
+
+    fn call_for_each_object(&mut self, state: State, function: &Value, pointer: &Value) -> Endings {
+        let objects = pointer.targets.addresses().map(|(object, offsets)| Value::address(*object, *offsets));
+        let numbers = Some(pointer.number_bits().without(0)).filter(|numbers| !numbers.is_empty());
+        let mut endings = Endings::returning(state.clone(), wide(0));
+        for one in objects.chain(numbers.map(Value::from)) {
+            endings.append(self.call_from_model(state.clone(), &[function.clone(), one]));
+        }
+        endings.returns = self.joined(endings.returns.into_iter().map(|path| Path::with(path.state, wide(0))));
+        endings
     }
 
     fn call_from_model(&mut self, state: State, arguments: &[Value]) -> Endings {

@@ -17,7 +17,26 @@ impl Interpreter<'_> {
         contents: &Contents,
         string: Option<Terminator>,
     ) -> Value {
+        // A model's own calls all stand at the user's one, and so tell nothing apart.
         let calls = self.budget().heap_context;
+        let calls = if calls == 0 { 0 } else { calls + self.calls.depth_in_model() };
+        self.allocate_in_context(state, size, contents, string, calls)
+    }
+
+    /// A kernel has few objects, and a mutex protects only if it is one. So they are kept apart as threads are.
+    pub(in crate::interpret) fn allocate_record(&mut self, state: &mut State, size: Extent) -> Value {
+        let nothing = Contents::empty(self.prepared.statics.order);
+        self.allocate_in_context(state, size, &nothing, None, self.budget().thread_context)
+    }
+
+    fn allocate_in_context(
+        &mut self,
+        state: &mut State,
+        size: Extent,
+        contents: &Contents,
+        string: Option<Terminator>,
+        calls: u32,
+    ) -> Value {
         self.footprint.use_context(calls);
         let object = ObjectId::new(Storage::Heap, self.thread.0, self.here.loc.as_u32(), self.calls.context(calls));
         let earlier = std::mem::take(&mut state.pending);

@@ -60,19 +60,27 @@ impl Interpreter<'_> {
         Some(thread)
     }
 
+    fn thread_created_here(&mut self, function: FunctionId, activation: Activation) -> Option<ThreadId> {
+        self.footprint.use_context(self.budget().thread_context);
+        let context = self.calls.context(self.budget().thread_context);
+        self.identify(Creation { parent: self.thread, context, loc: self.here.loc, function, activation })
+    }
+
+    /// It lets a model file what it knows of a thread before that can run.
+    pub(in crate::interpret) fn next_thread(&mut self, function: &Value) -> Option<Value> {
+        let (functions, _) = self.callees(function, &Invocation::by_model(vec![Datum::nothing()], Type::Void));
+        let threads: Vec<ThreadId> =
+            functions.into_iter().filter_map(|function| self.thread_created_here(function, Activation::Once)).collect();
+        let handles = threads.into_iter().map(|thread| Value::address(thread.object(), self.offset(0)));
+        let unknown = || function.number_bits().may_be_nonzero().then(|| Value::any(self.pointer_bits));
+        handles.reduce(|all, one| all.join(&one)).or_else(unknown)
+    }
+
     fn create_one(&mut self, state: &mut State, function: FunctionId, launch: &Launch) -> Option<Value> {
         if !launch.is_deferred {
             self.start_pending_handlers(state);
         }
-        self.footprint.use_context(self.budget().thread_context);
-        let context = self.calls.context(self.budget().thread_context);
-        let thread = self.identify(Creation {
-            parent: self.thread,
-            context,
-            loc: self.here.loc,
-            function,
-            activation: launch.activation,
-        })?;
+        let thread = self.thread_created_here(function, launch.activation)?;
         // A thread that creates itself or an ancestor may outlive the instance that it stems from.
         let is_many = launch.many || self.threads.descends_from(self.thread, thread);
         let handle = Value::address(thread.object(), self.offset(0));

@@ -7,7 +7,7 @@ use crate::memory::{Contents, Span, Spans};
 use crate::sync::{Channel, Effect, Exit, Gate, Source, ThreadId};
 
 /// The threads that a handle may name, or `None` for any. Null names none.
-pub(super) fn threads_named_by(handle: &Value) -> Option<Vec<ThreadId>> {
+pub(in crate::interpret) fn threads_named_by(handle: &Value) -> Option<Vec<ThreadId>> {
     let threads = handle.targets.objects().filter(|object| object.storage() == Storage::Thread);
     let threads: Vec<ThreadId> = threads.map(|object| ThreadId(object.thread())).collect();
     (!handle.number_bits().may_be_nonzero() && !threads.is_empty()).then_some(threads)

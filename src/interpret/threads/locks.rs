@@ -11,6 +11,7 @@ use crate::sync::{Contender, Gate, Handoff, Hold, Level, Lock, Mode, Mutex, Prot
 const MOST_LEVELS: u16 = 8;
 const INHERITANCE: u128 = 1;
 const CEILING: u128 = 2;
+const LASTING_INHERITANCE: u128 = 3;
 
 pub(in crate::interpret) struct Taking {
     pub mode: Mode,
@@ -171,7 +172,7 @@ impl Interpreter<'_> {
                     priority,
                 });
             }
-            if taking.may_wait && taking.protocol.as_unsigned() != Some(INHERITANCE) {
+            if taking.may_wait && !matches!(taking.protocol.as_unsigned(), Some(INHERITANCE | LASTING_INHERITANCE)) {
                 self.record_event(state, EventKind::WaitsWithoutLending(mutex.clone(), taking.mode));
             }
             protocol = self.protocol_of(&mutex, taking);
@@ -195,13 +196,15 @@ impl Interpreter<'_> {
         let (low, high) = levels(&taking.ceiling, Level::Task);
         let is_certain = taking.protocol.as_unsigned() == Some(CEILING);
         let ceiling = (if is_certain { low } else { Level::LOWEST_TASK }, high);
+        let lasts = taking.protocol.contains(LASTING_INHERITANCE);
         Protocol {
             ceiling: taking.protocol.contains(CEILING).then_some(ceiling),
             lent: self
                 .rivals(mutex)
                 .map(|rival| rival.priority)
                 .max()
-                .filter(|_| taking.protocol.contains(INHERITANCE)),
+                .filter(|_| lasts || taking.protocol.contains(INHERITANCE)),
+            lasts,
             masked_handler: None,
         }
     }
@@ -241,6 +244,12 @@ impl Interpreter<'_> {
 
     pub(super) fn release_level(&mut self, state: &mut State, hold: &Hold) {
         if hold.count == 1 {
+            if hold.protocol.lasts {
+                self.change_config(state, |settings| {
+                    let heirs = settings.holds.iter_mut().filter(|other| other.protocol.lasts && *other != hold);
+                    heirs.for_each(|other| other.protocol.lent = other.protocol.lent.max(hold.protocol.lent));
+                });
+            }
             return self.remove_holds(state, |known| known == hold);
         }
         self.forget_held(state, hold);

@@ -20,6 +20,7 @@ mod words;
 pub(super) use create::Launch;
 pub use events::{Event, EventKind};
 pub(super) use handlers::LineBits;
+pub(super) use join::threads_named_by;
 pub(super) use locks::Taking;
 pub(super) use pairing::{Locking, locked_parameter};
 pub(super) use words::Side;

@@ -90,6 +90,12 @@ impl Interpreter<'_> {
         }
     }
 
+    pub(in crate::interpret) fn slice(&mut self, handle: &Value) {
+        if self.has_priorities() {
+            self.steer(threads_named_by(handle), Priority::SLICED);
+        }
+    }
+
     pub(in crate::interpret) fn suspend(&mut self, handle: &Value) {
         if self.has_priorities() {
             self.steer(threads_named_by(handle), Priority::SUSPENDED);
