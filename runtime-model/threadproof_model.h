@@ -11,6 +11,14 @@ typedef long long tp_int;
 
 /* The program uses this function and has no body for it. Write the name right here, not through another macro. */
 #define tp_calls(function) TP_FACT(TP_CALLS_##function)
+/* The program defines this function or variable, outside the kernel that the model replaces. */
+#define tp_defines(name) TP_FACT(TP_DEFINES_##name)
+/* As the program declares a function that it calls. The size is that of an integer. */
+#define tp_parameter_count(function) TP_FACT(TP_PARAMETERS_##function)
+#define tp_parameter_size(function, index) TP_FACT(TP_PARAMETER_##function##__##index)
+/* The project's macros. The second yields `otherwise` unless the macro is an integer constant. */
+#define tp_has_macro(name) TP_FACT(TP_HAS_MACRO_##name)
+#define tp_macro(name, otherwise) TP_SECOND(TP_MACRO_##name, otherwise, ~)
 /* A type is named by its typedef or its tag. */
 #define tp_sizeof(type) TP_FACT(TP_SIZE_##type)
 #define tp_is_pointer(type) TP_FACT(TP_POINTER_##type)
@@ -23,6 +31,11 @@ typedef long long tp_int;
 
 /* At file scope: unless --scheduler says otherwise, the program runs on one processor under strict priorities. */
 #define TP_PRIORITY_SCHEDULER const char tp_priority_scheduler = 1
+/* At file scope: it runs on several, even if its target is a microcontroller. */
+#define TP_PARALLEL_SCHEDULER const char tp_parallel_scheduler = 1
+
+/* As _Thread_local, also on targets that lack it. */
+#define TP_THREAD_LOCAL __attribute__((section("__TP,tp_thread_local")))
 
 /* Reports, at the user's call. Each argument is a string literal. */
 #define tp_assumption(text) TP_SAY(__COUNTER__, "tp_assumption:" text)
@@ -41,6 +54,7 @@ tp_int tp_room(const void *address);
 void tp_read(const void *address, tp_int bytes);
 void tp_write(void *address, tp_int bytes);
 void tp_copy(void *to, const void *from, tp_int bytes);
+void tp_fill(void *to, int byte, tp_int bytes);
 void tp_clobber(void *address);
 tp_int tp_load(const void *address, tp_int bytes);
 void *tp_load_pointer(const void *address, tp_int bytes);
@@ -60,6 +74,22 @@ void tp_post(void *own, const void *from, tp_int bytes);
 void tp_fetch(void *to, const void *own, tp_int bytes);
 /* The bytes hold no value at all, so that they yield only what is put there later. */
 void tp_vacate(void *own, tp_int bytes);
+/* As tp_poke and tp_peek, but a thread that fetches a pointer also sees what was written before it was posted. */
+void tp_post_value(void *own, tp_int bytes, tp_int value);
+void tp_post_pointer(void *own, tp_int bytes, const void *value);
+tp_int tp_fetch_value(const void *own, tp_int bytes);
+void *tp_fetch_pointer(const void *own, tp_int bytes);
+/* As the three posts, but the earlier values stay too. */
+void tp_add(void *own, const void *from, tp_int bytes);
+void tp_add_value(void *own, tp_int bytes, tp_int value);
+void tp_add_pointer(void *own, tp_int bytes, const void *value);
+
+/* The heap. Neither fails. A record is vacant, and each chain of calls that allocates one has its own. */
+void *tp_allocate(__SIZE_TYPE__ bytes);
+void *tp_allocate_record(__SIZE_TYPE__ bytes);
+void tp_free(void *block);
+/* Calls the function with one of the objects that the pointer may name, or not at all. Each is analysed apart. */
+void tp_call_each(void (*function)(void *), void *objects);
 
 /* Threads. These three yield a handle. With `fifo`, no thread of equal priority preempts the new one. */
 void *tp_spawn(const void *body, void *argument, tp_int priority, int fifo);
@@ -67,11 +97,21 @@ void *tp_spawn(const void *body, void *argument, tp_int priority, int fifo);
 void *tp_declare_task(const void *body, void *argument, tp_int priority, int fifo);
 void *tp_declare_handler(const void *body, tp_int priority);
 void *tp_current_thread(void);
+/* The handle that tp_spawn or tp_declare_task will yield later in this same call. */
+void *tp_next_thread(const void *body);
+/* An index for a table of threads. It is 0 only for the first thread, and a thread's instances share one. */
+#define TP_MOST_THREADS 4096
+int tp_thread_number(void *thread);
+int tp_own_thread_number(void);
 void tp_exit_thread(void);
 /* The thread may end at any point; may start again after its end; may be cut off in the middle of a step. */
 void tp_cancel(void *thread);
 void tp_restart(void *thread);
 void tp_suspend(void *thread);
+/* A thread of equal priority may preempt this one after all. */
+void tp_slice(void *thread);
+/* Whether the analysis uses the priority scheduler. Under the other, masks protect nothing. */
+int tp_has_priorities(void);
 void tp_set_priority(void *thread, tp_int priority, int fifo);
 void tp_lock_preemption(int on);
 tp_int tp_own_priority(void);
@@ -90,7 +130,8 @@ void tp_clear_threshold(void);
 int tp_has_threshold(void);
 
 /* Recursive mutexes, released by tp_unlock. tp_take is a try or timed lock that succeeds, and cannot deadlock. */
-enum tp_protocol { TP_NO_PROTOCOL, TP_INHERITANCE, TP_CEILING };
+/* Under the last protocol, a holder keeps an inherited priority until it has released all such mutexes. */
+enum tp_protocol { TP_NO_PROTOCOL, TP_INHERITANCE, TP_CEILING, TP_LASTING_INHERITANCE };
 void tp_acquire(const void *mutex, int protocol, tp_int ceiling);
 void tp_take(const void *mutex, int protocol, tp_int ceiling);
 int tp_holds(const void *mutex);

@@ -14,7 +14,7 @@ use super::link::{self, Machine, Origin, Resolution, Unit};
 use super::prepare::prepare;
 use super::text::suggestion;
 use super::{cmodel, headers, model, overflow, reader, startup, stream};
-use crate::finding::Rule;
+use crate::finding::{Rule, Scheduler};
 use crate::ir::{Program, SiteId};
 use crate::phase::timed;
 
@@ -59,9 +59,9 @@ impl Request {
 pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
     let linked = timed("load", || link_inputs(request, stop))?;
     timed("lower", || {
-        let Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats, symbols } = linked;
+        let Linked { units, resolution, entry, scheduler, unchecked_overflows, caveats, symbols } = linked;
         let mut program = stream::lower_units(units, &resolution, entry, stop)?;
-        program.has_priorities = has_priorities || program.target.processor.is_some();
+        program.has_priorities = scheduler.map_or(program.target.processor.is_some(), |own| own == Scheduler::Priority);
         ensure!(
             !request.lacks_scheduler || program.target.processor.is_some(),
             "the configuration has priorities or interrupts, so it must choose a scheduler; at its top, write \
@@ -81,7 +81,8 @@ struct Linked {
     units: Vec<Unit>,
     resolution: Resolution,
     entry: SiteId,
-    has_priorities: bool,
+    /// The one that the models choose.
+    scheduler: Option<Scheduler>,
     unchecked_overflows: Vec<Overflow>,
     caveats: Vec<String>,
     symbols: startup::Symbols,
@@ -106,12 +107,12 @@ fn link_inputs(request: &Request, stop: &AtomicBool) -> Result<Linked> {
     let mut units = link::needed(units, &roots, &mut caveats);
     tracing::info!("linking {} inputs", units.len());
     link::check(&units, request.build.advice.as_deref())?;
-    let has_priorities = cmodel::link(&mut units, &request.models, &request.clang_arguments, stop)?;
+    let scheduler = cmodel::link(&mut units, request, &mut caveats, stop)?;
     let resolution = Resolution::new(&units);
     let entry = find_entry(&units, &resolution, request)?;
     let unchecked_overflows = overflows.into_iter().flatten().collect();
     let symbols = startup::Symbols::new(&units, &resolution, assembly)?;
-    Ok(Linked { units, resolution, entry, has_priorities, unchecked_overflows, caveats, symbols })
+    Ok(Linked { units, resolution, entry, scheduler, unchecked_overflows, caveats, symbols })
 }
 
 /// The flags for users who run clang themselves.

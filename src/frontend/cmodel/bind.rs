@@ -1,5 +1,7 @@
 //! Fits a model's functions to the program's declarations of them, whose integers may have other widths.
 
+use std::ffi::CStr;
+
 use anyhow::Result;
 use inkwell::attributes::AttributeLoc;
 use inkwell::builder::Builder;
@@ -7,30 +9,43 @@ use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicTypeEnum, FunctionType};
 use inkwell::values::{BasicValue, BasicValueEnum, CallSiteValue, FunctionValue, InstructionValue};
 
-use super::{Missing, PRIORITY_MARK};
+use super::{MARKS, Needs};
 use crate::frontend::clang::CHECKED_ATTRIBUTE;
+use crate::frontend::link::Unit;
 use crate::frontend::lower::MODEL_ATTRIBUTE;
 use crate::frontend::reader::Reader;
 
+/// `TP_THREAD_LOCAL` puts a variable there, since clang refuses `_Thread_local` for some targets.
+const THREAD_LOCAL_SECTION: &CStr = c"__TP,tp_thread_local";
+
 /// Leaves visible only the functions for which the program lacks a body.
-pub fn bind<'a>(reader: &'a Reader, missing: &Missing, model: &Module<'a>) -> Result<()> {
+pub fn bind<'a>(reader: &'a Reader, needs: &Needs, model: &Module<'a>) -> Result<()> {
     let defined = || model.get_functions().filter(|function| function.count_basic_blocks() > 0);
-    for function in defined().filter(|function| function.get_linkage() == Linkage::External).collect::<Vec<_>>() {
-        let name = function.get_name().to_string_lossy().into_owned();
-        let user = missing.get(&*name).map(|unit| unit.parse(reader)).transpose()?;
-        let declared = user.as_ref().and_then(|user| user.get_function(&name));
-        let wanted = declared.map(called_type);
-        if wanted == Some(function.get_type()) {
-            continue;
-        }
+    let mut users = Users { reader, parsed: Vec::new() };
+    let own: Vec<_> = defined().filter(|function| function.get_linkage() == Linkage::External).collect();
+    let names: Vec<_> = own.iter().map(|function| function.get_name().to_string_lossy().into_owned()).collect();
+    for (function, name) in own.iter().zip(&names) {
         function.set_linkage(Linkage::Internal);
         function.as_global_value().set_name(&format!("{name}.model"));
-        // Firmware may have a function of its own under the same name. That one stays unknown.
-        if let Some((declared, wanted)) = declared.zip(wanted).filter(|(_, wanted)| fits(*wanted, function)) {
-            forward(model.add_function(&name, wanted, None), function, declared)?;
+    }
+    for (function, name) in own.into_iter().zip(&names) {
+        for name in [name, needs.macros.name_of(name)].into_iter().filter(|name| model.get_function(name).is_none()) {
+            let declared = needs.missing.get(name).map(|unit| users.declaration(unit, name)).transpose()?.flatten();
+            export(model, function, name, declared, needs)?;
         }
     }
-    model.get_global(PRIORITY_MARK).into_iter().for_each(|mark| mark.set_linkage(Linkage::Internal));
+    let mut lacking: Vec<_> = needs.missing.iter().filter(|(name, _)| needs.is_of_kernel(name)).collect();
+    lacking.sort_by_key(|(name, _)| **name);
+    for (name, unit) in lacking.into_iter().filter(|(name, _)| model.get_function(name).is_none()) {
+        if let Some(declared) = users.declaration(unit, name)? {
+            refuse(model, model.add_function(name, called_type(declared), None), needs.model)?;
+        }
+    }
+    MARKS.iter().filter_map(|(mark, _)| model.get_global(mark)).for_each(|mark| mark.set_linkage(Linkage::Internal));
+    for variable in model.get_globals().filter(|variable| variable.get_section() == Some(THREAD_LOCAL_SECTION)) {
+        variable.set_section(None);
+        variable.set_thread_local(true);
+    }
     let marks = [MODEL_ATTRIBUTE, CHECKED_ATTRIBUTE].map(|name| model.get_context().create_string_attribute(name, ""));
     for function in defined() {
         marks.iter().for_each(|mark| function.add_attribute(AttributeLoc::Function, *mark));
@@ -38,8 +53,57 @@ pub fn bind<'a>(reader: &'a Reader, missing: &Missing, model: &Module<'a>) -> Re
     Ok(())
 }
 
+/// The units that declare what the model gives, each parsed once.
+struct Users<'a, 'u> {
+    reader: &'a Reader,
+    parsed: Vec<(&'u Unit, Module<'a>)>,
+}
+
+impl<'a, 'u> Users<'a, 'u> {
+    fn declaration(&mut self, unit: &'u Unit, name: &str) -> Result<Option<FunctionValue<'a>>> {
+        if let Some((_, module)) = self.parsed.iter().find(|(known, _)| std::ptr::eq(*known, unit)) {
+            return Ok(module.get_function(name));
+        }
+        self.parsed.push((unit, unit.parse(self.reader)?));
+        self.declaration(unit, name)
+    }
+}
+
+fn export<'a>(
+    model: &Module<'a>,
+    function: FunctionValue<'a>,
+    name: &str,
+    declared: Option<FunctionValue<'a>>,
+    needs: &Needs,
+) -> Result<()> {
+    // A vector table in assembly, or one with weak defaults, may name the kernel's handlers without lacking them.
+    let may_be_handler = function.count_params() == 0 && function.get_type().get_return_type().is_none();
+    let declared = declared.or((may_be_handler && needs.kernel.functions.contains(name)).then_some(function));
+    let Some((declared, wanted)) = declared.map(|declared| (declared, called_type(declared))) else { return Ok(()) };
+    if wanted == function.get_type() && function.get_linkage() == Linkage::Internal {
+        function.set_linkage(Linkage::External);
+        function.as_global_value().set_name(name);
+    } else if fits(wanted, function) {
+        forward(model.add_function(name, wanted, None), function, declared)?;
+    }
+    // Firmware may have a function of its own under the same name, with other parameters. The model gives it no body.
+    Ok(())
+}
+
+/// Gives `stub` a body that makes the run incomplete.
+fn refuse<'a>(model: &Module<'a>, stub: FunctionValue<'a>, model_name: &str) -> Result<()> {
+    let (context, name) = (model.get_context(), stub.get_name().to_string_lossy());
+    let text = format!("tp_unsupported:`{name}`, which the model `{model_name}` lacks or gives other parameters,");
+    let builder = context.create_builder();
+    builder.position_at_end(context.append_basic_block(stub, ""));
+    builder.build_call(model.add_function(&text, context.void_type().fn_type(&[], false), None), &[], "")?;
+    let result = stub.get_type().get_return_type().map(BasicTypeEnum::const_zero);
+    builder.build_return(result.as_ref().map(|result| result as &dyn BasicValue))?;
+    Ok(())
+}
+
 /// A declaration with no prototype says nothing of the parameters, but a call does.
-fn called_type(declared: FunctionValue<'_>) -> FunctionType<'_> {
+pub fn called_type(declared: FunctionValue<'_>) -> FunctionType<'_> {
     let own = declared.get_type();
     if !own.is_var_arg() || own.count_param_types() > 0 {
         return own;

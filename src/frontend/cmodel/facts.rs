@@ -8,7 +8,10 @@ use anyhow::Result;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Missing;
+use super::Needs;
+use super::bind::called_type;
+use super::directives::{subjects, words};
+use super::symbols::exported;
 use crate::frontend::link::Unit;
 use crate::frontend::llvm::{self, Node};
 use crate::frontend::reader::Reader;
@@ -21,11 +24,7 @@ struct Facts<'a> {
     values: BTreeMap<String, Option<i128>>,
 }
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty())
-}
-
-pub fn header(units: &[Unit], missing: &Missing, model: &str) -> Result<String> {
+pub fn header(units: &[Unit], needs: &Needs, model: &str) -> Result<String> {
     let mentioned = words(model).map(str::as_bytes).collect();
     let no_facts = || Facts { mentioned: &mentioned, values: BTreeMap::new() };
     let facts_of = |unit: &Unit| {
@@ -37,10 +36,19 @@ pub fn header(units: &[Unit], missing: &Missing, model: &str) -> Result<String> 
         others.values.into_iter().for_each(|(name, value)| facts.merge(name, value));
         Ok(facts)
     })?;
-    for (_, function) in words(model).zip(words(model).skip(1)).filter(|(query, _)| *query == "tp_calls") {
-        if missing.contains_key(function) {
-            facts.add("CALLS", &[function.as_bytes()], 1);
-        }
+    for function in subjects(model, &["tp_calls"]).filter(|function| needs.user_of(function).is_some()) {
+        facts.add("CALLS", &[function.as_bytes()], 1);
+    }
+    let defined: FxHashSet<&str> = units.iter().flat_map(exported).map(|symbol| &*symbol.name).collect();
+    for symbol in subjects(model, &["tp_defines"]).filter(|symbol| defined.contains(symbol)) {
+        facts.add("DEFINES", &[symbol.as_bytes()], 1);
+    }
+    for function in subjects(model, &["tp_parameter_count", "tp_parameter_size"]).collect::<FxHashSet<_>>() {
+        facts.describe_parameters(function, needs)?;
+    }
+    for (name, value) in &needs.macros.values {
+        facts.add("HAS_MACRO", &[name.as_bytes()], 1);
+        value.iter().for_each(|value| facts.add("MACRO", &[name.as_bytes()], *value));
     }
     let define = |(name, value): (&String, &Option<i128>)| Some(format!("#define {name} ~, {}\n", (*value)?));
     Ok(facts.values.iter().filter_map(define).collect())
@@ -56,6 +64,18 @@ impl Facts<'_> {
     fn merge(&mut self, name: String, value: Option<i128>) {
         let known = self.values.entry(name).or_insert(value);
         *known = known.filter(|known| Some(*known) == value);
+    }
+
+    fn describe_parameters(&mut self, function: &str, needs: &Needs) -> Result<()> {
+        let (reader, Some((name, unit))) = (Reader::new(), needs.user_of(function)) else { return Ok(()) };
+        let module = unit.parse(&reader)?;
+        let Some(ty) = module.get_function(name).map(called_type) else { return Ok(()) };
+        self.add("PARAMETERS", &[function.as_bytes()], ty.count_param_types().into());
+        for (index, parameter) in ty.get_param_types().into_iter().enumerate().filter(|(_, ty)| ty.is_int_type()) {
+            let bytes = parameter.into_int_type().get_bit_width().div_ceil(8);
+            self.add("PARAMETER", &[function.as_bytes(), index.to_string().as_bytes()], bytes.into());
+        }
+        Ok(())
     }
 
     fn describe(&mut self, named: Node) {
