@@ -1,0 +1,95 @@
+// Creating, finding and deleting objects.
+
+// Where the program wants an object. All of it is 0 for one on the heap.
+struct place {
+  void *buffer;
+  size_t buffer_bytes;
+  void *storage;
+  size_t storage_bytes;
+};
+
+static const struct place ON_THE_HEAP;
+
+#define IN_BUFFER(buffer, type) (&(const struct place){required(buffer), tp_sizeof(type)})
+#define IN_BUFFERS(buffer, type, storage, bytes) (&(const struct place){required(buffer), tp_sizeof(type), storage, bytes})
+
+static void *required(void *buffer) {
+  tp_valid(buffer, 1);
+  if (!buffer)
+    tp_stop();
+  return buffer;
+}
+
+// A record whose fields have no value yet, or null if the heap has no room for the object.
+static void *new_record(size_t bytes, const struct place *place) {
+  char *buffer = place->buffer;
+  if (buffer) {
+    refuses_handler();
+  } else {
+    begin_request();
+    if (!tp_in_handler() && !IS_TASK) {
+      tp_assumption("the FreeRTOS heap has room for the tasks and objects that are created before the scheduler starts");
+    } else if (tp_choice()) {
+      run_out_of_memory();
+      return 0;
+    }
+  }
+  struct object *object = tp_allocate_record(bytes);
+  SET_POINTER(object->record, object);
+  SET_POINTER(object->handle, buffer ? (void *)buffer : object);
+  SET_POINTER(object->buffer, buffer);
+  SET_POINTER(object->storage, place->storage);
+  if (place->storage_bytes > 0)
+    tp_write(place->storage, place->storage_bytes);
+  if (buffer && place->buffer_bytes > sizeof(void *))
+    tp_write(buffer + sizeof(void *), place->buffer_bytes - sizeof(void *));
+  return object;
+}
+
+// Ends a creation, once all fields are set.
+static void *handle_of_new(struct object *object) {
+  void *buffer = GET_POINTER(object->buffer);
+  if (!buffer)
+    return object;
+  tp_assumption("only the kernel touches the memory of a static FreeRTOS object, from its creation on");
+  tp_post_pointer(buffer, sizeof buffer, object);
+  return buffer;
+}
+
+static void *record_of(const void *handle) {
+  void *record = tp_fetch_pointer(handle, sizeof record);
+  // Another thread may seem to see a static buffer as it was before the creation that gave it the handle.
+  if (!record)
+    tp_stop();
+  return record;
+}
+
+static void delete_object(void *handle) {
+  refuses_handler();
+  struct object *object = record_of(handle);
+  if (!GET_POINTER(object->buffer))
+    tp_free(handle);
+}
+
+static base get_buffers(void *handle, void **storage, void **buffer) {
+  struct object *object = record_of(handle);
+  void *own = GET_POINTER(object->buffer);
+  if (!own)
+    return 0;
+  if (storage)
+    *storage = GET_POINTER(object->storage);
+  *buffer = own;
+  return 1;
+}
+
+// Widening may lose the bounds that creation has checked.
+static size_t bounded(size_t bytes) {
+  if (bytes > MOST_BYTES)
+    tp_stop();
+  return bytes;
+}
+
+static void check_size(size_t bytes) {
+  if (bytes > MOST_BYTES)
+    tp_assumption("no FreeRTOS queue item or stream buffer exceeds 256 MiB (16 KiB on a 16-bit target)");
+}

@@ -1,0 +1,47 @@
+// The kernel's objects. Each has a record of its own on the heap, which no other shares.
+//
+// The first word behind a handle points to the record. The handle of a dynamic object is its record, and that of a
+// static one is the program's buffer, as in the kernel. Only the macros below touch a record, so it never races.
+
+#define GET(field) ((__typeof__(field))tp_fetch_value(&(field), sizeof(field)))
+#define SET(field, value) tp_post_value(&(field), sizeof(field), value)
+#define GET_POINTER(field) ((__typeof__(field))tp_fetch_pointer(&(field), sizeof(field)))
+#define SET_POINTER(field, value) tp_post_pointer(&(field), sizeof(field), (const void *)(value))
+// These two keep the earlier values too.
+#define ADD(field, value) tp_add_value(&(field), sizeof(field), value)
+#define ADD_POINTER(field, value) tp_add_pointer(&(field), sizeof(field), (const void *)(value))
+
+struct object {
+  void *record, *handle;
+  // The program's memory for a stack or for items. `buffer` is null for a dynamic object.
+  void *buffer, *storage;
+};
+
+typedef void task_function(void *);
+
+struct task {
+  struct object object;
+  void *thread;
+  long priority;
+  // Another task may end its wait early: by xTaskAbortDelay, or by suspending and resuming it.
+  char may_be_aborted, may_be_resumed;
+  char may_inherit;
+  // A notification may wake it and leave the value at 0.
+  char may_wake_empty;
+  uint32_t notified[NOTIFICATIONS];
+  base (*tag)(void *);
+  void *locals[LOCAL_POINTERS + 1];
+  char name[NAME_BYTES];
+};
+
+enum kind { QUEUE, SEMAPHORE, MUTEX, RECURSIVE_MUTEX };
+
+struct queue {
+  struct object object;
+  char kind;
+  // Something has been sent. A semaphore that starts available counts as given.
+  char has_been_given;
+  size_t length, item_bytes;
+  // It holds every item at once.
+  char item[MOST_BYTES];
+};
