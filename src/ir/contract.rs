@@ -13,6 +13,8 @@ pub struct Contract {
     pub variables: usize,
     /// Falling off the end returns any value.
     pub steps: Vec<Step>,
+    /// Its reads may be of AVR's program memory.
+    pub reads_flash: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -136,6 +136,6 @@ impl<'a> Editor<'a> {
     /// Integers are zero-extended, since the only ones that the steps use are sizes and the numbers of locks.
     fn contract(&self, function: FunctionId, steps: Vec<Step>) -> Contract {
         let variables = self.program.functions[function].signature.parameters.len();
-        Contract { parameters: vec![Parameter { unsigned: true }; variables], variables, steps }
+        Contract { parameters: vec![Parameter { unsigned: true }; variables], variables, steps, reads_flash: false }
     }
 }

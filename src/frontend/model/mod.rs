@@ -1,5 +1,6 @@
 //! Model tables: what library functions do, in terms of the engine's primitives. `docs/models.md` has their language.
 
+mod avr;
 mod cleanups;
 mod compile;
 mod intercepts;
@@ -40,6 +41,7 @@ struct Table {
 pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
     let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
     tables.extend(program.target.processor.into_iter().flat_map(tables_of).map(|file| Table::embedded(file, 0)));
+    tables.extend(avr::table(&program.target));
     tables.extend(requested_tables(models)?);
     cleanups::reveal_handlers(program);
     attach_tables(program, &tables)
@@ -121,6 +123,12 @@ fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
             && applies(model, function, id == program.entry, tables)?
         {
             changes.models.push((id, compiler.entry(model.entry, Some(&function.signature))?));
+        } else if let Some(twin) = avr::twin_in_data_memory(&program.target, &function.name).filter(|_| !is_defined)
+            && let Some(model) = library.model(twin).filter(|model| model.layer == 0)
+            && applies(model, function, false, tables)?
+        {
+            let contract = compiler.entry(model.entry, Some(&function.signature))?;
+            changes.models.push((id, Contract { reads_flash: true, ..contract }));
         } else if is_defined && let Some([before, after]) = library.around(&function.name) {
             changes.arounds.push((id, (compiler.routine(before)?, compiler.routine(after)?)));
         }

@@ -10,7 +10,7 @@ use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, State};
 use crate::interpret::storage::{Extent, Intent};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::Type;
+use crate::ir::{Processor, Type};
 use crate::memory::Span;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -310,9 +310,13 @@ impl Interpreter<'_> {
             }
             conversion => {
                 let is_long = matches!(directive.size, b"L" | b"ll" | b"q");
-                let value = self.next_argument(state, arguments, if is_long { self.long_double_bytes() } else { 8 })?;
-                let largest =
-                    value.as_float(FloatFormat::Double).finite_bounds().map_or(0.0, |(low, high)| high.max(-low));
+                let value = self.next_argument(
+                    state,
+                    arguments,
+                    if is_long { self.long_double_bytes() } else { self.double_bytes() },
+                )?;
+                let format = if self.double_bytes() == 4 { FloatFormat::Single } else { FloatFormat::Double };
+                let largest = value.as_float(format).finite_bounds().map_or(0.0, |(low, high)| high.max(-low));
                 let whole = if is_long { 4_933 } else { (largest + 1.0).log10() as u64 + 1 };
                 let longest = if conversion | 0x20 == b'f' {
                     whole.max(3) + 2 + most_digits(6)
@@ -326,6 +330,10 @@ impl Interpreter<'_> {
             min: min.max(width.0.max(0) as u64),
             max: max.max(width.0.unsigned_abs().max(width.1.unsigned_abs()) as u64),
         })
+    }
+
+    fn double_bytes(&self) -> u64 {
+        if self.program.target.processor == Some(Processor::Avr) { 4 } else { 8 }
     }
 
     /// As it is stored, which on x86 is more than its value takes.
@@ -402,7 +410,7 @@ impl Interpreter<'_> {
                 );
             }
             (conversion, size) if b"diouxX".contains(&conversion) => self.integer_bytes(size),
-            (_, b"l") => 8,
+            (_, b"l") => self.double_bytes(),
             (_, b"L" | b"ll" | b"q") => self.long_double_bytes(),
             _ => 4,
         };

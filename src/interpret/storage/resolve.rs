@@ -10,7 +10,7 @@ use crate::interpret::checks::IS;
 use crate::interpret::state::State;
 use crate::interpret::statics::site_of;
 use crate::interpret::{AccessKind, Complaint, Interpreter};
-use crate::ir::{Global, OUTSIDE_MEMORY, Operand, SiteKind};
+use crate::ir::{Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
 use crate::memory::{Block, Span, gcd};
 use crate::sync::Role;
 
@@ -165,6 +165,11 @@ impl<'a> Interpreter<'a> {
         self.prepared.site(object).is_some_and(|site| matches!(site.kind, SiteKind::Opaque))
     }
 
+    fn model_reads_flash(&self) -> bool {
+        let definition = self.here.library.map(|function| &self.program.functions[function].definition);
+        matches!(definition, Some(Definition::Model(contract)) if contract.reads_flash)
+    }
+
     fn is_from_library(&self, pointer: &Value) -> bool {
         pointer.targets.only().is_some_and(|(object, offsets)| offsets.is_top() && self.is_opaque(*object))
     }
@@ -246,7 +251,9 @@ impl<'a> Interpreter<'a> {
             Some(SiteKind::Function(_)) => faults.not_data = Some(object),
             None if object.storage() == Storage::Thread => faults.not_data = Some(object),
             Some(SiteKind::Global(Global { constant: true, .. })) if intent.writes => faults.read_only = Some(object),
-            Some(SiteKind::Global(Global { in_flash: true, .. })) if !intent.in_flash => faults.in_flash = Some(object),
+            Some(SiteKind::Global(Global { in_flash: true, .. })) if !intent.in_flash && !self.model_reads_flash() => {
+                faults.in_flash = Some(object)
+            }
             Some(SiteKind::Opaque) if site.is_some_and(|site| site.name == OUTSIDE_MEMORY) => {
                 self.assume(
                     AssumptionKind::Assembly,

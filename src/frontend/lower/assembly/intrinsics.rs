@@ -22,6 +22,7 @@ pub fn spell_intrinsic(name: &str, bytes: u64, register: &str, processor: Option
         ("arm", _) if arm::only_computes(stem) => String::new(),
         ("x86", "rdtsc" | "rdtscp") => String::new(),
         ("x86", "sse" | "sse2") if parts.next().is_some_and(|rest| rest.ends_with("fence")) => String::new(),
+        ("avr", "sei" | "cli" | "nop" | "sleep" | "wdr") => stem.into(),
         ("riscv", "pause") => String::new(),
         ("read_register" | "read_volatile_register", _) if is_special => format!("mrs $0, {register}"),
         ("write_register", _) if is_special => format!("msr {register}, $0"),

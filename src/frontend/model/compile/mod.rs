@@ -63,14 +63,14 @@ impl<'a> Compiler<'a> {
         }
         let parameters = entry.parameters.iter().map(|parameter| Parameter { unsigned: parameter.unsigned }).collect();
         let steps = self.block(&entry.body)?;
-        Ok(Contract { parameters, variables: self.variables, steps })
+        Ok(Contract { parameters, variables: self.variables, steps, reads_flash: false })
     }
 
     /// A block with no parameters.
     pub fn routine(&mut self, block: &'a Block<'a>) -> Result<Contract> {
         self.begin(None);
         let steps = self.block(block)?;
-        Ok(Contract { parameters: Vec::new(), variables: self.variables, steps })
+        Ok(Contract { parameters: Vec::new(), variables: self.variables, steps, reads_flash: false })
     }
 
     pub fn add_hook(&mut self, hook: &'a Hook<'a>, entry: &'a Entry<'a>, hardware: &mut Hardware) -> Result<()> {
