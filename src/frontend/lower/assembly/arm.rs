@@ -12,6 +12,7 @@ pub static ARM: InstructionSet = InstructionSet {
     arguments: Some((0, 4)),
     zero: None,
     stack_pointer: Some(13),
+    program_counter: Some(15),
     run,
 };
 
@@ -73,13 +74,12 @@ struct Transfer {
     ordering: Option<Ordering>,
 }
 
-/// The program counter has no number, so an instruction that writes it is unknown.
 fn register(name: &str) -> Option<u8> {
     let numbered = |prefix, count, first: u8| {
         name.strip_prefix(prefix)?.parse().ok().filter(|number| *number < count).map(|number: u8| first + number)
     };
-    let named = ["sb", "sl", "fp", "ip", "sp", "lr"].iter().position(|own| *own == name);
-    numbered('r', 15, 0).or(numbered('s', 32, 32)).or(named.map(|index| 9 + index as u8))
+    let named = ["sb", "sl", "fp", "ip", "sp", "lr", "pc"].iter().position(|own| *own == name);
+    numbered('r', 16, 0).or(numbered('s', 32, 32)).or(named.map(|index| 9 + index as u8))
 }
 
 fn is_among(list: &str, name: &str) -> bool {
@@ -194,7 +194,7 @@ fn run(reader: &mut Reader, statement: &Statement) -> Option<()> {
         (Pop, [list]) => {
             let names = split(list.strip_prefix('{')?.strip_suffix('}')?);
             reader.forget_registers();
-            if names.iter().any(|name| name.eq_ignore_ascii_case("pc") || name.ends_with("15")) {
+            if names.iter().any(|name| name.to_ascii_lowercase().ends_with("pc") || name.ends_with("15")) {
                 reader.leave(true);
             }
         }
@@ -330,7 +330,8 @@ fn move_data(reader: &mut Reader, transfer: Transfer, operands: &[&str]) -> Opti
         };
     };
     let (names, place) = operands.split_at(position);
-    let mut registers: Vec<Register> = names.iter().map(|name| reader.register(name)).collect::<Option<_>>()?;
+    let mut registers: Vec<Register> =
+        names.iter().map(|name| reader.destination_register(name)).collect::<Option<_>>()?;
     let count = bits.div_ceil(32) as usize;
     if let ([first], 2) = (&registers[..], count) {
         registers.push(first.plus(1));

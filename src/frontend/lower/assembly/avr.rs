@@ -13,6 +13,7 @@ pub static AVR: InstructionSet = InstructionSet {
     arguments: None,
     zero: Some(1),
     stack_pointer: None,
+    program_counter: None,
     run,
 };
 
@@ -245,15 +246,12 @@ fn load_from_flash(reader: &mut Reader, result: Register, place: &str) -> Option
                 && reader.terms.base_and_offset(*start).1 + i128::from(*bits / 8) == offset =>
         {
             *bits += 8;
-            Some((reader.terms.find(&Kind::Result(last))?, *bits))
+            reader.terms.widen(last, *bits)
         }
-        _ => Some((reader.load(address, 8, Access::FLASH), 8)),
+        _ => Some(reader.load(address, 8, Access::FLASH)),
     };
     let value = match whole {
-        Some((whole, bits)) => {
-            reader.terms.widen(whole, bits);
-            reader.terms.add(Kind::Part(whole, bits / 8 - 1), 8)
-        }
+        Some(whole) => reader.terms.add(Kind::Part(whole, reader.terms.bits(whole) / 8 - 1), 8),
         None => reader.unknown(),
     };
     reader.set(result, value);

@@ -58,13 +58,9 @@ impl Reader<'_> {
         let (text, bits) = (rest.trim_start(), self.template.pointer_bits.max(32));
         if let Some((index, modifier, after)) = reference(text) {
             *rest = after;
-            let input = self.input(index).filter(|_| !self.template.constraints[index].is_indirect)?;
-            let is_number = self.terms.known(input).is_some();
-            // The compiler prints a number as signed, but no address of AVR's is negative.
-            let input = match is_number && self.terms.bits(input) >= 32 {
-                true => self.terms.sign_extend(input, bits),
-                false => self.terms.resize(input, bits),
-            };
+            let input = self.steady_input(index)?;
+            // On AVR, only the bits that the operand has can matter.
+            let input = if self.bits == 8 { self.terms.resize(input, bits) } else { self.terms.extend(input, bits) };
             return match modifier {
                 None | Some('c' | 'x' | 'z') => Some(input),
                 Some('i') => Some(self.terms.with_number(BinaryOp::Sub, input, IO_START)),

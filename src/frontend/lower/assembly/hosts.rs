@@ -13,6 +13,7 @@ pub const OTHER: InstructionSet = InstructionSet {
     arguments: None,
     zero: None,
     stack_pointer: None,
+    program_counter: None,
     run: |_, statement| (statement.mnemonic == "nop").then_some(()),
 };
 

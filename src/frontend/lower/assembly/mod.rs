@@ -34,6 +34,8 @@ pub struct InstructionSet {
     /// The register that holds 0 between the statements of a C function.
     zero: Option<u8>,
     stack_pointer: Option<u8>,
+    /// An instruction that writes it is unknown.
+    program_counter: Option<u8>,
     /// `None` for an instruction that the table does not know.
     run: fn(&mut Reader, &Statement) -> Option<()>,
 }

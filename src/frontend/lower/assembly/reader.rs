@@ -50,7 +50,7 @@ pub struct Reader<'a> {
     registers: BTreeMap<Register, Term>,
     inputs: Vec<Option<Term>>,
     flow: Flow,
-    /// The functions that the template has no need to call again at its end.
+    /// The functions that the steps so far may call.
     called: Vec<Callee>,
 }
 
@@ -136,10 +136,8 @@ impl Reader<'_> {
     }
 
     fn finish(mut self) -> Effects {
-        // The next statement may jump to an address that this one has left in a register.
-        let uncalled: Vec<_> = self.functions().into_iter().filter(|one| !self.called.contains(one)).collect();
-        if self.is_reachable && !uncalled.is_empty() && self.statements.len() > 1 {
-            self.steps.push(Step::Call { callees: uncalled, is_certain: false });
+        if self.is_reachable && self.statements.len() > 1 {
+            self.may_call_the_rest();
         }
         let outputs = (0..self.template.constraints.len()).map(|index| self.output(index)).collect();
         let variables = self.named(Symbol::Variable);
@@ -193,7 +191,7 @@ impl Reader<'_> {
 
 /// Registers and operands.
 impl Reader<'_> {
-    pub fn input(&self, index: usize) -> Option<Term> {
+    fn input(&self, index: usize) -> Option<Term> {
         self.inputs[..self.template.operands.len()].get(index).copied().flatten()
     }
 
@@ -217,6 +215,15 @@ impl Reader<'_> {
             Some(_) => return None,
         };
         Some(self.home(index).filter(|_| rest.is_empty())?.plus(part))
+    }
+
+    pub fn destination_register(&self, text: &str) -> Option<Register> {
+        self.register(text).filter(|own| Some(*own) != self.template.set.program_counter.map(Register::Machine))
+    }
+
+    /// The value of an input that is not in memory, and whose register nothing writes.
+    pub fn steady_input(&self, index: usize) -> Option<Term> {
+        self.input(index).filter(|_| self.home(index).is_some_and(|home| !self.flow.last_writes.contains_key(&home)))
     }
 
     /// The address of an operand that is in memory.
@@ -253,7 +260,7 @@ impl Reader<'_> {
     }
 
     pub fn assign(&mut self, text: &str, value: Term) -> Option<()> {
-        self.set(self.register(text)?, value);
+        self.set(self.destination_register(text)?, value);
         Some(())
     }
 
@@ -431,6 +438,12 @@ impl Reader<'_> {
         }
     }
 
+    /// What follows the template may jump to an address that it has left in a register.
+    fn may_call_the_rest(&mut self) {
+        let callees: Vec<_> = self.functions().into_iter().filter(|one| !self.called.contains(one)).collect();
+        self.steps.extend((!callees.is_empty()).then_some(Step::Call { callees, is_certain: false }));
+    }
+
     /// A function that is jumped to returns for the one that jumps.
     pub fn jump_through(&mut self, target: Term) {
         let is_known = self.call_through(target);
@@ -442,6 +455,7 @@ impl Reader<'_> {
 
     /// Returns from the C function.
     pub fn leave(&mut self, is_certain: bool) {
+        self.may_call_the_rest();
         let value = match self.template.set.arguments {
             Some((first, _)) => self.get(Register::Machine(first)),
             None => self.unknown(),

@@ -12,6 +12,7 @@ pub static RISC_V: InstructionSet = InstructionSet {
     arguments: Some((10, 8)),
     zero: None,
     stack_pointer: Some(2),
+    program_counter: None,
     run,
 };
 

@@ -31,6 +31,9 @@ const PASSIVE_DIRECTIVES: [&str; 17] = [
     ".thumb_func",
 ];
 
+/// How the mnemonics start whose operands, such as `control`, are not the program's symbols.
+const TAKING_KEYWORDS: [&str; 11] = ["cps", "csr", "dmb", "dsb", "fence", "isb", "it", "mrs", "msr", "vmrs", "vmsr"];
+
 pub fn is_name_part(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || letter == '_' || letter == '.'
 }
@@ -101,7 +104,12 @@ impl Statement {
 
     /// All that may be a symbol.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let words = self.operands.iter().flat_map(|operand| operand.split(|letter| !is_name_part(letter)));
+        let takes_keywords = TAKING_KEYWORDS.iter().any(|start| self.mnemonic.starts_with(start));
+        let parts = self.operands.iter().filter(move |_| !takes_keywords).flat_map(|operand| {
+            let (first, rest) = operand.split_once("${").unwrap_or((operand, ""));
+            rest.split("${").filter_map(|part| Some(part.split_once('}')?.1)).chain([first])
+        });
+        let words = parts.flat_map(|part| part.split(|letter| !is_name_part(letter)));
         words.filter(|word| word.starts_with(|letter: char| !letter.is_ascii_digit()))
     }
 }

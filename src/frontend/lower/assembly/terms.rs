@@ -76,17 +76,23 @@ impl Terms {
         self.add(Kind::Number((number as u128) << (128 - bits) >> (128 - bits)), bits)
     }
 
-    pub(super) fn find(&self, kind: &Kind) -> Option<Term> {
-        self.0.keys().find(|term| self.kind(*term) == kind)
-    }
-
     pub(super) fn are_same(&self, one: Term, other: Term) -> bool {
         one == other || self.0[one] == self.0[other] && !matches!(self.kind(one), Kind::Unknown | Kind::Outside)
     }
 
-    /// For a load that takes in the bytes that follow it.
-    pub(super) fn widen(&mut self, term: Term, bits: u32) {
-        self.0[term].1 = bits;
+    /// The result of a load that has taken in the bytes that follow it. Its earlier parts become parts of that.
+    pub(super) fn widen(&mut self, step: usize, bits: u32) -> Option<Term> {
+        let old = self.0.keys().find(|term| *self.kind(*term) == Kind::Result(step))?;
+        let new = self.0.push((Kind::Result(step), bits));
+        for (kind, _) in self.0.values_mut() {
+            if let Kind::Part(whole, _) = kind
+                && *whole == old
+            {
+                *whole = new;
+            }
+        }
+        self.0[old].0 = Kind::Resize(new);
+        Some(new)
     }
 
     /// It has the width of `left`.

@@ -112,7 +112,7 @@ impl<'m> Builder<'_, 'm> {
             bindings.push(Binding { bits: binding.bits.filter(|_| is_word), ..binding });
             given.push(Given { input, element: None, is_output: false });
         }
-        self.pass_through_memory(constraints, &given);
+        self.pass_through_memory(constraints, &given, text.trim().is_empty());
 
         let (lowering, (operands, parameters)) = (&*self.lowering, bindings.split_at(constraints.len()));
         let symbol = |name: &str| match lowering.program.sites[lowering.symbol_named(name)?.0].kind {
@@ -157,7 +157,7 @@ impl<'m> Builder<'_, 'm> {
     }
 
     /// An output that the compiler may keep in a register is stored afterwards, whatever the instructions are.
-    fn pass_through_memory(&mut self, constraints: &[Constraint], given: &[Given]) {
+    fn pass_through_memory(&mut self, constraints: &[Constraint], given: &[Given], is_empty: bool) {
         for (index, constraint) in constraints.iter().enumerate().filter(|(_, one)| one.is_output && !one.is_memory()) {
             let (true, Some((address, _)), Some(ty)) =
                 (constraint.is_indirect, given[index].input, given[index].element)
@@ -165,7 +165,7 @@ impl<'m> Builder<'_, 'm> {
                 continue;
             };
             let tied = constraints.iter().position(|one| one.tie == Some(index)).and_then(|tied| given[tied].input);
-            let value = tied.filter(|(_, own)| *own == ty).map_or_else(|| self.any(ty), |(value, _)| value);
+            let value = tied.filter(|(_, own)| is_empty && *own == ty).map_or_else(|| self.any(ty), |(value, _)| value);
             self.effect(Op::Store { address, value, access: Access::PLAIN });
         }
     }

@@ -61,7 +61,7 @@ impl<'m> Builder<'_, 'm> {
                 Terminator::Choice(terminator.successors().map(|target| self.edge(from, target)).collect())
             }
             // A naked function has no `ret`, since its assembly returns.
-            Opcode::LLVMUnreachable if self.is_naked() => {
+            Opcode::LLVMUnreachable if self.is_naked() && !self.function.has_attribute(None, "noreturn") => {
                 let ty = self.lowering.program.functions[self.id].signature.result;
                 Terminator::Return((ty != Type::Void).then(|| self.any(ty)))
             }

@@ -15,7 +15,8 @@ pub struct Memory {
     by_name: FxHashMap<String, SiteId>,
     /// They follow the program's own sites.
     new_sites: Vec<Site>,
-    initializers: Vec<(SiteId, Constant)>,
+    /// Each with the size, which the declaration of an array may leave out.
+    initializers: Vec<(SiteId, Constant, u64)>,
 }
 
 impl Memory {
@@ -23,7 +24,8 @@ impl Memory {
         for site in self.new_sites {
             program.sites.push(site);
         }
-        for (site, constant) in self.initializers {
+        for (site, constant, bytes) in self.initializers {
+            program.sites[site].bytes = Some(bytes);
             let known = program.constants.iter().find(|(_, known)| **known == constant).map(|(id, _)| id);
             if let SiteKind::Global(global) = &mut program.sites[site].kind {
                 global.initializer = Some(known.unwrap_or_else(|| program.constants.push(constant)));
@@ -78,7 +80,7 @@ impl<'a> Compiler<'a> {
         };
         if !is_defined {
             let initializer = self.initializer(storage, layout.bytes)?;
-            self.memory.initializers.push((site, initializer));
+            self.memory.initializers.push((site, initializer, layout.bytes));
         }
         Ok(Expr::Address(site))
     }
@@ -98,7 +100,8 @@ impl<'a> Compiler<'a> {
         let id = self.platform.symbol(name)?;
         let site = &self.platform.program.sites[id];
         let SiteKind::Global(global) = &site.kind else { return None };
-        (site.bytes == Some(layout.bytes) && !(global.constant && global.initializer.is_some())).then_some((id, global))
+        (site.bytes.is_none_or(|bytes| bytes == layout.bytes) && !(global.constant && global.initializer.is_some()))
+            .then_some((id, global))
     }
 
     fn new_site(&mut self, name: &str, kind: SiteKind, layout: Option<Layout>) -> SiteId {
