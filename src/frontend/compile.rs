@@ -66,7 +66,7 @@ impl Compiler<'_> {
             }
         }
         command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);
-        let child::Finished { status, stderr } = run_with_remedies(&mut command, stop)?;
+        let child::Finished { status, stderr } = run_with_remedies(&mut command, bitcode, stop)?;
         ensure!(
             status.success(),
             "clang cannot compile `{}` ({status}); mend the source, or give the flags that it needs (-I, -D, \
@@ -85,12 +85,19 @@ impl Compiler<'_> {
 }
 
 /// clang stops after a few errors, so each run may show more that have a remedy.
-fn run_with_remedies(command: &mut Command, stop: &AtomicBool) -> Result<child::Finished> {
+fn run_with_remedies(command: &mut Command, output: &Path, stop: &AtomicBool) -> Result<child::Finished> {
     let mut tried = BTreeSet::new();
     loop {
         let finished = child::run(command, stop)?;
-        let mut remedies = dialect::remedies(&String::from_utf8_lossy(&finished.stderr));
+        let diagnostics = String::from_utf8_lossy(&finished.stderr);
+        let mut remedies = dialect::remedies(&diagnostics);
         remedies.retain(|flag| tried.insert(flag.clone()));
+        for file in dialect::files_with_old_clobber(&diagnostics) {
+            if tried.insert(file.into()) {
+                let copy = output.with_extension(format!("{}.h", tried.len()));
+                remedies.extend(dialect::read_mended_copy(file, &copy).into_iter().flatten());
+            }
+        }
         if finished.status.success() || remedies.is_empty() {
             return Ok(finished);
         }

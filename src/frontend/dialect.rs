@@ -1,6 +1,8 @@
 //! Makes clang accept the C that firmware is written in for GCC.
 
 use std::ffi::OsString;
+use std::fs;
+use std::path::Path;
 
 /// GCC allows it, and start-up code has it. The attribute changes only the prologue.
 const C_IN_NAKED_FUNCTION: &str = "non-ASM statement in naked function";
@@ -33,6 +35,23 @@ pub fn remedies(diagnostics: &str) -> Vec<String> {
     // GCC has no `__dmb` or `__wfi`, so libraries define their own. Every file that clashes gets the same new name.
     flags.extend(diagnostics.lines().filter_map(clashing_builtin).map(|name| format!("-D{name}={name}_")));
     flags
+}
+
+/// CMSIS 4 names the flags of the floating-point unit among its clobbers, which only GCC knows as a register.
+pub fn files_with_old_clobber(diagnostics: &str) -> impl Iterator<Item = &str> {
+    let places =
+        diagnostics.lines().filter_map(|line| line.strip_suffix(": error: unknown register name 'vfpcc' in asm"));
+    places.filter_map(|place| place.rsplitn(3, ':').nth(2))
+}
+
+/// Writes the file without that clobber, and yields the flags that make clang read the copy under the file's own name.
+pub fn read_mended_copy(file: &str, copy: &Path) -> Option<[String; 2]> {
+    let mut text = fs::read(file).ok()?;
+    while let Some(start) = text.windows(7).position(|window| window == b"\"vfpcc\"") {
+        text[start..start + 7].copy_from_slice(b"\"cc\"   ");
+    }
+    fs::write(copy, text).ok()?;
+    Some(["-Xclang=-remap-file".into(), format!("-Xclang={file};{}", copy.display())])
 }
 
 fn clashing_builtin(line: &str) -> Option<&str> {

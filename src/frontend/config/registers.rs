@@ -47,7 +47,12 @@ impl Editor<'_> {
 
     fn add_register(&mut self, (first, bytes): (u64, u64), is_write: bool, steps: Vec<Step>) {
         let variables = 2 + usize::from(is_write);
-        let contract = Contract { parameters: vec![Parameter { unsigned: false }; variables], variables, steps };
+        let contract = Contract {
+            parameters: vec![Parameter { unsigned: false }; variables],
+            variables,
+            steps,
+            reads_flash: false,
+        };
         self.program.hardware.registers.push(Register { first, bytes, is_write, contract, is_core: false });
     }
 
