@@ -3,7 +3,7 @@
 use super::{EMBEDDED, Table};
 use crate::ir::{Processor, Target};
 
-pub fn table(target: &Target) -> Option<Table> {
+pub(super) fn table(target: &Target) -> Option<Table> {
     let file = EMBEDDED.get_file("libraries/avr-libc.model").filter(|_| target.processor == Some(Processor::Avr))?;
     Some(Table::embedded(file, 0))
 }
