@@ -71,6 +71,7 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
         model::attach(&mut program, &request.models)?;
         request.config.apply(&mut program)?;
         startup::describe(&mut program, &symbols, &request.config);
+        request.config.describe_registers(&mut program)?;
         program.hidden_checks.extend(caveats);
         tracing::info!("lowered {} functions", program.functions.len());
         Ok(program)

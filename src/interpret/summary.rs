@@ -119,8 +119,8 @@ pub struct Accessed {
     pub address: Option<(FunctionId, Operand, u64)>,
     /// The operands that it stores. A macro may have several stores at one position.
     pub stored: Vec<(FunctionId, Operand)>,
-    /// It is one load or store, and not a copy or a call.
-    pub is_scalar: bool,
+    /// The size of a load or store. `None` for a copy or a call.
+    pub width: Option<u64>,
     /// The library function that makes the access.
     pub library: Option<FunctionId>,
 }

@@ -94,9 +94,13 @@ impl Config {
         editor.describe_functions()?;
         editor.describe_locks()?;
         editor.describe_masks()?;
-        editor.describe_registers()?;
         editor.start_threads()?;
         inputs::declare(self, program)
+    }
+
+    /// The program's handlers are known already.
+    pub(super) fn describe_registers(&self, program: &mut Program) -> Result<()> {
+        steps::Editor::new(self, program).describe_registers()
     }
 
     fn place(&self, span: Range<usize>) -> String {

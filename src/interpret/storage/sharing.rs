@@ -169,11 +169,12 @@ impl Interpreter<'_> {
                 path: self.calls.path(),
                 address,
                 stored: Vec::new(),
-                is_scalar: intent.is_scalar,
+                width: (intent.is_scalar || intent.kind.is_atomic()).then_some(span.bytes),
                 library: self.here.library,
             };
             let accessed = self.summary.accesses.entry(access).or_insert_with(new);
             accessed.spans.insert(span);
+            accessed.width = accessed.width.map(|width| width.max(span.bytes));
             let stored = intent.stored.filter(|_| self.here.library.is_none()).map(|value| (self.here.function, value));
             accessed.stored.extend(stored.filter(|stored| !accessed.stored.contains(stored)));
             accessed.role = accessed.role.join(intent.role);

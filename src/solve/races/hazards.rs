@@ -44,7 +44,7 @@ impl Judge<'_> {
             }
             (Manner::Word, Manner::Word) => return Some(Hazard::VolatileWord),
             _ if own.kind().writes() && its.kind().writes() => RaceKind::ConflictingWrites,
-            _ if !either(&|one, _| one.is_scalar() && one.span.bytes <= self.word_bytes) => RaceKind::TornRead,
+            _ if !either(&|one, _| one.width().is_some_and(|width| width <= self.word_bytes)) => RaceKind::TornRead,
             _ => RaceKind::UnorderedRead,
         }))
     }

@@ -28,6 +28,8 @@ struct Group<'a> {
     /// The lower, the better the witness shows what is wrong.
     rank: (RaceKind, bool, u64),
     nodes: BTreeSet<usize>,
+    /// Where its pairs meet, unless that is in several elements.
+    span: Option<Span>,
 }
 
 impl Location {
@@ -38,7 +40,7 @@ impl Location {
             Some(c_type) => {
                 Self::Member(prepared.program.summary_path(c_type, first, bytes).trim_end_matches("[*]").into())
             }
-            None if narrower.is_scalar() => Self::Scalar(narrower.span),
+            None if narrower.width().is_some() => Self::Scalar(narrower.span),
             None => Self::Block(narrower.span),
         }
     }
@@ -72,17 +74,22 @@ pub(super) fn races_within<'a>(prepared: &Prepared, judge: &Judge, nodes: &[Node
             Some(known) => &mut groups[known],
             None => {
                 let race = Race::new(Witness::of(node, other), kind, is_word);
-                groups.push(Group { location: location.clone(), race, rank, nodes: BTreeSet::new() });
+                groups.push(Group { location: location.clone(), race, rank, nodes: BTreeSet::new(), span: Some(nodes[narrower].span) });
                 let last = groups.len() - 1;
                 &mut groups[last]
             }
         };
         group.nodes.extend([index, later]);
+        group.span = group.span.filter(|span| span.overlaps(&nodes[narrower].span));
         if rank < group.rank {
             (group.rank, group.race.kind, group.race.witness) = (rank, kind, Witness::of(node, other));
         }
     }
-    let finish = |Group { location, mut race, nodes: own, .. }: Group<'a>| {
+    let finish = |Group { location, mut race, nodes: own, span, .. }: Group<'a>| {
+        let shown = race.witness.span;
+        if span.is_none() && shown.is_single() && matches!(location, Location::Member(_)) {
+            race.witness.span = Span::strided(shown.first, shown.end(), shown.bytes, shown.bytes);
+        }
         own.into_iter().for_each(|index| race.touches.extend(&nodes[index].touches));
         (location, race)
     };

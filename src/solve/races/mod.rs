@@ -63,8 +63,9 @@ impl Node<'_> {
         self.class.1
     }
 
-    fn is_scalar(&self) -> bool {
-        self.touches[0].accessed.is_scalar || self.kind().is_atomic()
+    /// The size of its loads or stores, which may be less than that of its span.
+    fn width(&self) -> Option<u64> {
+        self.touches[0].accessed.width
     }
 }
 
