@@ -9,14 +9,32 @@ pub enum Processor {
     CortexM {
         is_baseline: bool,
     },
-    Avr,
+    Avr(AvrCore),
     RiscV,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AvrCore {
+    Classic,
+    /// That of the smallest ATtiny chips.
+    Reduced,
+    /// Its interrupts have levels. The later ATtiny, ATmega and AVR series have it too.
+    Xmega,
+}
+
 impl Processor {
+    pub fn is_avr(self) -> bool {
+        matches!(self, Self::Avr(_))
+    }
+
+    /// The data address of AVR's first I/O register. On the classic core the working registers come before it.
+    pub fn io_start(self) -> u8 {
+        if self == Self::Avr(AvrCore::Classic) { 0x20 } else { 0 }
+    }
+
     /// The widest aligned access that is one instruction, in bytes.
     pub fn word_bytes(self) -> u64 {
-        if self == Self::Avr { 1 } else { 4 }
+        if self.is_avr() { 1 } else { 4 }
     }
 }
 

@@ -28,7 +28,7 @@ use self::debug::DebugInfo;
 use super::clang::CHECKED_ATTRIBUTE;
 use super::link::{Binding, Names, Object, Resolution};
 use super::llvm::{self, Block, Layout, Value};
-use crate::ir::{Constant, ConstantId, Definition, FileId, FunctionId, Program, SiteId};
+use crate::ir::{Constant, ConstantId, Definition, FileId, FunctionId, Processor, Program, SiteId};
 
 /// Names the source file of a function without debug information.
 pub const SOURCE_ATTRIBUTE: &str = "threadproof-source";
@@ -113,6 +113,10 @@ impl<'a> Growing<'a> {
     }
 
     pub fn add(&mut self, module: &Module, bindings: &[Binding]) {
+        if let Some(Processor::Avr(core)) = &mut self.program.target.processor {
+            let chip = llvm::functions(module).find_map(|function| function.function_string_attribute("target-cpu"));
+            *core = chip.and_then(|chip| target::avr_core(&String::from_utf8_lossy(chip))).unwrap_or(*core);
+        }
         let mut lowering = Lowering {
             layout: Layout::of(module),
             program: &mut self.program,

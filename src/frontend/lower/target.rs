@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use crate::frontend::llvm::Layout;
-use crate::ir::{Processor, Target, VaList};
+use crate::ir::{AvrCore, Processor, Target, VaList};
 
 pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
     let pointer_bytes = layout.pointer_bytes();
@@ -39,10 +39,35 @@ fn microcontroller(triple: &str) -> Option<Processor> {
         _ if !is_bare || triple.contains("linux") => None,
         (_, Some("v6m" | "v6sm" | "v8m.base")) => Some(Processor::CortexM { is_baseline: true }),
         (_, Some("v7m" | "v7em" | "v8m.main" | "v8.1m.main")) => Some(Processor::CortexM { is_baseline: false }),
-        ("avr", _) => Some(Processor::Avr),
+        ("avr", _) => Some(Processor::Avr(AvrCore::Classic)),
         ("riscv32" | "riscv64", _) => Some(Processor::RiscV),
         _ => None,
     }
+}
+
+/// The core of the chip that `-mmcu` names, unless it is the classic one.
+pub fn avr_core(chip: &str) -> Option<AvrCore> {
+    // In the later series a name is the size of the flash, the series and the count of pins.
+    let is_of_series = |family: &str, series: &str, pins: &str| {
+        let rest = chip.strip_prefix(family).unwrap_or_default();
+        rest.split_at_checked(rest.len().saturating_sub(2)).is_some_and(|(flash, last)| {
+            ["2", "4", "8", "16", "32", "48"].contains(&flash)
+                && last.starts_with(|digit| series.contains(digit))
+                && last.ends_with(|digit| pins.contains(digit))
+        })
+    };
+    let is_lettered = chip.strip_prefix("avr").is_some_and(|rest| {
+        rest.starts_with(|first: char| first.is_ascii_digit()) && rest.contains(|one: char| one.is_ascii_alphabetic())
+    });
+    if chip.contains("xmega")
+        || is_lettered
+        || is_of_series("attiny", "012", "2467")
+        || is_of_series("atmega", "0", "89")
+    {
+        return Some(AvrCore::Xmega);
+    }
+    let is_reduced = |number| ["4", "5", "9", "10", "20", "40", "102", "104"].contains(&number);
+    (chip == "avrtiny" || chip.strip_prefix("attiny").is_some_and(is_reduced)).then_some(AvrCore::Reduced)
 }
 
 fn va_list(processor: &str, is_vendor_abi: bool, is_windows: bool, word: u64) -> Option<VaList> {
@@ -71,4 +96,22 @@ fn va_list(processor: &str, is_vendor_abi: bool, is_windows: bool, word: u64) ->
         "avr" => pointer(1, 1),
         _ => return None,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_name_of_an_avr_chip_tells_its_core() {
+        for chip in ["atxmega128a1", "avrxmega3", "atmega4809", "atmega808", "attiny3217", "attiny412", "avr128da48"] {
+            assert_eq!(avr_core(chip), Some(AvrCore::Xmega), "{chip}");
+        }
+        for chip in
+            ["atmega328p", "atmega88", "atmega2560", "attiny2313", "attiny828", "attiny1634", "attiny24", "avr51"]
+        {
+            assert_eq!(avr_core(chip), None, "{chip}");
+        }
+        assert_eq!(avr_core("attiny10"), Some(AvrCore::Reduced));
+    }
 }

@@ -31,7 +31,7 @@ impl<'m> Lowering<'m> {
 
     /// On AVR, every address space but the first is program memory.
     pub(super) fn is_in_flash(&self, pointer: Value) -> bool {
-        self.program.target.processor == Some(Processor::Avr) && pointer.ty().address_space() != 0
+        self.program.target.processor.is_some_and(Processor::is_avr) && pointer.ty().address_space() != 0
     }
 
     pub(super) fn pointer_bits(&self) -> u32 {

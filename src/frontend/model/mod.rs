@@ -25,7 +25,7 @@ use self::platform::Platform;
 use super::cmodel;
 use crate::ir::{Contract, Definition, Function, FunctionId, Hardware, Processor, Program, Signature};
 
-/// The tables at the top are always loaded, those in `processors` for their target, and those in `optional` by name.
+/// The tables at the top are always loaded, those in `processors` and `libraries` for their target, and those in `optional` by name.
 pub(super) static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime-model");
 
 struct Table {
@@ -41,7 +41,6 @@ struct Table {
 pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
     let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
     tables.extend(program.target.processor.into_iter().flat_map(tables_of).map(|file| Table::embedded(file, 0)));
-    tables.extend(avr::table(&program.target));
     tables.extend(requested_tables(models)?);
     cleanups::reveal_handlers(program);
     attach_tables(program, &tables)
@@ -49,11 +48,11 @@ pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
 
 fn tables_of(processor: Processor) -> impl Iterator<Item = &'static File<'static>> {
     let names: &[&str] = match processor {
-        Processor::CortexM { .. } => &["cortex-m"],
-        Processor::Avr => &["global-flag", "avr"],
-        Processor::RiscV => &["global-flag", "risc-v"],
+        Processor::CortexM { .. } => &["processors/cortex-m", "libraries/newlib"],
+        Processor::Avr(_) => &["processors/global-flag", "processors/avr", "libraries/avr-libc"],
+        Processor::RiscV => &["processors/global-flag", "processors/risc-v", "libraries/newlib"],
     };
-    names.iter().filter_map(|name| EMBEDDED.get_file(format!("processors/{name}.model")))
+    names.iter().filter_map(|name| EMBEDDED.get_file(format!("{name}.model")))
 }
 
 fn requested_tables(models: &[String]) -> Result<Vec<Table>> {

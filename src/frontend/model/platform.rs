@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{CType, CTypeId, Member, Processor, Program, Signature, SiteId, SiteKind};
+use crate::ir::{AvrCore, CType, CTypeId, Definition, Member, Processor, Program, Signature, SiteId, SiteKind};
 
 pub struct Platform<'a> {
     pub program: &'a Program,
@@ -50,12 +50,20 @@ impl<'a> Platform<'a> {
             "BIG_ENDIAN" => target.big_endian.into(),
             "LINUX" => target.is_linux.into(),
             "BASELINE" => (target.processor == Some(Processor::CortexM { is_baseline: true })).into(),
+            "XMEGA" => (target.processor == Some(Processor::Avr(AvrCore::Xmega))).into(),
+            "IO_START" => target.processor.map_or(0, Processor::io_start).into(),
             _ => return None,
         })
     }
 
     pub fn symbol(&self, name: &str) -> Option<SiteId> {
         self.symbols.get(name).copied()
+    }
+
+    /// A function that has a body.
+    pub fn defined_function(&self, name: &str) -> Option<SiteId> {
+        let function = self.program.functions.values().find(|function| function.name == name)?;
+        matches!(function.definition, Definition::Body(_)).then_some(function.site)
     }
 
     pub fn signature(&self, name: &str) -> Option<&'a Signature> {

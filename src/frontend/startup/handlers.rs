@@ -21,7 +21,7 @@ pub fn find(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &mu
             }
             handlers
         }
-        Some(Processor::Avr) => by_attribute(program, symbols, by_vector_name(symbols)),
+        Some(Processor::Avr(_)) => by_attribute(program, symbols, by_vector_name(symbols)),
         Some(Processor::RiscV) => by_attribute(program, symbols, Vec::new()),
         None => Vec::new(),
     };
@@ -91,7 +91,7 @@ fn by_attribute(program: &Program, symbols: &Symbols, mut handlers: Vec<Handler>
         if handlers.iter().all(|handler| handler.function != function) {
             handlers.push(at(None, function));
         }
-        let unmasks = program.target.processor == Some(Processor::Avr)
+        let unmasks = program.target.processor.is_some_and(Processor::is_avr)
             && attributes.interrupt == Some(Interrupt::Interrupt)
             && !attributes.is_naked;
         handlers.iter_mut().filter(|one| one.function == function).for_each(|one| one.starts_unmasked = unmasks);

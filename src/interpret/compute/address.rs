@@ -4,11 +4,15 @@ use smallvec::SmallVec;
 
 use super::apply_binary;
 use crate::domain::{Arithmetic, Int, Lattice, Origin, Value};
-use crate::finding::Rule;
+use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
+use crate::interpret::storage::NULL_PAGE_BYTES;
 use crate::interpret::{Complaint, Interpreter};
 use crate::ir::{BinaryOp, CastOp, Op, Operand};
+
+/// A Cortex-M's memory map has eight regions.
+const REGION_BYTES: u128 = 1 << 29;
 
 impl Interpreter<'_> {
     /// An address that leaves its object is reported and kept: real executions go on with it, and mostly come back.
@@ -40,6 +44,9 @@ impl Interpreter<'_> {
             true => pointer.moved(&delta),
             false => pointer.with_int(pointer.as_int().add(&delta)),
         };
+        if in_bounds && indices.is_empty() {
+            moved = self.within_region(&pointer, moved);
+        }
         if steps.len() > 1 && pointer.targets.has_addresses() {
             let steps = steps.iter().copied().chain([self.offset(offset)]);
             moved.targets = steps.fold(pointer.targets, |targets, step| targets.moved(|_| step));
@@ -48,6 +55,33 @@ impl Interpreter<'_> {
             self.check_stays_inside(state, &moved, wraps && delta.count() == 1);
         }
         moved
+    }
+
+    /// A pointer that steps through flash or a device's memory has no object to bound it. Once widened it would be an
+    /// unknown pointer, so it is kept in its region of the memory map.
+    fn within_region(&mut self, base: &Value, moved: Value) -> Value {
+        let bounds = base.number_bits().without(0).unsigned_bounds();
+        let region = bounds.map(|(low, high)| (low / REGION_BYTES, high / REGION_BYTES, low));
+        let Some((region, _, low)) = region.filter(|(first, last, _)| first == last && self.pointer_bits == 32) else {
+            return moved;
+        };
+        if self.program.target.processor.is_none() || low < NULL_PAGE_BYTES {
+            return moved;
+        }
+        let whole =
+            Int::unsigned_range(32, (region * REGION_BYTES).max(NULL_PAGE_BYTES), (region + 1) * REGION_BYTES - 1);
+        if base.number_bits().count() > 1 {
+            self.summary.hints.note(base, &whole.into());
+        }
+        let inside = moved.number_bits().meet(&whole);
+        if inside.is_empty() || inside == moved.number_bits() {
+            return moved;
+        }
+        self.assume(
+            AssumptionKind::Device,
+            "a pointer that steps on from a fixed address stays in its region of memory",
+        );
+        moved.with_int(inside)
     }
 
     /// A check of the index may have narrowed what it was widened from since.

@@ -333,7 +333,7 @@ impl Interpreter<'_> {
     }
 
     fn double_bytes(&self) -> u64 {
-        if self.program.target.processor == Some(Processor::Avr) { 4 } else { 8 }
+        if self.program.target.processor.is_some_and(Processor::is_avr) { 4 } else { 8 }
     }
 
     /// As it is stored, which on x86 is more than its value takes.

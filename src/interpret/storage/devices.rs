@@ -17,6 +17,9 @@ use crate::sync::DeviceBuffer;
 /// A model is run for each of so many addresses, and else once for all of them.
 const MOST_ADDRESSES: usize = 16;
 
+/// A lower address is null plus an offset. With 16-bit pointers, a quarter of it is.
+pub(in crate::interpret) const NULL_PAGE_BYTES: u128 = 0x400;
+
 /// A load or store that may reach a register which a model describes.
 pub(in crate::interpret) struct RegisterAccess {
     pub pointer: Value,
@@ -37,7 +40,7 @@ fn touching(register: &Register, addresses: &Int, bytes: u64) -> Int {
 impl<'a> Interpreter<'a> {
     /// Whether the numbers are addresses of devices, and not an unknown pointer or null plus an offset.
     pub(super) fn are_fixed_addresses(&self, numbers: &Int, intent: Intent) -> bool {
-        let null_page = if self.pointer_bits > 16 { 0x400 } else { 0x100 };
+        let null_page = if self.pointer_bits > 16 { NULL_PAGE_BYTES } else { NULL_PAGE_BYTES / 4 };
         let is_memory = || {
             self.program.target.processor.is_some()
                 && numbers.unsigned_bounds().is_some_and(|(low, _)| low >= null_page)

@@ -12,6 +12,6 @@ mod resolve;
 mod sharing;
 mod stack;
 
-pub(super) use devices::RegisterAccess;
+pub(super) use devices::{NULL_PAGE_BYTES, RegisterAccess};
 pub(super) use pool::Pooling;
 pub(super) use resolve::{Extent, Intent, Places};

@@ -74,7 +74,13 @@ pub(super) fn races_within<'a>(prepared: &Prepared, judge: &Judge, nodes: &[Node
             Some(known) => &mut groups[known],
             None => {
                 let race = Race::new(Witness::of(node, other), kind, is_word);
-                groups.push(Group { location: location.clone(), race, rank, nodes: BTreeSet::new(), span: Some(nodes[narrower].span) });
+                groups.push(Group {
+                    location: location.clone(),
+                    race,
+                    rank,
+                    nodes: BTreeSet::new(),
+                    span: Some(nodes[narrower].span),
+                });
                 let last = groups.len() - 1;
                 &mut groups[last]
             }

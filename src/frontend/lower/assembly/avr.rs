@@ -1,6 +1,5 @@
 //! The instructions of AVR.
 
-use super::expression::IO_START;
 use super::reader::{Reader, Register};
 use super::syntax::{Statement, reference};
 use super::{InstructionSet, Kind, Step, Term};
@@ -96,13 +95,13 @@ fn run(reader: &mut Reader, statement: &Statement) -> Option<()> {
         }
         ("sbrc" | "sbrs" | "cpse", _) => reader.skip(2, false),
         ("sbic" | "sbis", [port, _]) => {
-            let address = data_address(reader, port, IO_START);
+            let address = data_address(reader, port, reader.io_start());
             reader.load(address, 8, Access::VOLATILE);
             reader.skip(2, false);
         }
         ("sbi" | "cbi", [port, bit]) => {
             let (address, one, bit) =
-                (data_address(reader, port, IO_START), reader.terms.number(1, 8), reader.immediate(bit));
+                (data_address(reader, port, reader.io_start()), reader.terms.number(1, 8), reader.immediate(bit));
             let mask = reader.terms.binary(BinaryOp::Shl, one, bit);
             let (op, value) = match mnemonic {
                 "sbi" => (BinaryOp::Or, mask),
@@ -199,7 +198,7 @@ fn data_address(reader: &mut Reader, text: &str, start: i128) -> Term {
 
 fn address(reader: &mut Reader, mnemonic: &str, place: &str) -> Option<Term> {
     match mnemonic {
-        "in" | "out" => Some(data_address(reader, place, IO_START)),
+        "in" | "out" => Some(data_address(reader, place, reader.io_start())),
         "lds" | "sts" => Some(data_address(reader, place, 0)),
         _ => reader.memory_operand(place).or_else(|| pointed_to(reader, place)),
     }

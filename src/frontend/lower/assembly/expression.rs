@@ -13,8 +13,6 @@ const OPERATORS: [&[(&str, BinaryOp)]; 3] = [
 ];
 /// The functions of AVR's assembler that select a byte.
 const BYTES: [(&str, u32); 5] = [("lo8", 0), ("hi8", 1), ("hh8", 2), ("hlo8", 2), ("hhi8", 3)];
-/// The data address of AVR's first I/O register.
-pub const IO_START: i128 = 0x20;
 /// Longer text is not read, which bounds the recursion.
 const LONGEST: usize = 400;
 
@@ -29,6 +27,10 @@ fn number(word: &str) -> Option<i128> {
 }
 
 impl Reader<'_> {
+    pub fn io_start(&self) -> i128 {
+        self.template.processor.map_or(0, |processor| processor.io_start().into())
+    }
+
     /// It has at least 32 bits.
     pub fn expression(&mut self, text: &str) -> Option<Term> {
         let mut rest = text.trim_start_matches('#');
@@ -63,7 +65,7 @@ impl Reader<'_> {
             let input = if self.bits == 8 { self.terms.resize(input, bits) } else { self.terms.extend(input, bits) };
             return match modifier {
                 None | Some('c' | 'x' | 'z') => Some(input),
-                Some('i') => Some(self.terms.with_number(BinaryOp::Sub, input, IO_START)),
+                Some('i') => Some(self.terms.with_number(BinaryOp::Sub, input, self.io_start())),
                 Some(_) => None,
             };
         }

@@ -61,7 +61,7 @@ pub fn read(template: &Template, statements: &[Statement]) -> Effects {
             template,
             terms: Terms::default(),
             steps: Vec::new(),
-            bits: if template.processor == Some(Processor::Avr) { 8 } else { template.pointer_bits },
+            bits: if template.processor.is_some_and(Processor::is_avr) { 8 } else { template.pointer_bits },
             statements,
             at: 0,
             is_reachable: true,

@@ -10,7 +10,8 @@ use crate::frontend::model::syntax::{At, Block, Expression, ExpressionKind, Item
 use crate::ir::{BinaryOp, Expr, Primitive, Signature, Step};
 
 /// Calls that take names and not only values, each with its usage.
-const FORMS: [(&str, &str); 8] = [
+const FORMS: [(&str, &str); 9] = [
+    ("defined", "defined(FUNCTION)"),
     ("declares", "declares(SYMBOL)"),
     ("get", "get(address, STRUCT.MEMBER)"),
     ("math", "math(FUNCTION, arguments)"),
@@ -88,6 +89,9 @@ impl<'a> Compiler<'a> {
         use ExpressionKind::{Member, Name, Number};
         let kinds: Vec<_> = arguments.iter().map(|argument| &argument.kind).collect();
         let number = match (name, kinds.as_slice()) {
+            ("defined", [Name(function)]) => {
+                return Ok(Some(self.platform.defined_function(function).map_or(Expr::Int(0), Expr::Address)));
+            }
             ("declares", [Name(symbol)]) => self.platform.symbol(symbol).is_some().into(),
             ("sizeof", [Name(structure)]) => self.record(structure, at)?.map_or(0, |record| record.bytes),
             ("sizeof", [Member(structure, member)]) => self.field(structure, member, at)?.bytes,
