@@ -15,6 +15,7 @@ use crate::memory::Memory;
 
 /// A block may be run once for each incoming state if it has at most this many instructions.
 const SMALL_BLOCK: usize = 12;
+const MOST_JUMPS_TO_RETURN: usize = 2;
 
 const LONGEST_LOOKUP: usize = 100;
 
@@ -209,6 +210,22 @@ impl<'a> Code<'a> {
         }
     }
 
+    /// The pointer is loaded from a place to which the function stores it back, moved on.
+    pub fn is_cursor(&self, pointer: Operand) -> bool {
+        let home = |pointer: Operand| match self.definition(pointer) {
+            Some(Op::Load { address, .. }) => Some(*address),
+            _ => None,
+        };
+        let Some(place) = home(pointer) else { return false };
+        let advances = |instruction: &Instruction| match instruction.op {
+            Op::Store { address, value, .. } if value != self.root(value) => {
+                self.are_same(address, place) && home(self.root(value)).is_some_and(|from| self.are_same(from, place))
+            }
+            _ => false,
+        };
+        self.body.blocks.values().flat_map(|block| &block.instructions).any(advances)
+    }
+
     /// The address lies in one of this function's own variables, which is alive wherever C can name it.
     pub fn is_own_variable(&self, address: Operand) -> bool {
         matches!(self.definition(self.root(address)), Some(Op::Alloca { .. }))
@@ -223,9 +240,17 @@ impl<'a> Code<'a> {
         self.extents[block].1 != 0
     }
 
+    /// The block returns after a few instructions, or jumps to one that does.
     pub fn is_small_return(&self, block: BlockId) -> bool {
-        let block = &self.body.blocks[block];
-        matches!(block.terminator, Terminator::Return(_)) && block.instructions.len() <= SMALL_BLOCK
+        let small = |block: BlockId| {
+            let block = &self.body.blocks[block];
+            (block.instructions.len() <= SMALL_BLOCK).then_some(&block.terminator)
+        };
+        let jumps = std::iter::successors(small(block), |last| match last {
+            Terminator::Jump(edge) => small(edge.target),
+            _ => None,
+        });
+        jumps.take(MOST_JUMPS_TO_RETURN + 1).any(|last| matches!(last, Terminator::Return(_)))
     }
 
     /// The operand tells which way an earlier choice went: it is a merged value, or the result or status of a call.

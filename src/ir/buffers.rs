@@ -1,15 +1,25 @@
-//! How much of a variable a device may write, once it has an address in it.
+//! How much of a variable an address in it is meant for.
 
 use std::ops::Range;
 
 use super::{CType, CTypeId, Member, Program};
 
+fn place(member: &Member, whole: &Range<u64>) -> Range<u64> {
+    whole.start + member.bit_offset / 8..whole.start + (member.bit_offset + member.bits).div_ceil(8)
+}
+
 impl Program {
+    /// The outermost member of a structure that starts at the offset, or the array member that the offset lies in.
+    pub fn member_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Range<u64> {
+        let CType::Record { members, .. } = &self.c_types[c_type] else { return whole };
+        let holders = members.iter().filter(|member| offset > whole.start && place(member, &whole).contains(&offset));
+        let holder = holders.max_by_key(|member| member.bits);
+        holder.map_or(whole.clone(), |member| self.member_at(member.c_type, place(member, &whole), offset))
+    }
+
     /// The outermost array, structure or scalar that starts at the offset, or the array that has an element there.
     pub fn buffer_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Range<u64> {
-        let place = |member: &Member| {
-            whole.start + member.bit_offset / 8..whole.start + (member.bit_offset + member.bits).div_ceil(8)
-        };
+        let place = |member: &Member| place(member, &whole);
         let inner = match &self.c_types[c_type] {
             &CType::Array { element, element_bytes: bytes @ 1.. } => {
                 let start = offset - (offset - whole.start) % bytes;

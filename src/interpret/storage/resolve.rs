@@ -298,14 +298,39 @@ impl<'a> Interpreter<'a> {
             );
         }
         let (low, high) = offsets.signed_bounds()?;
+        let member_end = self.end_of_overrun_member(object, (low, high), (extent, intent), largest);
+        let (smallest, largest) = member_end.map_or((smallest, largest), |end| (end, end));
+        let may_leave = |this: &Self| !intent.is_inside && !this.stays_inside(state, object, intent, extent.max);
         if low >= 0 && high + i128::from(extent.max) <= smallest.into() {
             return Some((largest, *offsets));
         }
-        if self.recording && !intent.is_inside && !self.stays_inside(state, object, intent, extent.max) {
+        if self.recording && (member_end.is_some() || may_leave(self)) {
             faults.outside = Some((object, *offsets, (smallest, largest)));
         }
         let valid = offsets.meet(&Int::range(offsets.bits(), 0, i128::from(largest) - i128::from(extent.min.max(1))));
         (!valid.is_empty()).then_some((largest, valid))
+    }
+
+    /// A driver's handler moves a cursor through a buffer, by a count that the analysis cannot relate to it. If that
+    /// buffer is a member and the cursor overwrote its neighbours, one finding would become hundreds.
+    fn end_of_overrun_member(
+        &mut self,
+        object: ObjectId,
+        (low, high): (i128, i128),
+        (extent, intent): (Extent, Intent),
+        size: u64,
+    ) -> Option<u64> {
+        if low == high || !intent.is_scalar || !self.is_handler() {
+            return None;
+        }
+        let (c_type, first) = (self.prepared.site(object)?.c_type?, u64::try_from(low).ok()?);
+        let end = self.program.member_at(c_type, 0..size, first).end;
+        let overruns = end < size && first + extent.max <= end && high + i128::from(extent.max) > end.into();
+        if !overruns || !self.code?.is_cursor(intent.address?) {
+            return None;
+        }
+        self.assume(AssumptionKind::Model, "a pointer that a handler advances is meant for the member where it starts");
+        Some(end)
     }
 
     fn resolve_data(

@@ -1,0 +1,48 @@
+// A handler moves a pointer through one member by a count. That is one finding, and the other members keep their values.
+// options: -- --target=thumbv7m-none-eabi -ffreestanding
+// assumes: meant for the member where it starts
+#include <stdint.h>
+
+#define DATA (*(volatile uint32_t *)0x40000000)
+
+int results[3];
+static struct {
+  int id;
+  uint8_t bytes[8];
+  int *sum;
+} link = {.sum = results};
+static struct {
+  uint8_t kind, bytes[6], divisor;
+} packet = {.divisor = 1}, indexed = {.divisor = 1};
+
+static struct driver {
+  uint8_t *next;
+} member = {link.bytes}, whole = {(uint8_t *)&packet};
+
+static void receive(struct driver *driver) {
+  *driver->next = DATA; // alarm: out-of-bounds
+  driver->next++;       // may: out-of-bounds
+}
+
+void USART1_IRQHandler(void) {
+  receive(&member);
+  *link.sum = 1;
+}
+
+// A pointer to the structure's start may be meant for all of it.
+void USART2_IRQHandler(void) {
+  receive(&whole);
+  results[1] = 100 / packet.divisor; // alarm: division-by-zero
+}
+
+// Any other overrun that stays inside the structure has its full effect.
+void USART3_IRQHandler(void) {
+  uint8_t *some = indexed.bytes;
+  some[DATA % 7] = 0;
+  results[2] = 100 / indexed.divisor; // alarm: division-by-zero
+}
+
+int main(void) {
+  *(volatile uint32_t *)0xe000e100 = 1;
+  for (;;) {}
+}
