@@ -96,6 +96,8 @@ void *tp_spawn(const void *body, void *argument, tp_int priority, int fifo);
 /* It starts at tp_start, as does an interrupt handler. */
 void *tp_declare_task(const void *body, void *argument, tp_int priority, int fifo);
 void *tp_declare_handler(const void *body, tp_int priority);
+/* As tp_start, but the caller runs on beside the threads. */
+void tp_start_and_go_on(void);
 void *tp_current_thread(void);
 /* The handle that tp_spawn or tp_declare_task will yield later in this same call. */
 void *tp_next_thread(const void *body);

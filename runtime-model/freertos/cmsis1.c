@@ -41,7 +41,7 @@ void *osThreadCreate(const void *definition, void *argument) {
     place.storage_bytes = NUMBER_IN(definition, osThreadDef_t, stacksize) * STACK_WORD_BYTES;
   else
     place = ON_THE_HEAP;
-  task_function *body = (task_function *)POINTER_IN(definition, osThreadDef_t, pthread);
+  task_function *body = FUNCTION(task_function, POINTER_IN(definition, osThreadDef_t, pthread));
   long priority = NUMBER_IN(definition, osThreadDef_t, tpriority);
   return create_task(body, POINTER_IN(definition, osThreadDef_t, name), argument, KERNEL_PRIORITY(priority), &place, 0);
 }
@@ -114,7 +114,8 @@ int32_t osAbortDelay(void *id) {
 // The callback gets the timer's handle. The argument is the timer's identifier.
 void *osTimerCreate(const void *definition, int32_t type, void *argument) {
   PLACE_BY(definition, osTimerDef_t, StaticTimer_t);
-  return create_timer("", 1, argument, (timer_callback *)POINTER_IN(definition, osTimerDef_t, ptimer), 0, &place);
+  timer_callback *callback = FUNCTION(timer_callback, POINTER_IN(definition, osTimerDef_t, ptimer));
+  return create_timer("", 1, argument, callback, 0, &place);
 }
 
 int32_t osTimerStart(void *id, uint32_t milliseconds) {

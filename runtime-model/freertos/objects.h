@@ -3,10 +3,16 @@
 // The first word behind a handle points to the record. The handle of a dynamic object is its record, and that of a
 // static one is the program's buffer, as in the kernel. Only the macros below touch a record, so it never races.
 
+// AVR has functions in an address space of their own, which clang converts only by way of an integer.
+#define CODE(function) ((void *)(__UINTPTR_TYPE__)(function))
+#define FUNCTION(type, code) ((type *)(__UINTPTR_TYPE__)(code))
+
 #define GET(field) ((__typeof__(field))tp_fetch_value(&(field), sizeof(field)))
 #define SET(field, value) tp_post_value(&(field), sizeof(field), value)
 #define GET_POINTER(field) ((__typeof__(field))tp_fetch_pointer(&(field), sizeof(field)))
 #define SET_POINTER(field, value) tp_post_pointer(&(field), sizeof(field), (const void *)(value))
+#define GET_FUNCTION(field) FUNCTION(__typeof__(*(field)), tp_fetch_pointer(&(field), sizeof(field)))
+#define SET_FUNCTION(field, value) SET_POINTER(field, CODE(value))
 // These two keep the earlier values too.
 #define ADD(field, value) tp_add_value(&(field), sizeof(field), value)
 #define ADD_POINTER(field, value) tp_add_pointer(&(field), sizeof(field), (const void *)(value))

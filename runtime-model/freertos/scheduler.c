@@ -150,8 +150,8 @@ static void start_tick(void) {
 #endif
   if (tp_defines(vPortSetupTimerInterrupt))
     vPortSetupTimerInterrupt();
-  if ((HAS_TICK_HOOK || HAS_STACK_HOOK) && !ENDS_SCHEDULER)
-    tp_declare_handler(tick_interrupt, TICK_PRIORITY);
+  if (HAS_TICK_HOOK || HAS_STACK_HOOK)
+    tp_declare_handler(CODE(tick_interrupt), TICK_PRIORITY);
 }
 
 void vTaskStartScheduler(void) {
@@ -169,16 +169,8 @@ void vTaskStartScheduler(void) {
   // The first task starts with every mask cleared.
   unmask();
   tp_enable_interrupts();
-  if (ENDS_SCHEDULER) {
-    if (HAS_TICK_HOOK || HAS_STACK_HOOK)
-      tp_spawn_handler(tick_interrupt, TICK_PRIORITY);
-    suspensions = 0;
-    tp_lock_preemption(0);
-    tp_yield();
-    tp_lock_preemption(1);
-    suspensions = 1;
-    return;
-  }
+  if (ENDS_SCHEDULER)
+    return tp_start_and_go_on();
   if (RESETS_STACK)
     tp_end_frames();
   tp_start();

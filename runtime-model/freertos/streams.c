@@ -23,8 +23,8 @@ static void *create_stream(size_t bytes, size_t trigger, base type, stream_callb
   SET(stream->has_messages, type == 1);
   SET(stream->capacity, bytes);
   SET(stream->length, 0);
-  SET_POINTER(stream->after_send, after_send);
-  SET_POINTER(stream->after_receive, after_receive);
+  SET_FUNCTION(stream->after_send, after_send);
+  SET_FUNCTION(stream->after_receive, after_receive);
   return handle_of_new(&stream->object);
 }
 
@@ -69,7 +69,7 @@ static size_t send_bytes(void *handle, const void *data, size_t bytes, tick tick
   // For a stream, this only checks the bytes and lets the receiver reach what they point to.
   tp_add(stream->message, data, most);
   ADD(stream->length, most);
-  stream_callback *callback = GET_POINTER(stream->after_send);
+  stream_callback *callback = GET_FUNCTION(stream->after_send);
   if (callback && tp_choice())
     callback(handle, is_from_isr, woken);
   return has_messages || (has_room && bytes < capacity) ? most : tp_any(0, most);
@@ -97,7 +97,7 @@ static size_t receive_bytes(void *handle, void *data, size_t room, tick ticks, i
     tp_fetch(data, stream->message, bytes);
   else
     bytes = tp_any(1, most);
-  stream_callback *callback = GET_POINTER(stream->after_receive);
+  stream_callback *callback = GET_FUNCTION(stream->after_receive);
   if (callback)
     callback(handle, is_from_isr, woken);
   return bytes;

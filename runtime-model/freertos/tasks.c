@@ -35,7 +35,7 @@ static struct task *new_task(const char *name, long priority, const struct place
 
 // The handle is in `*created` before the task can run.
 static void *start_task(struct task *task, task_function *body, void *argument, long priority, void **created) {
-  void *thread = tp_next_thread(body), *handle = handle_of_new(&task->object);
+  void *thread = tp_next_thread(CODE(body)), *handle = handle_of_new(&task->object);
   SET_POINTER(task->thread, thread);
   struct task **slot = &tasks[tp_thread_number(thread)];
   if (GET_POINTER(*slot))
@@ -48,17 +48,10 @@ static void *start_task(struct task *task, task_function *body, void *argument, 
     *created = handle;
   note_priority(thread, priority);
   tp_forbid_return(thread);
-  if (tp_in_handler() || IS_TASK) {
-    tp_spawn(body, argument, EFFECTIVE(priority), KEEPS_TURNS);
-  } else if (ENDS_SCHEDULER) {
-    // `main` must outlive the start, so the task exists at once, and `main` keeps it from running until then.
-    if (suspensions == 0)
-      tp_lock_preemption(1);
-    suspensions = 1;
-    tp_spawn(body, argument, EFFECTIVE(priority), KEEPS_TURNS);
-  } else {
-    tp_declare_task(body, argument, EFFECTIVE(priority), KEEPS_TURNS);
-  }
+  if (tp_in_handler() || IS_TASK)
+    tp_spawn(CODE(body), argument, EFFECTIVE(priority), KEEPS_TURNS);
+  else
+    tp_declare_task(CODE(body), argument, EFFECTIVE(priority), KEEPS_TURNS);
   return handle;
 }
 
@@ -101,7 +94,7 @@ void *xTaskCreateStaticAffinitySet(task_function *body, const char *name, size_t
 
 static base create_restricted(const char *parameters, const struct place *place, void **created) {
   ubase priority = tp_load(parameters + tp_offsetof(TaskParameters_t, uxPriority), BASE_BYTES);
-  task_function *body = (task_function *)PARAMETER(pvTaskCode);
+  task_function *body = FUNCTION(task_function, PARAMETER(pvTaskCode));
   if (!create_task(body, PARAMETER(pcName), PARAMETER(pvParameters), priority, place, created))
     return NO_MEMORY;
   return 1;
@@ -281,8 +274,8 @@ void *pvTaskGetThreadLocalStoragePointer(void *handle, base index) {
 
 typedef base task_hook(void *);
 
-void vTaskSetApplicationTaskTag(void *handle, task_hook *tag) { SET_POINTER(subject_of(handle)->tag, tag); }
-task_hook *xTaskGetApplicationTaskTag(void *handle) { return GET_POINTER(subject_of(handle)->tag); }
+void vTaskSetApplicationTaskTag(void *handle, task_hook *tag) { SET_FUNCTION(subject_of(handle)->tag, tag); }
+task_hook *xTaskGetApplicationTaskTag(void *handle) { return GET_FUNCTION(subject_of(handle)->tag); }
 
 task_hook *xTaskGetApplicationTaskTagFromISR(void *handle) {
   check_urgency();

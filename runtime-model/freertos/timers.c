@@ -24,10 +24,10 @@ static struct job *jobs;
 
 static void run_job(void *record) {
   struct job *job = record;
-  timer_callback *callback = GET_POINTER(job->callback);
+  timer_callback *callback = GET_FUNCTION(job->callback);
   if (callback)
     return callback(GET_POINTER(job->argument));
-  pended_function *function = GET_POINTER(job->function);
+  pended_function *function = GET_FUNCTION(job->function);
   if (function)
     function(GET_POINTER(job->argument), GET(job->number));
 }
@@ -57,8 +57,8 @@ static void *create_timer(const char *name, tick period, void *id, timer_callbac
   struct job *timer = new_record(sizeof *timer, place);
   if (!timer)
     return 0;
-  SET_POINTER(timer->callback, callback);
-  SET_POINTER(timer->function, 0);
+  SET_FUNCTION(timer->callback, callback);
+  SET_FUNCTION(timer->function, 0);
   SET_POINTER(timer->argument, passes_id ? id : GET_POINTER(timer->object.handle));
   SET_POINTER(timer->id, id);
   SET_POINTER(timer->name, name);
@@ -113,8 +113,8 @@ static base pend(pended_function *function, void *argument, uint32_t number) {
   if (!function)
     tp_fail("assertion", "a null function may be passed to the timer task");
   struct job *call = tp_allocate_record(sizeof *call);
-  SET_POINTER(call->callback, 0);
-  SET_POINTER(call->function, function);
+  SET_FUNCTION(call->callback, 0);
+  SET_FUNCTION(call->function, function);
   SET_POINTER(call->argument, argument);
   SET(call->number, number);
   ADD_POINTER(jobs, call);

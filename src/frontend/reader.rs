@@ -67,7 +67,8 @@ impl Reader {
         if unsafe { LLVMLinkModules2(pruned.as_mut_ptr(), module.as_mut_ptr()) } != 0 {
             bail!(ERRORS.take().join("; "));
         }
-        Ok(pruned)
+        // SAFETY: the new owner takes the old one's place. That has cached a data layout, which linking has replaced.
+        Ok(unsafe { Module::new(ManuallyDrop::new(pruned).as_mut_ptr()) })
     }
 }
 

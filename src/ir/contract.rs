@@ -220,7 +220,8 @@ primitives! {
     /// `declare_interrupt(f, priority)`: from `start` on, `f` preempts every thread and lower handler, any number of times.
     DeclareInterrupt "declare_interrupt" 2,
     /// `start()`: all declared threads become ready at once, and the caller goes no further.
-    Start "start" 0,
+    /// `start(1)`: the caller goes on beside them.
+    Start "start" 0..=1,
 
     /// `lock(m)`: waits for the mutex that the address names, or counts one more level if the caller holds it.
     /// `lock(m, protocol, ceiling)`: with protocol 1 waiters lend the holder their priority; with 2 it runs at `ceiling`.

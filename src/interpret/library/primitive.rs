@@ -184,7 +184,10 @@ impl<'a> Interpreter<'a> {
             Primitive::HasPassed => return Some(wide(self.has_passed(state, &first).into())),
             Primitive::Start => {
                 self.start_declared_threads(state);
-                return None;
+                if int(0).as_unsigned() == Some(0) {
+                    return None;
+                }
+                self.go_on_beside_declared_threads(state);
             }
             Primitive::Cancel => self.cancel(&first),
             Primitive::Restart => self.restart(&first),

@@ -176,4 +176,11 @@ impl Interpreter<'_> {
             self.start_thread(state, thread, priority, &alongside);
         }
     }
+
+    pub(in crate::interpret) fn go_on_beside_declared_threads(&mut self, state: &mut State) {
+        let all = state.config.declared.clone();
+        self.change_config(state, |settings| (settings.declared, settings.punctual) = Default::default());
+        all.iter().for_each(|thread| self.run_alongside(state, thread));
+        self.wait(state);
+    }
 }
