@@ -23,6 +23,10 @@ pub struct Outcome {
     pub defined_functions: usize,
     /// Each place names its function.
     pub unreached_functions: Vec<Place>,
+    /// Those of them that nothing live refers to, in order.
+    pub unreferenced_functions: Vec<Place>,
+    /// Interrupt handlers that have no thread, since the program never enables their lines.
+    pub never_enabled_handlers: Vec<Place>,
     pub assumptions: Vec<Assumption>,
     /// Why the run proves nothing. Empty when it is complete.
     pub gaps: Vec<Gap>,
@@ -35,6 +39,13 @@ pub struct Outcome {
     /// The findings are what optimization has changed, and not what the program has.
     pub comparison: Option<Comparison>,
     pub insight: Insight,
+}
+
+impl Outcome {
+    /// The functions that are not reached, though live code or data refers to them.
+    pub fn referenced_unreached_functions(&self) -> impl Iterator<Item = &Place> {
+        self.unreached_functions.iter().filter(|place| self.unreferenced_functions.binary_search(place).is_err())
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -70,7 +70,7 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
         overflow::record(unchecked_overflows, &mut program);
         model::attach(&mut program, &request.models)?;
         request.config.apply(&mut program)?;
-        startup::describe(&mut program, &symbols, &request.config);
+        startup::describe(&mut program, &symbols);
         request.config.describe_registers(&mut program)?;
         program.hidden_checks.extend(caveats);
         tracing::info!("lowered {} functions", program.functions.len());

@@ -39,10 +39,14 @@ pub struct Attributes {
     pub section: String,
     pub interrupt: Option<Interrupt>,
     pub is_naked: bool,
+    /// It is a variable in a section, with the attribute `used`.
+    pub is_retained: bool,
     /// Its second member is or starts with a function, as the reset handler is in a vector table.
     pub may_be_vectors: bool,
     /// The words in its inline assembly, some of which may be symbols.
     pub assembly_words: Vec<String>,
+    /// The functions that are operands of that assembly.
+    pub assembly_operands: Vec<String>,
 }
 
 /// The attribute that makes a function a handler.
@@ -116,10 +120,13 @@ fn attributes(symbol: Value) -> Option<Attributes> {
     if is_variable {
         let second = symbol.initializer().and_then(|members| member(members, 1));
         let second = std::iter::successors(second, |outer| member(*outer, 0)).last();
-        let second = second.map(|one| if one.is(Opcode::LLVMPtrToInt) { one.operand(0) } else { one });
+        let second = second.map(as_address);
         let may_be_vectors =
             second.is_some_and(|one| one.is_function() || one.kind() == ValueKind::LLVMGlobalAliasValueKind);
-        return Some(Attributes { section, may_be_vectors, ..Attributes::default() });
+        let is_list =
+            |user: Value| user.kind() == ValueKind::LLVMGlobalVariableValueKind && user.name().starts_with(b"llvm.");
+        let is_retained = !section.is_empty() && symbol.users().any(|array| array.users().any(is_list));
+        return Some(Attributes { section, is_retained, may_be_vectors, ..Attributes::default() });
     }
     let (has, convention) = (|name| symbol.function_string_attribute(name).is_some(), symbol.calling_convention());
     let interrupt = match has("interrupt") || INTERRUPT_CONVENTIONS.contains(&convention) {
@@ -127,12 +134,24 @@ fn attributes(symbol: Value) -> Option<Attributes> {
         false => (has("signal") || convention == AVR_SIGNAL_CONVENTION).then_some(Interrupt::Signal),
     };
     let calls = symbol.blocks().flat_map(|block| block.instructions()).filter(|one| one.is(Opcode::LLVMCall));
-    let templates = calls.map(Value::callee).filter(|callee| callee.kind() == ValueKind::LLVMInlineAsmValueKind);
-    let words = templates.flat_map(|one| one.assembly().0.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_'));
+    let statements: Vec<_> = calls.filter(|call| call.callee().kind() == ValueKind::LLVMInlineAsmValueKind).collect();
+    let templates = statements.iter().map(|call| call.callee().assembly().0);
+    let words = templates.flat_map(|text| text.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_'));
     let words = words.filter(|word| word.first().is_some_and(|first| !first.is_ascii_digit()));
-    let assembly_words = words.map(|word| String::from_utf8_lossy(word).into_owned()).collect();
-    let is_naked = symbol.has_attribute(None, "naked");
-    Some(Attributes { section, interrupt, is_naked, may_be_vectors: false, assembly_words })
+    let operands = statements.iter().flat_map(|call| call.arguments()).map(as_address).filter(|one| one.is_function());
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Some(Attributes {
+        section,
+        interrupt,
+        is_naked: symbol.has_attribute(None, "naked"),
+        assembly_words: words.map(text).collect(),
+        assembly_operands: operands.map(|function| text(function.name())).collect(),
+        ..Attributes::default()
+    })
+}
+
+fn as_address(value: Value) -> Value {
+    if value.is(Opcode::LLVMPtrToInt) { value.operand(0) } else { value }
 }
 
 /// LLVM takes a scalar for a vector of equal elements.

@@ -124,6 +124,11 @@ impl Statics {
             Constant::Int { bits, value } => Value::constant(*bits, *value).into(),
             Constant::Float { ty, pattern } => Value::from(Float::from_pattern(format_of(*ty), *pattern)).into(),
             Constant::Address { site, offset } => {
+                if let Some(region) = program.roots.region_of(*site) {
+                    // A linker symbol may also stand for a size, which can be 0.
+                    let anywhere = Value::address(object_of(region.site), Int::top(pointer_bits));
+                    return Some(anywhere.with_int(Int::constant(pointer_bits, 0)).into());
+                }
                 let may_be_absent = match &program.sites[*site].kind {
                     SiteKind::Global(global) if global.thread_local => return None,
                     SiteKind::Global(global) => global.maybe_absent,

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Verdict;
 use crate::domain::{Hints, ObjectId, Origin};
 use crate::finding::{AssumptionKind, Rule};
-use crate::ir::{FunctionId, Loc, Operand};
+use crate::ir::{FunctionId, Loc, Operand, Sign};
 use crate::memory::Spans;
 use crate::sync::{
     Births, Config, Creation, Exit, Facts, Handoff, Interferences, Mode, Mutex, Ownership, Pool, Role, Start, ThreadId,
@@ -52,6 +52,8 @@ pub struct ThreadSummary {
     pub checks: FxHashMap<(Loc, Rule), Verdict>,
     pub assumptions: FxHashMap<(AssumptionKind, String), Loc>,
     pub gaps: FxHashSet<(String, Loc)>,
+    /// The functions whose addresses it gives away, each with the first place.
+    pub escapes: FxHashMap<Sign, Loc>,
     pub reached: FxHashSet<FunctionId>,
     pub observations: super::observe::Observations,
     /// Where the values that it writes to shared memory came from.

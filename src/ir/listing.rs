@@ -13,6 +13,16 @@ impl Display for Program {
             let unmasked = if handler.starts_unmasked { ", unmasked" } else { "" };
             writeln!(out, "handler {} on line {line}{unmasked}", self.functions[handler.function].name)?;
         }
+        for function in self.constructors.iter().chain(&self.roots.reset) {
+            writeln!(out, "start-up {}", self.functions[*function].name)?;
+        }
+        for sign in &self.roots.signs {
+            writeln!(out, "sign {}: {}", self.functions[sign.function].name, sign.reason)?;
+        }
+        for region in &self.roots.regions {
+            let names: Vec<_> = region.symbols.iter().map(|site| &self.sites[*site].name).collect();
+            writeln!(out, "linker symbols {names:?}")?;
+        }
         for function in self.functions.values() {
             if let Definition::Body(body) = &function.definition {
                 writeln!(out, "{}:", function.name)?;

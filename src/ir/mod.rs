@@ -25,6 +25,7 @@ pub use input::*;
 pub use instruction::*;
 pub use names::{Names, Shape};
 pub use program::*;
+pub use references::name_words;
 pub use roots::*;
 pub use source::*;
 

@@ -62,6 +62,10 @@ impl Report {
             })),
             "defined_functions": outcome.defined_functions,
             "unreached_functions": array(&outcome.unreached_functions, |place| self.json_place(place)),
+            "unreferenced_functions": array(&outcome.unreferenced_functions, |place| self.json_place(place)),
+            "referenced_unreached_functions":
+                array(outcome.referenced_unreached_functions(), |place| self.json_place(place)),
+            "never_enabled_handlers": array(self.never_enabled_handlers(), |place| self.json_place(place)),
             "original_findings": outcome.comparison.map(|comparison| comparison.original_findings),
             "rounds": outcome.rounds,
             "partitions": outcome.partitions,

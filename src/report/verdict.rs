@@ -4,7 +4,7 @@ use annotate_snippets::renderer::{DEFAULT_ERROR_STYLE, DEFAULT_NOTE_STYLE};
 
 use super::Report;
 use super::wording::{self, count, fill, harmless};
-use crate::finding::{Assumption, AssumptionKind, Rule, Scheduler, Severity, Thread};
+use crate::finding::{Assumption, AssumptionKind, Place, Rule, Scheduler, Severity, Thread};
 
 /// More than these are also counted by rule.
 const FEW_FINDINGS: usize = 5;
@@ -99,6 +99,9 @@ impl Report {
         if self.outcome.defined_functions > 0 {
             row("functions", &self.functions_reached());
         }
+        if let handlers @ [_, ..] = self.never_enabled_handlers() {
+            row("handlers", &format!("never enabled, so not analysed: {}", function_names(handlers)));
+        }
         match self.assumption_lines() {
             lines if lines.is_empty() && self.is_complete() => row("assumptions", "none"),
             lines => rows.push(("assumptions", lines)),
@@ -115,12 +118,21 @@ impl Report {
 
     fn functions_reached(&self) -> String {
         let (defined, unreached) = (self.outcome.defined_functions, &self.outcome.unreached_functions);
-        let reached = format!("{} of {defined} reached", defined.saturating_sub(unreached.len()));
-        if unreached.is_empty() {
-            return reached;
+        let mut parts = vec![format!("{} of {defined} reached", defined.saturating_sub(unreached.len()))];
+        let never = if self.is_complete() { "never" } else { "not yet" };
+        let referenced: Vec<_> = self.outcome.referenced_unreached_functions().collect();
+        let unreferenced: Vec<_> = self.outcome.unreferenced_functions.iter().collect();
+        for (places, kind) in [(referenced, "referred to but"), (unreferenced, "unused and")] {
+            if !places.is_empty() {
+                parts.push(format!("{} {kind} {never} reached: {}", places.len(), function_names(places)));
+            }
         }
-        let names = shortened(unreached.iter().map(|place| place.function.clone()).collect());
-        format!("{reached}; {} reached: {names}", if self.is_complete() { "never" } else { "not yet" })
+        parts.join("; ")
+    }
+
+    /// An incomplete run may have missed what enables them.
+    pub(super) fn never_enabled_handlers(&self) -> &[Place] {
+        if self.is_complete() { &self.outcome.never_enabled_handlers } else { &[] }
     }
 
     fn assumption_lines(&self) -> Vec<String> {
@@ -152,6 +164,10 @@ impl Report {
             _ => clause,
         }
     }
+}
+
+fn function_names<'a>(places: impl IntoIterator<Item = &'a Place>) -> String {
+    shortened(places.into_iter().map(|place| place.function.clone()).collect())
 }
 
 fn thread_name(thread: &Thread) -> String {

@@ -1,6 +1,7 @@
 //! The fixpoint over threads, and the findings that follow from their summaries.
 
 mod conduct;
+mod coverage;
 mod deadlocks;
 mod destroyed;
 mod idioms;

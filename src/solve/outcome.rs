@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
+use super::coverage::Coverage;
 use super::origins::{Explanation, Origins};
 use super::races;
 use super::rounds::Solution;
@@ -11,7 +12,7 @@ use super::wording::Wording;
 use super::{deadlocks, destroyed, interrupts, inversions, stages};
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
 use crate::interpret::{Awaited, CallPath, Complaint, Manner, Prepared, ThreadSummary};
-use crate::ir::{Definition, Loc};
+use crate::ir::Loc;
 use crate::sync::ThreadId;
 
 /// One check, over all threads.
@@ -72,23 +73,15 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     is_proved.extend(stale_uses.into_iter().map(|loc| ((Rule::LockMisuse, loc), false)));
     is_proved.extend(lock_waits.into_iter().map(|(loc, is_bounded)| ((Rule::PriorityInversion, loc), is_bounded)));
 
-    let is_users = |definition: &Definition| matches!(definition, Definition::Body(body) if !body.in_model);
-    let defined = || program.functions.iter().filter(|(_, function)| is_users(&function.definition));
-    let reached: BTreeSet<_> = summaries().flat_map(|(_, summary)| &summary.reached).collect();
-    let is_reached = |loc: &Loc| program.sources.positions[*loc].function.is_some_and(|id| reached.contains(&id));
-    let inlined = program.sources.inlined.iter().filter(|(loc, _)| is_reached(loc));
-    let inlined: FxHashSet<&String> = inlined.map(|(_, inlined)| &inlined.function).collect();
-    let unreached = defined().filter(|(id, function)| !reached.contains(id) && !inlined.contains(&function.name));
-    let mut unreached_functions: Vec<Place> = unreached
-        .map(|(_, function)| Place { function: function.name.clone(), ..wording.place(function.loc) })
-        .collect();
-    unreached_functions.sort();
-
+    let coverage = Coverage::new(&wording, solution);
+    let unentered = if solution.failure.is_none() { coverage.gaps() } else { Vec::new() };
     let gaps = summaries()
         .flat_map(|(_, summary)| &summary.gaps)
         .map(|(reason, loc)| Gap { reason: reason.clone(), place: Some(wording.place(*loc)) });
-    let gaps: BTreeSet<Gap> =
-        gaps.chain(solution.failure.map(|reason| Gap { reason: reason.to_owned(), place: None })).collect();
+    let gaps: BTreeSet<Gap> = gaps
+        .chain(unentered)
+        .chain(solution.failure.map(|reason| Gap { reason: reason.to_owned(), place: None }))
+        .collect();
     let thread = |thread: &ThreadId| Thread {
         name: wording.thread(*thread).to_owned(),
         created_at: solution.environment.threads.creation(*thread).map(|creation| wording.place(creation.loc)),
@@ -105,8 +98,10 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         checks: count(&is_proved),
         threads: solution.summaries.keys().map(thread).collect(),
         scheduler: solution.environment.scheduler,
-        defined_functions: defined().count(),
-        unreached_functions,
+        defined_functions: coverage.defined(),
+        unreached_functions: coverage.unreached(),
+        unreferenced_functions: coverage.unreferenced(),
+        never_enabled_handlers: coverage.never_enabled(),
         assumptions,
         gaps: gaps.into_iter().collect(),
         rounds: solution.rounds,

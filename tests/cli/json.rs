@@ -28,7 +28,8 @@ fn the_report_has_a_version_and_a_verdict() {
     let verdict = &report["verdict"];
     assert_eq!(
         keys(verdict),
-        "checks hidden disabled_rules scheduler threads defined_functions unreached_functions original_findings rounds partitions precision"
+        "checks hidden disabled_rules scheduler threads defined_functions unreached_functions unreferenced_functions \
+         referenced_unreached_functions never_enabled_handlers original_findings rounds partitions precision"
     );
     assert_eq!(verdict["scheduler"], "parallel");
     assert_eq!(verdict["threads"][0], json!({ "name": "main", "multiple": false, "created_at": null }));

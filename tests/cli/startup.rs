@@ -1,6 +1,6 @@
 //! Vector tables and start-up code, in C and in assembly.
 
-use crate::project::Project;
+use crate::project::{Project, items};
 
 const CORTEX_M: &str = "-- --target=thumbv7m-none-eabi -ffreestanding";
 
@@ -242,4 +242,83 @@ fn an_archive_gives_the_members_that_hold_handlers() {
     project.prepare("clang-22 -c -g -flto --target=thumbv7m-none-eabi uart.c && llvm-ar-22 rc lib.a uart.o");
     assert_eq!(handlers(&project, &format!("main.c gnu.s lib.a {CORTEX_M}")), [HANDLERS[1]]);
     assert_eq!(handlers(&project, &format!("main.c lib.a {CORTEX_M}")), ["UART_IRQHandler on line any"]);
+}
+
+#[test]
+fn what_assembly_calls_before_main_runs_first() {
+    let project = firmware();
+    assert_eq!(project.findings(&format!("main.c {CORTEX_M}")), ["division-by-zero main.c:8:25"]);
+    for file in ["gnu.s", "macros.S", "keil.s", "iar.s"] {
+        let run = project.check(&format!("main.c {file} {CORTEX_M}"));
+        run.exits(0).prints("`SystemInit`, `main`").prints("so not analysed: SysTick_Handler, UART_IRQHandler");
+    }
+}
+
+#[test]
+fn a_handler_of_an_assembly_table_runs_once_its_line_is_enabled() {
+    let project = firmware();
+    let enabling = FIRMWARE.replace("return 144 / clock;", "*(volatile int *)0xe000e100 = 1 << 2; for (;;) {}");
+    project.write("main.c", enabling.replace("bytes = 1;", "bytes = 1 / ticks;"));
+    assert_eq!(project.findings(&format!("main.c gnu.s {CORTEX_M}")), ["division-by-zero main.c:6:38"]);
+    let verdict = &project.check(&format!("--format json main.c gnu.s {CORTEX_M}")).json()["verdict"];
+    let names = |field: &str| items(&verdict[field]).iter().map(|place| place["function"].clone()).collect::<Vec<_>>();
+    assert_eq!(names("unreached_functions"), ["SysTick_Handler", "Misspelt_IRQHandler"]);
+    assert_eq!(names("unreferenced_functions"), ["Misspelt_IRQHandler"]);
+    assert_eq!(names("referenced_unreached_functions"), ["SysTick_Handler"]);
+    assert_eq!(names("never_enabled_handlers"), ["SysTick_Handler"]);
+}
+
+#[test]
+fn what_a_handler_in_assembly_calls_is_a_gap_until_the_configuration_lists_it() {
+    let project = firmware();
+    let handler = "  .text\nTIMER_IRQHandler:\n  push {lr}\n  bl Misspelt_IRQHandler\n  pop {pc}\n";
+    project.write("gnu.s", GNU.replace("  .thumb_set TIMER_IRQHandler, Default_Handler\n", handler));
+    let check = || project.check(&format!("main.c gnu.s {CORTEX_M}"));
+    check().exits(3).prints("`Misspelt_IRQHandler` is never analysed").prints("`TIMER_IRQHandler` calls it");
+    project.write("threadproof.toml", "[interrupts]\nMisspelt_IRQHandler = { priority = 1 }\n");
+    check().exits(0).prints("interrupt handlers in assembly").prints("main, Misspelt_IRQHandler");
+    project.write("threadproof.toml", "never-runs = [\"Misspelt_IRQHandler\"]\n");
+    check().exits(0).prints("ever starts `Misspelt_IRQHandler`");
+}
+
+#[test]
+fn an_unused_routine_in_assembly_is_dead_code() {
+    let project = firmware();
+    project.write("spare.s", "  .globl spare\nspare:\n  push {lr}\n  bl Misspelt_IRQHandler\n  pop {pc}\n");
+    project.check(&format!("main.c gnu.s spare.s {CORTEX_M}")).exits(0);
+    project.write("main.c", format!("void spare(void);\n{}", FIRMWARE.replace("clock = 72;", "clock = 72; spare();")));
+    project.check(&format!("main.c gnu.s spare.s {CORTEX_M}")).exits(3).prints("`spare.s` refers to it");
+}
+
+#[test]
+fn start_up_code_that_loads_a_trap_vector_does_not_call_it() {
+    let project = firmware();
+    let start = "  .globl _start\n_start:\n  la t0, trap # the vector\n  csrw mtvec, t0\n  call SystemInit\n  \
+                 call main\n1: j 1b\ntrap:\n  call UART_IRQHandler\n  mret\n";
+    project.write("start.S", start);
+    let run = project.check("--format json main.c start.S -- --target=riscv32-unknown-elf -ffreestanding");
+    let report = run.exits(3).prints("`UART_IRQHandler` is never analysed").json();
+    assert_eq!((items(&report["gaps"]).len(), items(&report["findings"]).len()), (1, 0));
+}
+
+#[test]
+fn the_configuration_says_what_an_unknown_function_does_with_an_address() {
+    let source = "void hand_over(void (*)(void));\nint table[2], at = 2;\nvoid work(void) { table[at] = 1; }\n\
+                  int main(void) { hand_over(work); return 0; }\n";
+    let project = Project::with("main.c", source);
+    project.check("main.c").exits(3).prints("`hand_over` gets its address");
+    for (config, findings) in
+        [("[threads]\nwork = {}", 1), ("call-backs = [\"work\"]", 1), ("never-runs = [\"work\"]", 0)]
+    {
+        project.write("threadproof.toml", config);
+        assert_eq!(project.findings("main.c"), ["out-of-bounds main.c:3:19"][..findings], "{config}");
+    }
+    for (config, fault) in [
+        ("never-runs = [\"wrok\"]", "did you mean `work`?"),
+        ("never-runs = [\"main\"]", "is the entry function"),
+        ("never-runs = [\"work\"]\n[threads]\nwork = {}", "remove one"),
+    ] {
+        project.write("threadproof.toml", config);
+        project.check("main.c").is_refused(&["threadproof.toml:1", fault]);
+    }
 }

@@ -107,7 +107,7 @@ fn a_built_object_tells_what_assembly_refers_to() {
     let lists = "add_library(board hook.c)\nadd_executable(app main.c table.S)\ntarget_link_libraries(app board)";
     configure(&project, "Ninja", lists);
     project.prepare("cmake --build build");
-    project.check("-p build").exits(0).omits("no part of the program");
+    project.check("-p build").exits(3).prints("`table.S` refers to it").omits("no part of the program");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod functions;
 mod inputs;
 mod locks;
+mod outside;
 mod registers;
 mod steps;
 mod syntax;
@@ -83,11 +84,6 @@ impl Config {
         functions.keys().chain(locks).chain(masks).map(|name| name.get_ref().as_str())
     }
 
-    /// It says itself whether and how the function of this name runs.
-    pub(super) fn schedules(&self, function: &str) -> bool {
-        self.roots().any(|name| name == function)
-    }
-
     /// The models are attached already, and give way to it.
     pub(super) fn apply(&self, program: &mut Program) -> Result<()> {
         let mut editor = steps::Editor::new(self, program);
@@ -95,6 +91,7 @@ impl Config {
         editor.describe_locks()?;
         editor.describe_masks()?;
         editor.start_threads()?;
+        outside::declare(self, program)?;
         inputs::declare(self, program)
     }
 

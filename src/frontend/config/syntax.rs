@@ -20,6 +20,8 @@ pub struct File {
     pub precision: Option<Name>,
     pub models: Vec<String>,
     pub start: Option<Name>,
+    pub never_runs: Vec<Name>,
+    pub call_backs: Vec<Name>,
     pub rules: BTreeMap<Name, bool>,
     pub threads: BTreeMap<Name, Thread>,
     pub interrupts: BTreeMap<Name, Interrupt>,

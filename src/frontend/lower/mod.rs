@@ -25,6 +25,7 @@ use rustc_hash::FxHashMap;
 
 use self::assembly::InstructionSet;
 use self::debug::DebugInfo;
+pub use self::target::is_bare_metal;
 use super::clang::CHECKED_ATTRIBUTE;
 use super::link::{Binding, Names, Object, Resolution};
 use super::llvm::{self, Block, Layout, Value};

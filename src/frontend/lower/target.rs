@@ -30,13 +30,16 @@ pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
 }
 
 /// A triple that names an operating system is not that of bare metal.
+pub fn is_bare_metal(triple: &str) -> bool {
+    let is_none = |system| matches!(system, "none" | "unknown" | "elf" | "eabi" | "eabihf");
+    !triple.is_empty() && !triple.contains("linux") && triple.split('-').nth(2).is_none_or(is_none)
+}
+
 fn microcontroller(triple: &str) -> Option<Processor> {
-    let mut parts = triple.split('-');
-    let name = parts.next()?;
-    let is_bare = parts.nth(1).is_none_or(|system| matches!(system, "none" | "unknown" | "elf" | "eabi" | "eabihf"));
+    let name = triple.split('-').next()?;
     let profile = name.strip_prefix("thumb").or(name.strip_prefix("arm")).map(|rest| rest.trim_start_matches("eb"));
     match (name, profile) {
-        _ if !is_bare || triple.contains("linux") => None,
+        _ if !is_bare_metal(triple) => None,
         (_, Some("v6m" | "v6sm" | "v8m.base")) => Some(Processor::CortexM { is_baseline: true }),
         (_, Some("v7m" | "v7em" | "v8m.main" | "v8.1m.main")) => Some(Processor::CortexM { is_baseline: false }),
         ("avr", _) => Some(Processor::Avr(AvrCore::Classic)),

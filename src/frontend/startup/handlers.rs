@@ -7,9 +7,7 @@ use super::symbols::{Code, Symbols};
 use super::tables::Table;
 use crate::frontend::interface::Interrupt;
 use crate::frontend::text::listed;
-use crate::ir::{
-    Body, Definition, Expr, FunctionId, Handler, Operand, Primitive, Processor, Program, SiteKind, Terminator,
-};
+use crate::ir::{Definition, Expr, FunctionId, Handler, Primitive, Processor, Program, SiteKind};
 
 /// Each once, whether or not it does anything. Adds to `caveats` those that are not written in C.
 pub fn find(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &mut Vec<String>) -> Vec<Handler> {
@@ -37,7 +35,6 @@ fn at(line: Option<u16>, function: FunctionId) -> Handler {
 
 fn in_tables(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &mut Vec<String>) -> Vec<Handler> {
     let (mut handlers, mut in_assembly, mut missing) = (Vec::new(), Vec::new(), Vec::new());
-    let is_weak = |name: &str| program.functions.values().any(|one| one.name == name && one.maybe_absent);
     for (slot, code) in tables.iter().flat_map(|table| &table.slots) {
         match code {
             Code::C(function) => handlers.push(at(Some(*slot), *function)),
@@ -46,8 +43,10 @@ fn in_tables(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &m
                 in_assembly.extend(is_busy.then(|| listing.unaliased(label)));
             }
             // Some parts keep a checksum or a constant in a reserved slot.
-            Code::Missing(_) if matches!(slot, 7..=10 | 13) => {}
-            Code::Missing(name) => missing.extend((!is_weak(name)).then_some(*name)),
+            Code::Missing(_) | Code::Declared(_) if matches!(slot, 7..=10 | 13) => {}
+            Code::Missing(name) => missing.push(*name),
+            Code::Declared(id) if program.functions[*id].maybe_absent => {}
+            Code::Declared(id) => missing.push(&program.functions[*id].name),
         }
     }
     for (mut names, what) in [(in_assembly, "in assembly"), (missing, "that no input defines")] {
@@ -97,16 +96,6 @@ fn by_attribute(program: &Program, symbols: &Symbols, mut handlers: Vec<Handler>
         handlers.iter_mut().filter(|one| one.function == function).for_each(|one| one.starts_unmasked = unmasks);
     }
     handlers
-}
-
-/// It is empty, or an empty loop.
-pub fn does_nothing(body: &Body) -> bool {
-    let only_leads_on = |terminator: &Terminator| {
-        matches!(terminator, Terminator::Jump(_) | Terminator::Return(None) | Terminator::Halt)
-            || matches!(terminator, Terminator::Branch { condition: Operand::Constant(_), .. })
-    };
-    body.around.is_none()
-        && body.blocks.values().all(|one| one.instructions.is_empty() && only_leads_on(&one.terminator))
 }
 
 /// The functions that the program names in a call of a model that makes a thread or a handler of them.

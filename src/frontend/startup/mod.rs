@@ -3,15 +3,19 @@
 mod assembly;
 mod cmsis;
 mod handlers;
+mod memory;
+mod reset;
+mod signs;
 mod symbols;
 mod tables;
 
 pub use self::assembly::{Listing, read as read_assembly};
+use self::symbols::Code;
 pub use self::symbols::Symbols;
-use super::config::Config;
 use super::interface::{Strength, Symbol, SymbolKind};
 use super::link::{Role, Unit};
-use crate::ir::{Processor, Program};
+use super::lower::is_bare_metal;
+use crate::ir::{FunctionId, Need, Processor, Program, Sign};
 
 /// The names for which a member of an archive is part of the program, though no C refers to them.
 pub fn archive_roots(units: &[Unit], assembly: &[Listing]) -> Vec<String> {
@@ -25,7 +29,9 @@ pub fn archive_roots(units: &[Unit], assembly: &[Listing]) -> Vec<String> {
         || units.iter().any(|unit| unit.placement.role == Role::Object && has_table(unit));
     // A library may hold the start-up code of several parts, of which the linker takes one.
     let table_owner = units.iter().position(has_table).filter(|_| !is_table_given);
-    let mut roots: Vec<String> = assembly.iter().flat_map(Listing::imports).map(String::from).collect();
+    let vectors = runs().filter(|run| tables::suggests_vectors(run.section)).flat_map(|run| run.symbols);
+    let wanted = assembly.iter().flat_map(|listing| listing.imports().filter(|name| !listing.is_weak(name)));
+    let mut roots: Vec<String> = wanted.chain(vectors.map(|(_, name)| name)).map(String::from).collect();
     for (index, unit) in units.iter().enumerate().filter(|(_, unit)| unit.placement.role != Role::Object) {
         let is_root = |symbol: &&Symbol| {
             let is_named = cmsis::is_handler(&symbol.name) || symbol.name == cmsis::RESET;
@@ -40,18 +46,64 @@ pub fn archive_roots(units: &[Unit], assembly: &[Listing]) -> Vec<String> {
 }
 
 /// The models and the configuration are applied already.
-pub fn describe(program: &mut Program, symbols: &Symbols, config: &Config) {
+pub fn describe(program: &mut Program, symbols: &Symbols) {
+    program.roots.is_bare_metal = is_bare_metal(&symbols.triple);
     let is_cortex_m = matches!(program.target.processor, Some(Processor::CortexM { .. }));
     let tables = if is_cortex_m { tables::find(program, symbols) } else { Vec::new() };
     let mut caveats = Vec::new();
-    let mut found = handlers::find(program, symbols, &tables, &mut caveats);
-    let declared = handlers::declared_by_program(program);
-    let is_configured = |function| config.schedules(&program.functions[function].name);
-    found.retain(|handler| handler.function != program.entry && !is_configured(handler.function));
-    found.retain(|handler| !declared.contains(&handler.function));
-    let (idle, busy): (Vec<_>, _) =
-        found.into_iter().partition(|handler| program.body(handler.function).is_some_and(handlers::does_nothing));
-    program.roots.idle = idle.iter().map(|handler| handler.function).collect();
-    program.handlers = busy;
+    program.handlers = handlers::find(program, symbols, &tables, &mut caveats);
     program.hidden_checks.extend(caveats);
+    let found: Vec<FunctionId> = program.handlers.iter().map(|handler| handler.function).collect();
+
+    let (start, records) = (reset::find(program, symbols, &tables), signs::records(program, symbols, &tables));
+    let resets = tables.iter().filter_map(|table| if let Code::C(reset) = table.reset { Some(reset) } else { None });
+    let started = start.iter().flat_map(|start| start.functions()).copied();
+    let known: Vec<FunctionId> = resets.chain(started).chain(found.iter().copied()).chain([program.entry]).collect();
+    let mut signs = signs::in_records(program, symbols, &records);
+    signs
+        .extend(signs::by_attribute(program, symbols).into_iter().chain(signs::in_assembly(program, symbols, &tables)));
+    signs.retain(|sign| !known.contains(&sign.function));
+    signs.extend(settle_handlers(program));
+
+    let kept = known.iter().chain(signs.iter().map(|sign| &sign.function)).map(|id| program.functions[*id].site);
+    program.roots.kept.extend(kept.chain(records.iter().map(|(site, _)| *site)));
+    signs.retain(|sign| !program.roots.accounted.contains(&sign.function));
+    program.roots.signs = signs;
+    // A copy of the whole vector table changes nothing, but code that names a handler may move it to another line.
+    let moved = if found.is_empty() { Default::default() } else { program.functions_used_as_values() };
+    program.roots.accounted.extend(known.into_iter().filter(|function| !moved.contains(function)));
+
+    if matches!(program.target.processor, Some(Processor::Avr(_))) {
+        reset::add_avr_sections(program, symbols);
+    }
+    if let Some(start) = start {
+        start.apply(program);
+    }
+    memory::forget_uncleared(program, symbols);
+    if program.roots.is_bare_metal {
+        let mut placed: Vec<FunctionId> = records.iter().flat_map(|(site, _)| program.functions_in(*site)).collect();
+        placed.sort_unstable();
+        placed.dedup();
+        memory::find_regions(program, placed);
+    }
+}
+
+/// Leaves only the handlers that the processor's model must start. Those that the program declares itself are gaps if
+/// it never comes to do so.
+fn settle_handlers(program: &mut Program) -> Vec<Sign> {
+    let (declared, mut signs) = (handlers::declared_by_program(program), Vec::new());
+    for handler in std::mem::take(&mut program.handlers) {
+        let function = handler.function;
+        if function == program.entry || program.roots.accounted.contains(&function) {
+            continue;
+        }
+        if declared.contains(&function) {
+            signs.push(Sign { function, need: Need::OtherThread, reason: "it is an interrupt handler".into() });
+        } else if program.does_nothing(function) {
+            program.roots.idle.push(function);
+        } else {
+            program.handlers.push(handler);
+        }
+    }
+    signs
 }

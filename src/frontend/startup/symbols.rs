@@ -27,9 +27,12 @@ pub struct Symbols {
 }
 
 /// What a name stands for once the program is linked.
+#[derive(Clone, Copy)]
 pub enum Code<'a> {
     C(FunctionId),
     Assembly(&'a Listing, &'a str),
+    /// C declares it, and nothing defines it.
+    Declared(FunctionId),
     Missing(&'a str),
 }
 
@@ -49,7 +52,8 @@ impl Symbols {
                     handlers.extend(cmsis::enumerator_of(&symbol.name).map(|enumerator| (enumerator, &symbol.name)));
                 }
             }
-            if !handlers.is_empty() && this.assembly.iter().all(|listing| listing.words().is_empty()) {
+            let is_arm = this.triple.starts_with("thumb") || this.triple.starts_with("arm");
+            if is_arm && !handlers.is_empty() && this.assembly.iter().all(|listing| listing.words().is_empty()) {
                 this.read_interrupt_numbers(unit, &handlers.into_iter().collect())?;
             }
         }

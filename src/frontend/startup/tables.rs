@@ -28,7 +28,7 @@ pub fn suggests_vectors(name: &str) -> bool {
     ["vect", "intvec", "isr", "reset"].iter().any(|part| name.contains(part))
 }
 
-pub fn find<'a>(program: &'a Program, symbols: &'a Symbols) -> Vec<Table<'a>> {
+pub fn find<'a>(program: &Program, symbols: &'a Symbols) -> Vec<Table<'a>> {
     let in_c =
         symbols.attributes.iter().filter_map(|(site, attributes)| in_c(program, symbols, *site, &attributes.section));
     let runs = symbols.assembly.iter().flat_map(|listing| listing.words().into_iter().map(move |run| (listing, run)));
@@ -36,7 +36,7 @@ pub fn find<'a>(program: &'a Program, symbols: &'a Symbols) -> Vec<Table<'a>> {
 }
 
 /// `words` are the functions, each with its index.
-fn table<'a>(program: &Program, section: &str, mut words: Vec<(u64, &'a str, Code<'a>)>) -> Option<Table<'a>> {
+fn table<'a>(program: &Program, section: &str, mut words: Vec<(u64, &str, Code<'a>)>) -> Option<Table<'a>> {
     let entry = &program.functions[program.entry].name;
     let is_reset = |(_, name, code): &(u64, &str, Code)| {
         name.to_lowercase().contains("reset")
@@ -44,7 +44,7 @@ fn table<'a>(program: &Program, section: &str, mut words: Vec<(u64, &'a str, Cod
             || LIBRARY_ENTRIES.contains(name)
             || matches!(code, Code::C(function) if program.may_call(*function, program.entry, None))
     };
-    let is_code = |code: &Code| !matches!(code, Code::Missing(_));
+    let is_code = |code: &Code| !matches!(code, Code::Missing(_) | Code::Declared(_));
     let has_stack = !words.first().is_some_and(|(index, _, code)| *index == 0 && is_code(code));
     let second = words.iter().position(|(index, ..)| *index == RESET_SLOT);
     let is_named = suggests_vectors(section);
@@ -79,7 +79,7 @@ fn in_assembly<'a>(
     Some(Table { is_partial: table.is_partial || run.is_cut_short, ..table })
 }
 
-fn in_c<'a>(program: &'a Program, symbols: &'a Symbols, site: SiteId, section: &str) -> Option<Table<'a>> {
+fn in_c<'a>(program: &Program, symbols: &'a Symbols, site: SiteId, section: &str) -> Option<Table<'a>> {
     let SiteKind::Global(global) = &program.sites[site].kind else { return None };
     let mut members = Vec::new();
     flatten(program, global.initializer?, 0, &mut members);
@@ -105,9 +105,13 @@ fn in_c<'a>(program: &'a Program, symbols: &'a Symbols, site: SiteId, section: &
 }
 
 /// Assembly may define what C only declares.
-fn code_of<'a>(program: &'a Program, symbols: &'a Symbols, function: FunctionId) -> Code<'a> {
+fn code_of<'a>(program: &Program, symbols: &'a Symbols, function: FunctionId) -> Code<'a> {
+    let name = &program.functions[function].name;
+    let mut exported = symbols.assembly.iter().flat_map(Listing::exported);
     match program.functions[function].definition {
-        Definition::Unknown => symbols.resolve(&program.functions[function].name, None),
+        Definition::Unknown => {
+            exported.find(|own| own == name).map_or(Code::Declared(function), |own| symbols.resolve(own, None))
+        }
         _ => Code::C(function),
     }
 }

@@ -5,7 +5,7 @@ use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::checks::IS;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Endings, Path, State};
-use crate::interpret::statics::stored_bytes;
+use crate::interpret::statics::{object_of, stored_bytes};
 use crate::interpret::{Complaint, Here, Interpreter};
 use crate::ir::{Argument, Call, Definition, FunctionId, Operand, SiteKind, Type};
 use crate::sync::ThreadId;
@@ -59,7 +59,9 @@ impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn callees(&mut self, callee: &Value, invocation: &Invocation) -> (Vec<FunctionId>, bool) {
         let is_unknown = callee.number_bits().may_be_nonzero();
         let (mut functions, mut mismatched) = (Vec::new(), Vec::new());
-        let mut fault = (callee.near_null || callee.number_bits().may_be_zero()).then(|| "null".to_owned());
+        let region = self.region_among(&callee.targets);
+        let may_be_null = callee.near_null || callee.number_bits().may_be_zero();
+        let mut fault = (may_be_null && !(region.is_some() && self.is_from_library(callee))).then(|| "null".to_owned());
         if is_unknown || callee.dangling {
             fault = Some("the address of no known function".to_owned());
         }
@@ -75,6 +77,10 @@ impl<'a> Interpreter<'a> {
                     }
                     if is_usable { &mut functions } else { &mut mismatched }.push(*function);
                 }
+                Some(SiteKind::Opaque) if region.is_some_and(|region| *object == object_of(region.site)) => {
+                    let placed = region.into_iter().flat_map(|region| &region.functions);
+                    functions.extend(placed.filter(|function| self.matches(**function, invocation).1));
+                }
                 _ => {
                     fault =
                         Some(format!("the address of {}, which is not a function", self.prepared.object_name(*object)))
@@ -83,11 +89,16 @@ impl<'a> Interpreter<'a> {
         }
         let operand = invocation.call.map(|call| call.callee);
         if fault.is_some() || !matches!(operand, Some(Operand::Constant(_))) {
-            self.check(Rule::InvalidCall, !functions.is_empty() || is_unknown, fault.is_some(), |this| {
-                let subject =
-                    this.operand_name(operand.filter(|operand| matches!(operand, Operand::Value(_))), "the callee");
-                Complaint::new(&subject, IS, &fault.unwrap_or_default()).blame(callee)
-            });
+            self.check(
+                Rule::InvalidCall,
+                !functions.is_empty() || is_unknown || region.is_some(),
+                fault.is_some(),
+                |this| {
+                    let subject =
+                        this.operand_name(operand.filter(|operand| matches!(operand, Operand::Value(_))), "the callee");
+                    Complaint::new(&subject, IS, &fault.unwrap_or_default()).blame(callee)
+                },
+            );
         }
         if functions.is_empty() {
             functions = mismatched;
@@ -100,7 +111,8 @@ impl<'a> Interpreter<'a> {
             let candidates = self.program.functions.keys().filter(is_taken).filter(has_body);
             functions = candidates.filter(|function| self.matches(*function, invocation).1).collect();
         }
-        (functions, is_unknown)
+        // A library may have put functions of its own in a section.
+        (functions, is_unknown || region.is_some())
     }
 
     /// Whether the function gets all that it expects, and whether it also expects all that it gets.

@@ -1,6 +1,7 @@
 //! Calls: each is analysed in its context, and reused where the part of the state that it touches is the same.
 
 mod dispatch;
+mod escapes;
 mod footprint;
 mod isolation;
 mod recursion;

@@ -18,6 +18,12 @@ struct Reach {
     functions: Vec<FunctionId>,
 }
 
+fn targets_of(values: &[Datum]) -> Targets {
+    let mut targets = Targets::default();
+    values.iter().for_each(|datum| datum.for_each_value(|value| targets = targets.join(&value.targets)));
+    targets
+}
+
 impl<'a> Interpreter<'a> {
     fn reach(&mut self, state: &mut State, roots: &Targets) -> Reach {
         let (mut reach, mut seen) = (Reach::default(), BTreeSet::new());
@@ -49,9 +55,7 @@ impl<'a> Interpreter<'a> {
 
     /// Writes anything to all that the values reach, and yields the functions among it.
     pub(in crate::interpret) fn clobber(&mut self, state: &mut State, values: &[Datum]) -> Vec<FunctionId> {
-        let mut roots = Targets::default();
-        values.iter().for_each(|datum| datum.for_each_value(|value| roots = roots.join(&value.targets)));
-        let reach = self.reach(state, &roots);
+        let reach = self.reach(state, &targets_of(values));
         for object in reach.writable {
             self.expose(state, &Targets::one(object, self.offset(0)));
             let Some(block) = state.memory.get(object) else { continue };
@@ -77,7 +81,8 @@ impl<'a> Interpreter<'a> {
         let mut endings = Endings::default();
         let mut step = |this: &mut Self, path: &mut Path| {
             this.wait(&mut path.state);
-            let functions = this.clobber(&mut path.state, &path.values);
+            let mut functions = this.clobber(&mut path.state, &path.values);
+            this.sort_out_call_backs(&mut functions, &targets_of(&path.values));
             // It may wait again with its work half done.
             this.wait(&mut path.state);
             functions

@@ -232,6 +232,9 @@ impl Interpreter<'_> {
         if places.anywhere {
             self.access_anywhere(state, intent);
         }
+        if (places.outside || places.anywhere) && !targets.is_empty() {
+            self.note_functions_stored_outside(places, &targets);
+        }
         if places.outside {
             self.expose(state, &targets);
         }

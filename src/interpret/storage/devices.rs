@@ -124,6 +124,7 @@ impl<'a> Interpreter<'a> {
 
     /// A device has been given these addresses, and may follow those that it finds there, as DMA does with descriptors.
     pub(super) fn lend_to_device(&mut self, state: &mut State, targets: &Targets) {
+        self.note_functions_on_device(targets);
         let (mut waiting, mut seen) = (targets.all().to_vec(), Vec::new());
         while let Some((object, offsets)) = waiting.pop() {
             let is_constant = |kind: &SiteKind| matches!(kind, SiteKind::Global(Global { constant: true, .. }));
@@ -133,7 +134,9 @@ impl<'a> Interpreter<'a> {
             };
             seen.push((object, offsets));
             for span in self.buffers_at(object, &offsets, block.max_bytes) {
-                waiting.extend(block.contents.selected(span).targets().all().iter().filter(|_| !is_constant));
+                let held = block.contents.selected(span).targets();
+                self.note_functions_on_device(&held);
+                waiting.extend(held.all().iter().filter(|_| !is_constant));
                 if !is_constant {
                     self.change_config(state, |settings| settings.has_lent_memory = true);
                     self.summary.facts.device_buffers.extend(self.recording.then(|| DeviceBuffer::new(object, span)));

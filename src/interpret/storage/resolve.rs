@@ -8,7 +8,7 @@ use crate::domain::{Int, Lattice, ObjectId, Storage, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::checks::IS;
 use crate::interpret::state::State;
-use crate::interpret::statics::site_of;
+use crate::interpret::statics::{object_of, site_of};
 use crate::interpret::{AccessKind, Complaint, Interpreter};
 use crate::ir::{Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
 use crate::memory::{Block, Span, gcd};
@@ -170,7 +170,7 @@ impl<'a> Interpreter<'a> {
         matches!(definition, Some(Definition::Model(contract)) if contract.reads_flash)
     }
 
-    fn is_from_library(&self, pointer: &Value) -> bool {
+    pub(in crate::interpret) fn is_from_library(&self, pointer: &Value) -> bool {
         pointer.targets.only().is_some_and(|(object, offsets)| offsets.is_top() && self.is_opaque(*object))
     }
 
@@ -253,6 +253,14 @@ impl<'a> Interpreter<'a> {
             Some(SiteKind::Global(Global { constant: true, .. })) if intent.writes => faults.read_only = Some(object),
             Some(SiteKind::Global(Global { in_flash: true, .. })) if !intent.in_flash && !self.model_reads_flash() => {
                 faults.in_flash = Some(object)
+            }
+            Some(SiteKind::Opaque) if self.program.roots.regions.iter().any(|one| object == object_of(one.site)) => {
+                self.assume(
+                    AssumptionKind::Model,
+                    "accesses through linker symbols are valid, race with nothing and change no variable",
+                );
+                places.outside = true;
+                return Some(*offsets);
             }
             Some(SiteKind::Opaque) if site.is_some_and(|site| site.name == OUTSIDE_MEMORY) => {
                 self.assume(

@@ -14,7 +14,8 @@ const MOST_KNOWN_ARGUMENTS: i128 = 64;
 impl Interpreter<'_> {
     /// What code outside the program passes for a parameter.
     pub(super) fn outside_argument(&self, ty: Type) -> Datum {
-        let library = self.program.sites.iter().find(|(_, site)| matches!(site.kind, SiteKind::Opaque));
+        let mut opaque = self.program.sites.iter().filter(|(_, site)| matches!(site.kind, SiteKind::Opaque));
+        let library = opaque.find(|(id, _)| self.program.roots.regions.iter().all(|region| region.site != *id));
         match library.filter(|_| ty == Type::Pointer) {
             Some((site, _)) => self.library_pointer(object_of(site)).into(),
             None => self.any(ty),

@@ -120,7 +120,8 @@ impl<'a> Interpreter<'a> {
             paths = paths.into_iter().flat_map(|path| self.run_hook(contract, path)).collect();
         }
         let mut exits = Vec::new();
-        for function in self.program.constructors.iter().chain([&self.program.entry]) {
+        let first = self.program.roots.reset.unwrap_or(self.program.entry);
+        for function in self.program.constructors.iter().chain([&first]) {
             let endings = self.call_on_each(paths, *function, &Invocation::by_model(arguments.clone(), Type::Void));
             exits.extend(endings.thread_exits);
             paths = endings.returns;

@@ -1,18 +1,20 @@
 //! Follows a routine's branches, to tell which other files' symbols it uses.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Item, Listing};
 
 const JUMPS: [&str; 7] = ["b", "j", "jmp", "rjmp", "tail", "br", "bra"];
 const RETURNS: [&str; 8] = ["bx", "jr", "ret", "reti", "mret", "retq", "eret", "rts"];
-const CALLS: [&str; 6] = ["bl", "blx", "call", "rcall", "jal", "callq"];
+const CALLS: [&str; 8] = ["bl", "blx", "blr", "call", "rcall", "jal", "jalr", "callq"];
 const IDLE: [&str; 6] = ["nop", "wfi", "wfe", "bkpt", "ebreak", "sleep"];
 
 #[derive(Default)]
 pub struct Routine<'a> {
     /// The names that it uses and that the file does not define for good, in the order in which it comes to them.
     pub names: Vec<&'a str>,
+    /// Those of them that it calls or jumps to.
+    pub calls: Vec<&'a str>,
     /// It only loops or returns.
     pub is_idle: bool,
     /// All it does is to jump to this symbol.
@@ -30,6 +32,8 @@ impl Listing {
         let start = *self.labels.get(self.unaliased(label))?;
         let mut routine = Routine { is_idle: true, forwards_to: self.forwarded(start), ..Routine::default() };
         let (mut waiting, mut seen) = (vec![start], FxHashSet::default());
+        // The last name that each register was loaded with.
+        let mut loaded = FxHashMap::default();
         while let Some(index) = waiting.pop() {
             let (mnemonic, operands) = match self.items.get(index).filter(|_| seen.insert(index)) {
                 Some(Item::Instruction { mnemonic, operands }) => (mnemonic.as_str(), operands),
@@ -40,13 +44,25 @@ impl Listing {
                 }
                 _ => continue,
             };
+            let branches = CALLS.contains(&mnemonic)
+                || JUMPS.contains(&mnemonic)
+                || mnemonic.starts_with(['b', 'j'])
+                || mnemonic.starts_with("cb");
+            let mut names: Vec<&str> = operands.iter().filter_map(|operand| self.through_literal(operand)).collect();
+            match names[..] {
+                _ if branches => names.iter_mut().for_each(|name| *name = loaded.get(name).copied().unwrap_or(name)),
+                [register, .., name] => _ = loaded.insert(register, name),
+                _ => {}
+            }
             let (mut targets, mut is_end) = (Vec::new(), false);
-            for name in operands.iter().flat_map(|operand| self.through_literal(operand)) {
+            for name in names {
                 match self.target(name, index).filter(|_| !(self.gives_way(name) && is_elsewhere(name))) {
-                    Some(target) => targets.push(target),
+                    Some(target) => targets.extend(branches.then_some(target)),
                     None => {
-                        is_end |= is_last(name);
-                        routine.names.push(self.imported_as(name, is_elsewhere));
+                        let name = if is_elsewhere(name) { name } else { self.unaliased(name) };
+                        is_end |= branches && is_last(name);
+                        routine.names.push(name);
+                        routine.calls.extend(branches.then_some(name));
                     }
                 }
             }
@@ -56,17 +72,13 @@ impl Listing {
             routine.is_idle &= is_plain_return || jumps && !targets.is_empty() || IDLE.contains(&mnemonic);
             let next = (!jumps && !returns && !is_end).then_some(index + 1);
             // A subroutine runs before what follows its call, and a branch mostly skips what follows it.
-            if CALLS.contains(&mnemonic) || mnemonic == "ldr" {
+            if CALLS.contains(&mnemonic) {
                 waiting.extend(next.into_iter().chain(targets));
             } else {
                 waiting.extend(targets.into_iter().chain(next));
             }
         }
         Some(routine)
-    }
-
-    fn imported_as<'a>(&'a self, name: &'a str, is_elsewhere: &dyn Fn(&str) -> bool) -> &'a str {
-        if is_elsewhere(name) { name } else { self.unaliased(name) }
     }
 
     /// The name, or the symbol in the word that it labels.

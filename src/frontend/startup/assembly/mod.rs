@@ -162,9 +162,13 @@ impl Listing {
         self.labels.contains_key(name) || self.aliases.contains_key(name)
     }
 
+    pub fn is_weak(&self, name: &str) -> bool {
+        self.weak.contains(name)
+    }
+
     /// Another file's definition, if there is one, is what the name means here.
     pub fn gives_way(&self, name: &str) -> bool {
-        self.weak.contains(name) || !self.defines(name)
+        self.is_weak(name) || !self.defines(name)
     }
 
     pub fn exported(&self) -> impl Iterator<Item = &str> {
@@ -173,12 +177,16 @@ impl Listing {
 
     /// The names in its code and data that another file may define.
     pub fn imports(&self) -> impl Iterator<Item = &str> {
+        self.mentions().filter(|name| self.gives_way(name))
+    }
+
+    pub fn mentions(&self) -> impl Iterator<Item = &str> {
         let names = self.items.iter().flat_map(|item| match item {
             Item::Word(symbol) => symbol.as_slice(),
             Item::Instruction { operands, .. } => operands,
             _ => &[],
         });
-        names.chain(self.aliases.values()).map(String::as_str).filter(|name| self.gives_way(name))
+        names.chain(self.aliases.values()).map(String::as_str)
     }
 
     pub fn words(&self) -> Vec<Words<'_>> {
