@@ -88,6 +88,9 @@ void tp_add_pointer(void *own, tp_int bytes, const void *value);
 void *tp_allocate(__SIZE_TYPE__ bytes);
 void *tp_allocate_record(__SIZE_TYPE__ bytes);
 void tp_free(void *block);
+/* For an object that the model only marks as deleted. All uses that follow from one deletion are one finding. */
+void tp_delete(const void *handle);
+void tp_use_deleted(const void *handle);
 /* Calls the function with one of the objects that the pointer may name, or not at all. Each is analysed apart. */
 void tp_call_each(void (*function)(void *), void *objects);
 

@@ -6,7 +6,7 @@ static TP_THREAD_LOCAL char is_idle_task;
 // By the number of the thread.
 static struct task *tasks[TP_MOST_THREADS];
 // It stands for each thread that the kernel has not created, such as `main`.
-static struct task foreign_task = {.object = {&foreign_task, &foreign_task}, .may_inherit = 1};
+static struct task foreign_task = {.object = {&foreign_task, &foreign_task}};
 
 static struct task *own_task(void) {
   struct task *task = GET_POINTER(tasks[tp_own_thread_number()]);
@@ -17,12 +17,12 @@ static struct task *own_task(void) {
 }
 
 // Begins a call that is only for tasks. Tells whether the caller is a handler all the same.
-static int refuses_handler(void) {
+INLINE int refuses_handler(void) {
   if (tp_in_handler()) {
     tp_fail("assertion", "a handler may call a FreeRTOS function that is only for tasks");
     return 1;
   }
-  if (NESTING == 0)
+  if (IS_KERNEL_MASK_SET && NESTING == 0)
     leave_last_level();
   return 0;
 }

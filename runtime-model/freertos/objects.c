@@ -39,6 +39,7 @@ static void *new_record(size_t bytes, const struct place *place) {
   SET_POINTER(object->handle, buffer ? (void *)buffer : object);
   SET_POINTER(object->buffer, buffer);
   SET_POINTER(object->storage, place->storage);
+  SET(object->is_deleted, 0);
   if (place->storage_bytes > 0)
     tp_write(place->storage, place->storage_bytes);
   if (buffer && place->buffer_bytes > sizeof(void *))
@@ -56,19 +57,33 @@ static void *handle_of_new(struct object *object) {
   return buffer;
 }
 
-static void *record_of(const void *handle) {
-  void *record = tp_fetch_pointer(handle, sizeof record);
+#define DELETES                                                                                                      \
+  (tp_calls(vTaskDelete) || tp_calls(vQueueDelete) || tp_calls(vEventGroupDelete) || tp_calls(vStreamBufferDelete) || \
+   HAS_TIMERS || tp_calls(osThreadTerminate) || tp_calls(osThreadExit) || tp_calls(osEventFlagsDelete) ||            \
+   tp_calls(osMutexDelete) || tp_calls(osSemaphoreDelete) || tp_calls(osMessageQueueDelete) ||                       \
+   tp_calls(osMessageDelete) || tp_calls(osMemoryPoolDelete))
+
+INLINE void *record_of(const void *handle) {
+  struct object *record = tp_fetch_pointer(handle, sizeof record);
   // Another thread may seem to see a static buffer as it was before the creation that gave it the handle.
   if (!record)
     tp_stop();
+  if (DELETES && GET(record->is_deleted))
+    tp_use_deleted(handle);
   return record;
+}
+
+// The record stays, since a block that is freed would give a finding at each use. A static object's memory stays too.
+static void mark_as_deleted(struct object *object) {
+  if (GET_POINTER(object->buffer))
+    return;
+  tp_delete(object);
+  SET(object->is_deleted, 1);
 }
 
 static void delete_object(void *handle) {
   refuses_handler();
-  struct object *object = record_of(handle);
-  if (!GET_POINTER(object->buffer))
-    tp_free(handle);
+  mark_as_deleted(record_of(handle));
 }
 
 static base get_buffers(void *handle, void **storage, void **buffer) {

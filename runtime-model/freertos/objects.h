@@ -17,10 +17,14 @@
 #define ADD(field, value) tp_add_value(&(field), sizeof(field), value)
 #define ADD_POINTER(field, value) tp_add_pointer(&(field), sizeof(field), (const void *)(value))
 
+// For the few functions that nearly every call runs, where the calls would cost more than their work.
+#define INLINE static inline __attribute__((always_inline))
+
 struct object {
   void *record, *handle;
   // The program's memory for a stack or for items. `buffer` is null for a dynamic object.
   void *buffer, *storage;
+  char is_deleted;
 };
 
 typedef void task_function(void *);
@@ -31,7 +35,7 @@ struct task {
   long priority;
   // Another task may end its wait early: by xTaskAbortDelay, or by suspending and resuming it.
   char may_be_aborted, may_be_resumed;
-  char may_inherit;
+  char is_resumed, may_inherit;
   // A notification may wake it and leave the value at 0.
   char may_wake_empty;
   uint32_t notified[NOTIFICATIONS];

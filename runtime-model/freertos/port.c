@@ -65,6 +65,8 @@ static void mask(void) {
 #define saved_mask() tp_interrupts_are_disabled()
 #endif
 
+#define IS_KERNEL_MASK_SET (USES_BASEPRI || MASKS_ONLY_THE_TICK ? tp_has_threshold() : tp_interrupts_are_disabled())
+
 static ubase save_and_mask(void) {
   ubase saved = saved_mask();
   mask();

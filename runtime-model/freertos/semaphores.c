@@ -41,12 +41,18 @@ void *xQueueCreateCountingSemaphoreStatic(ubase most, ubase count, void *buffer)
   return create_queue(SEMAPHORE, most, 0, count, IN_BUFFER(buffer, StaticQueue_t));
 }
 
+INLINE base count_mutex(int change) {
+  if (ASKS_PRIORITY)
+    mutexes_held += change;
+  return 1;
+}
+
 static base take_mutex(void *handle, tick ticks, int nests) {
   int waits = ticks != 0 && may_wait(), has_no_limit = waits && ticks == FOR_EVER;
   if (tp_holds(handle)) {
     if (nests) {
       tp_take(handle, TP_LASTING_INHERITANCE, 0);
-      return 1;
+      return count_mutex(1);
     }
     if (has_no_limit)
       tp_fail("deadlock", "a task may wait for ever for a mutex that it holds");
@@ -58,7 +64,7 @@ static base take_mutex(void *handle, tick ticks, int nests) {
     ADD(own_task()->may_inherit, 1);
   if (has_no_limit && (!may_give_up() || tp_choice())) {
     tp_acquire(handle, TP_LASTING_INHERITANCE, 0);
-    return 1;
+    return count_mutex(1);
   }
   if (waits)
     tp_yield();
@@ -66,13 +72,13 @@ static base take_mutex(void *handle, tick ticks, int nests) {
   if (IS_TASK && tp_choice())
     return 0;
   tp_take(handle, TP_LASTING_INHERITANCE, 0);
-  return 1;
+  return count_mutex(1);
 }
 
 static base give_mutex(void *handle) {
   if (tp_holds(handle)) {
     tp_unlock(handle);
-    return 1;
+    return count_mutex(-1);
   }
   // Many programs give a mutex that they have just created, which does nothing.
   if (IS_TASK)
@@ -84,14 +90,18 @@ static base give_mutex(void *handle) {
 static base take_semaphore(void *handle, tick ticks) {
   int waits = ticks != 0 && may_wait();
   if (waits && ticks == FOR_EVER && (!may_give_up() || tp_choice())) {
-    if (tp_holds(handle))
-      tp_fail("deadlock", "a task may wait for ever for a semaphore that it has taken and that nothing else gives");
-    tp_semaphore_wait(handle);
+    if (!tp_holds(handle)) {
+      tp_semaphore_wait(handle);
+      return 1;
+    }
+    tp_fail("deadlock", "a task may wait for ever for a semaphore that it has taken and that nothing else gives");
+    tp_yield();
     return 1;
   }
   if (waits)
     tp_yield();
-  if (tp_choice())
+  // A task holds a semaphore only if that is a mutex, which cannot be taken twice.
+  if (tp_holds(handle) || tp_choice())
     return 0;
   tp_semaphore_take(handle);
   return 1;

@@ -33,6 +33,9 @@
   (tp_defines(vApplicationDaemonTaskStartupHook) && tp_macro(configUSE_DAEMON_TASK_STARTUP_HOOK, 1))
 #define HAS_STATIC_TASKS tp_macro(configSUPPORT_STATIC_ALLOCATION, !HAS_CONFIGURATION)
 
+#define HAS_TIMERS \
+  (tp_calls(xTimerCreate) || tp_calls(xTimerCreateStatic) || tp_calls(osTimerNew) || tp_calls(osTimerCreate))
+
 #define IS_CMSIS_1                                                                                               \
   (tp_sizeof(osThreadDef_t) && !tp_sizeof(osThreadAttr_t) || tp_calls(osThreadCreate) && !tp_calls(osThreadNew))
 

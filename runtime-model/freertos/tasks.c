@@ -6,6 +6,9 @@
    tp_calls(xTaskGetCurrentTaskHandle) || tp_calls(xTaskGetCurrentTaskHandleForCore) || tp_calls(osThreadGetId) || \
    tp_calls(pvTaskGetThreadLocalStoragePointer) || tp_calls(vTaskSetApplicationTaskTag) || HAS_STACK_HOOK)
 
+// It is counted only if the program asks for priorities.
+static TP_THREAD_LOCAL unsigned char mutexes_held;
+
 // Every handle, and null.
 static void *all_tasks;
 
@@ -138,8 +141,9 @@ void vTaskDelete(void *handle) {
   if (refuses_handler())
     return;
   void *thread = thread_of(handle);
-  if (handle)
-    tp_assumption("the handle of a deleted FreeRTOS task or timer is not used again");
+  struct task *task = task_of(handle);
+  if (task != &foreign_task)
+    mark_as_deleted(&task->object);
   if (handle && thread != tp_current_thread())
     return tp_cancel(thread);
   if (!IS_TASK)
@@ -181,20 +185,25 @@ void vTaskSuspend(void *handle) {
   // A task that has yet to start is in the middle of nothing.
   if (handle && !IS_TASK)
     return;
-  if (!handle || thread == tp_current_thread())
-    return sleep();
+  if (!handle || thread == tp_current_thread()) {
+    sleep();
+    // Many a task ends this way.
+    if (IS_TASK && !GET(own_task()->is_resumed))
+      tp_stop();
+    return;
+  }
   ADD(task_of(handle)->may_be_resumed, 1);
   tp_suspend(thread);
 }
 
 void vTaskResume(void *handle) {
   refuses_handler();
-  record_of(handle);
+  ADD(((struct task *)record_of(handle))->is_resumed, 1);
 }
 
 base xTaskResumeFromISR(void *handle) {
   check_urgency();
-  record_of(handle);
+  ADD(((struct task *)record_of(handle))->is_resumed, 1);
   switch_from_handler();
   return tp_choice();
 }
@@ -215,7 +224,8 @@ static ubase priority_of(void *handle, int counts_inheritance) {
     return tp_any(0, TOP_PRIORITY);
   struct task *task = task_of(handle);
   long priority = GET(task->priority);
-  return (counts_inheritance || task == &foreign_task) && GET(task->may_inherit) ? tp_any(priority, TOP_PRIORITY) : priority;
+  int may_inherit = counts_inheritance && (handle ? GET(task->may_inherit) : mutexes_held > 0);
+  return may_inherit || task == &foreign_task ? tp_any(priority, TOP_PRIORITY) : priority;
 }
 
 ubase uxTaskPriorityGet(void *handle) {

@@ -18,15 +18,30 @@ struct job {
 // Every timer that has been started and every call that has been deferred, and null.
 static struct job *jobs;
 
-#define HAS_JOBS                                                                                                   \
-  (tp_calls(xTimerCreate) || tp_calls(xTimerCreateStatic) || tp_calls(osTimerNew) || tp_calls(osTimerCreate) || \
-   tp_calls(xTimerPendFunctionCall) || tp_calls(xTimerPendFunctionCallFromISR))
+#define HAS_JOBS (HAS_TIMERS || tp_calls(xTimerPendFunctionCall) || tp_calls(xTimerPendFunctionCallFromISR))
+
+static TP_THREAD_LOCAL struct job *firing;
+
+// The timer task is the one that frees a timer, so it cannot do so during that timer's callback.
+static struct job *timer_of(void *handle) {
+  if (tp_in_handler() || !firing || handle != GET_POINTER(firing->object.handle))
+    return record_of(handle);
+  tp_valid(handle, 1);
+  return firing;
+}
 
 static void run_job(void *record) {
   struct job *job = record;
   timer_callback *callback = GET_FUNCTION(job->callback);
-  if (callback)
-    return callback(GET_POINTER(job->argument));
+  // A deleted timer fires no more.
+  if (callback && GET(job->object.is_deleted))
+    return;
+  if (callback) {
+    firing = job;
+    callback(GET_POINTER(job->argument));
+    firing = 0;
+    return;
+  }
   pended_function *function = GET_FUNCTION(job->function);
   if (function)
     function(GET_POINTER(job->argument), GET(job->number));
@@ -87,7 +102,7 @@ static int is_queued(int is_from_isr, tick ticks, void *woken) {
 }
 
 base xTimerGenericCommand(void *handle, base command, tick value, void *woken, tick ticks) {
-  struct job *timer = record_of(handle);
+  struct job *timer = timer_of(handle);
   if (!is_queued(command >= FIRST_FROM_ISR, ticks, woken))
     return 0;
   if (command == CHANGE_PERIOD || command == CHANGE_PERIOD_FROM_ISR) {
@@ -95,7 +110,7 @@ base xTimerGenericCommand(void *handle, base command, tick value, void *woken, t
     ADD(timer->period, value);
   }
   if (command == DELETE)
-    tp_assumption("the handle of a deleted FreeRTOS task or timer is not used again");
+    mark_as_deleted(&timer->object);
   else if (command != STOP && command != STOP_FROM_ISR)
     ADD_POINTER(jobs, timer);
   return 1;
@@ -129,29 +144,27 @@ base xTimerPendFunctionCallFromISR(pended_function *function, void *argument, ui
   return is_queued(1, 0, woken) ? pend(function, argument, number) : 0;
 }
 
-#define TIMER(handle) ((struct job *)record_of(handle))
-
 void *pvTimerGetTimerID(void *handle) {
   refuses_handler();
-  return GET_POINTER(TIMER(handle)->id);
+  return GET_POINTER(timer_of(handle)->id);
 }
 
 void vTimerSetTimerID(void *handle, void *id) {
   refuses_handler();
-  SET_POINTER(TIMER(handle)->id, id);
+  SET_POINTER(timer_of(handle)->id, id);
 }
 
 base xTimerIsTimerActive(void *handle) {
   refuses_handler();
-  record_of(handle);
+  timer_of(handle);
   return tp_choice();
 }
 
 base xTimerGetReloadMode(void *handle) { return xTimerIsTimerActive(handle); }
 ubase uxTimerGetReloadMode(void *handle) { return xTimerIsTimerActive(handle); }
 void vTimerSetReloadMode(void *handle, base reloads) { xTimerIsTimerActive(handle); }
-const char *pcTimerGetName(void *handle) { return GET_POINTER(TIMER(handle)->name); }
-tick xTimerGetPeriod(void *handle) { return GET(TIMER(handle)->period); }
+const char *pcTimerGetName(void *handle) { return GET_POINTER(timer_of(handle)->name); }
+tick xTimerGetPeriod(void *handle) { return GET(timer_of(handle)->period); }
 base xTimerGetStaticBuffer(void *handle, void **buffer) { return get_buffers(handle, 0, buffer); }
 
 tick xTimerGetExpiryTime(void *handle) {

@@ -250,6 +250,10 @@ primitives! {
     /// `check_destroyed(m, is_marked)`: a use of the mutex. Those that may find the mark are one `lock-misuse` with the
     /// `destroy` that may have left it, and none if there is no such `destroy`.
     CheckDestroyed "check_destroyed" 2,
+    /// `delete(handle)`, `use_deleted(handle)`: the same for a kernel's object, where the model has found its mark.
+    /// The finding is a `dangling-pointer`.
+    Delete "delete" 1,
+    UseDeleted "use_deleted" 1,
     /// `is_locked(m)`: whether any thread holds it.
     IsLocked "is_locked" 1,
     /// `pass(m)`: from now on no thread locks `m` for anything that matters, as after a one-time initialization.

@@ -1,4 +1,4 @@
-//! Uses of destroyed mutexes. All that follow from one destruction are one finding.
+//! Uses of destroyed mutexes and deleted kernel objects. All that follow from one such call are one finding.
 
 use std::collections::BTreeSet;
 
@@ -50,6 +50,37 @@ fn may_be_same(first: &Mutex, second: &Mutex) -> bool {
 pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeSet<Loc>) {
     let uses = touches(solution, |kind| if let EventKind::UsesDestroyed(mutex) = kind { Some(mutex) } else { None });
     let ends = touches(solution, |kind| if let EventKind::Destroys(mutex) = kind { Some(mutex) } else { None });
+    let (mut findings, mut named) = group(wording, &DESTROYED, &uses, &ends);
+    let uses = touches(solution, |kind| if let EventKind::UsesDeleted(handle) = kind { Some(handle) } else { None });
+    let ends = touches(solution, |kind| if let EventKind::Deletes(handle) = kind { Some(handle) } else { None });
+    let (more, places) = group(wording, &DELETED, &uses, &ends);
+    findings.extend(more);
+    named.extend(places);
+    (findings, named)
+}
+
+/// How the end of one kind of object is reported.
+struct Ending {
+    rule: Rule,
+    verb: &'static str,
+    participle: &'static str,
+    name: fn(&Wording, &Mutex) -> String,
+}
+
+const DESTROYED: Ending = Ending {
+    rule: Rule::LockMisuse,
+    verb: "destroys",
+    participle: "destroyed",
+    name: |wording, one| wording.mutex(one),
+};
+const DELETED: Ending = Ending {
+    rule: Rule::DanglingPointer,
+    verb: "deletes",
+    participle: "deleted",
+    name: |_, _| "a kernel object".into(),
+};
+
+fn group(wording: &Wording, ending: &Ending, uses: &[Touch], ends: &[Touch]) -> (Vec<Finding>, BTreeSet<Loc>) {
     let (mut findings, mut named) = (Vec::new(), BTreeSet::new());
     for ends in ends.chunk_by(|first, second| first.loc == second.loc) {
         let cause = |used: &Touch| ends.iter().find(|end| may_be_same(end.mutex, used.mutex)).copied();
@@ -57,16 +88,16 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
         let caused: Vec<_> = caused.filter(|(used, _)| named.insert(used.loc)).collect();
         let Some(((first, end), others)) = caused.split_first() else { continue };
         let label = |touch: &Touch, verb| {
-            format!("thread `{}` {verb} {} here", wording.thread(touch.thread), wording.mutex(touch.mutex))
+            format!("thread `{}` {verb} {} here", wording.thread(touch.thread), (ending.name)(wording, touch.mutex))
         };
         let related = |touch: &Touch, verb| Related { place: wording.place(touch.loc), label: label(touch, verb) };
         findings.push(Finding {
-            rule: Rule::LockMisuse,
+            rule: ending.rule,
             severity: Severity::Warning,
-            message: format!("{} may be used after it is destroyed", wording.mutex(first.mutex)),
+            message: format!("{} may be used after it is {}", (ending.name)(wording, first.mutex), ending.participle),
             place: wording.place(first.loc),
             label: label(first, "uses"),
-            related: [related(end, "destroys")]
+            related: [related(end, ending.verb)]
                 .into_iter()
                 .chain(others.iter().map(|(used, _)| related(used, "uses")))
                 .collect(),

@@ -204,6 +204,8 @@ impl<'a> Interpreter<'a> {
                 self.record_event(state, EventKind::UsesDestroyed(Mutex::named_by(&first)))
             }
             Primitive::CheckDestroyed => {}
+            Primitive::Delete => self.record_event(state, EventKind::Deletes(Mutex::named_by(&first))),
+            Primitive::UseDeleted => self.record_event(state, EventKind::UsesDeleted(Mutex::named_by(&first))),
             Primitive::Pass => self.pass(state, &first),
             Primitive::SemaphoreInit => self.initialize_semaphore(&first, &int(1)),
             Primitive::SemaphoreTake if self.is_binary_semaphore(&first) => {

@@ -17,6 +17,9 @@ pub enum EventKind {
     Destroys(Mutex),
     /// It uses a mutex whose bytes may say that it is destroyed.
     UsesDestroyed(Mutex),
+    /// The same two for a kernel's object of any kind, by its handle.
+    Deletes(Mutex),
+    UsesDeleted(Mutex),
     /// Under priorities: it enters this configuration.
     Runs,
     /// Under priorities: it may wait with no time limit, and the holder may not inherit its priority.

@@ -21,7 +21,7 @@ static void parent(void *unused) {
   vQueueDelete(queue);
   if (INPUT)
     xQueueSend(queue, &item, 0); // alarm: dangling-pointer
-  vTaskDelete(0);
+  vTaskSuspend(0);
 }
 
 int main(void) {
