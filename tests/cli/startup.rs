@@ -164,11 +164,11 @@ fn a_vector_table_is_read_in_each_syntax() {
 }
 
 #[test]
-fn an_instruction_that_clang_rejects_loses_no_vector() {
+fn an_instruction_that_clang_rejects_loses_no_vector_and_no_call() {
     let project = firmware();
     project.write("macros.S", MACROS.replace("blx r0", "blx r0\n  frobnicate r0"));
     assert_eq!(handlers(&project, &format!("main.c macros.S {CORTEX_M}")), HANDLERS);
-    project.check(&format!("main.c macros.S {CORTEX_M}")).prints("`macros.S` that clang cannot assemble");
+    project.check(&format!("main.c macros.S {CORTEX_M}")).exits(0).prints("`macros.S` that clang cannot assemble");
 }
 
 #[test]

@@ -114,6 +114,9 @@ impl Expander<'_> {
     fn expand_macros(&mut self) -> Result<()> {
         let (file, triple) = (self.file, self.triple);
         let included = file.flags.iter().filter(|flag| flag.as_encoded_bytes().starts_with(b"-I"));
+        if triple.starts_with("thumb") || triple.starts_with("arm") {
+            self.text = with_literal_pools(&String::from_utf8_lossy(&self.text)).into();
+        }
         self.rewrite(|command, input| {
             command.args(["-cc1as", "-filetype", "asm", "-triple", triple]);
             if triple.starts_with("riscv") {
@@ -149,6 +152,16 @@ impl Expander<'_> {
         }
         Ok(())
     }
+}
+
+/// After an error, clang prints no pool of literals that the text has not asked for, so `ldr r0, =f` would lose `f`.
+fn with_literal_pools(text: &str) -> String {
+    let leaves_section = |line: &str| {
+        let directives = [".section", ".pushsection", ".popsection", ".previous", ".text", ".data", ".bss", ".end"];
+        line.split_whitespace().next().is_some_and(|word| directives.contains(&word))
+    };
+    let lines = text.lines().flat_map(|line| leaves_section(line).then_some(".ltorg").into_iter().chain([line]));
+    lines.chain([".ltorg\n"]).collect::<Vec<_>>().join("\n")
 }
 
 impl Listing {
