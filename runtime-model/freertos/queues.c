@@ -1,6 +1,6 @@
 // Queues and sets. A receiver gets any item that is ever sent to that queue, with the ranges of its fields.
 
-enum { TO_OVERWRITE = 2 };
+enum { TO_OVERWRITE = 2, MOST_LEVELS = 8 };
 
 #define QUEUE_KIND(item_bytes) ((item_bytes) > 0 ? QUEUE : SEMAPHORE)
 
@@ -119,7 +119,15 @@ base xQueueGenericReset(void *handle, base is_new) {
   return 1;
 }
 
-void vQueueDelete(void *handle) { delete_object(handle); }
+void vQueueDelete(void *handle) {
+  struct queue *queue = record_of(handle);
+  delete_object(handle);
+  // A lock that stayed held would keep the caller's states apart for the rest of its life.
+  for (int level = 0; level < MOST_LEVELS && !tp_in_handler() && tp_holds(handle); level++) {
+    tp_unlock(handle);
+    count_mutex(GET(queue->kind) >= MUTEX ? -1 : 0);
+  }
+}
 
 base xQueueGenericGetStaticBuffers(void *handle, void **storage, void **buffer) {
   return get_buffers(handle, storage, buffer);

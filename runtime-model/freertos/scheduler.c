@@ -71,7 +71,11 @@ base xTaskIncrementTick(void) {
   return tp_choice();
 }
 
-void xPortSysTickHandler(void) { xTaskIncrementTick(); }
+void xPortSysTickHandler(void) {
+  if (HAS_TICK_HOOK)
+    xTaskIncrementTick();
+}
+
 #if IS_CORTEX_M
 void SysTick_Handler(void) {}
 #endif

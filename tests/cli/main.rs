@@ -9,6 +9,7 @@ mod database;
 mod dialect;
 mod example;
 mod explain;
+mod freertos;
 mod gitlab;
 mod habits;
 mod html;
