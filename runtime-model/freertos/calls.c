@@ -41,7 +41,12 @@ static void check_urgency(void) {
 
 void vPortValidateInterruptPriority(void) { check_urgency(); }
 
+#if IS_CORTEX_M
+// PRIMASK is also set where a handler has returned with it set.
+#define IS_MASKED (tp_has_priorities() && (tp_has_threshold() || __tp_read_primask()))
+#else
 #define IS_MASKED (tp_has_priorities() && (tp_has_threshold() || tp_interrupts_are_disabled()))
+#endif
 
 // Tells whether the caller, which is no handler, is a task and so can wait at all.
 static int may_wait(void) {
