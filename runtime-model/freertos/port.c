@@ -32,7 +32,7 @@ static char kernel_task_lock, kernel_interrupt_lock;
 
 static void mask(void) {
 #if USES_BASEPRI
-  __tp_write_basepri(LIMIT);
+  __tp_write_basepri(KNOWS_LIMIT ? LIMIT : tp_any(0x20, 0xff));
   // The kernel requires that the chip implements the limit's bits, however few that leaves.
   if (LIMIT < 0x20)
     tp_set_threshold(-LIMIT);

@@ -163,7 +163,7 @@ void vTaskStartScheduler(void) {
     return tp_fail("assertion", "the scheduler may be started twice, or by a handler");
   if (!HAS_CONFIGURATION)
     tp_assumption("with no FreeRTOSConfig.h, FreeRTOS preempts on one core, has every priority that the program "
-                  "uses, and waits for ever on portMAX_DELAY");
+                  "uses, masks with no BASEPRI under 0x20, and waits for ever on portMAX_DELAY");
   tp_assumption("no FreeRTOS task overflows its stack");
   create_kernel_tasks();
   mask();
