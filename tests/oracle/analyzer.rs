@@ -27,7 +27,8 @@ impl Findings {
         let mut findings = Findings::default();
         for result in log["runs"][0]["results"].as_array().context("the log has no results")? {
             let rule = result["ruleId"].as_str().context("a result has no rule")?;
-            let related = matches!(rule, "data-race" | "deadlock").then(|| &result["relatedLocations"]);
+            let related =
+                matches!(rule, "data-race" | "volatile-race" | "deadlock").then(|| &result["relatedLocations"]);
             let lists = [&result["locations"]].into_iter().chain(related).filter_map(Value::as_array);
             for place in lists.flatten().map(|location| &location["physicalLocation"]) {
                 let ours = place["artifactLocation"]["uri"].as_str().is_some_and(|uri| uri.ends_with(FILE_NAME));

@@ -23,6 +23,8 @@ pub enum Error {
     OutOfBounds,
     UninitializedRead,
     Unreachable,
+    /// A race of accesses that a microcontroller makes in one instruction each.
+    WordRace,
     WriteToConstant,
 }
 
@@ -49,6 +51,7 @@ impl Error {
             Error::OutOfBounds => &["out-of-bounds"],
             Error::UninitializedRead => &["uninitialized-read"],
             Error::Unreachable => &["unreachable"],
+            Error::WordRace => &["volatile-race", "data-race"],
             Error::WriteToConstant => &["invalid-pointer"],
         }
     }

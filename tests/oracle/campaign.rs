@@ -11,6 +11,7 @@ use crate::case::{Case, Score};
 
 /// The rest of a program's misses are in the file that is kept.
 const MISSES_PRINTED: usize = 4;
+const SEEDS_FOR_A_FAULT: u64 = 500;
 
 pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sync) {
     let (first, count) = (setting("ORACLE_FIRST", 0), setting("ORACLE_COUNT", quick_count));
@@ -49,6 +50,30 @@ pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sy
     );
     assert!(failed.is_empty(), "{name} seeds {failed:?} failed; repeat one with ORACLE_FIRST=<seed> ORACLE_COUNT=1");
     assert!(total.expectations > 0, "the programs required nothing of the analyzer");
+    assert!(count < quick_count || total.bounds_proved > 0, "the analyzer proved nothing");
+}
+
+/// Tests the oracle itself: with each faulty model in the folder, some program must show a miss.
+pub fn expose_faults(folder: &str, make: impl Fn(u64) -> Case) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/oracle").join(folder);
+    let mut hidden = Vec::new();
+    for model in folder.read_dir().expect("the folder exists").map(|entry| entry.expect("it can be read").path()) {
+        let option = format!("--model={}", model.display());
+        let shows_fault = |&seed: &u64| {
+            let case = make(seed);
+            let misses = |more: &[&str]| {
+                let findings = analyzer::check(&case.text, &[more, &case.options].concat());
+                !case.misses(&findings.expect("the analysis is complete")).is_empty()
+            };
+            misses(&[&option]) && !misses(&[])
+        };
+        let name = model.file_stem().unwrap_or_default().display().to_string();
+        match (0..SEEDS_FOR_A_FAULT).find(shows_fault) {
+            Some(seed) => println!("{name}: exposed by seed {seed}"),
+            None => hidden.push(name),
+        }
+    }
+    assert!(hidden.is_empty(), "no program exposes {hidden:?}");
 }
 
 /// Small programs reach the merging of calls and the reuse of invariants only at the fast level, and the pool only at

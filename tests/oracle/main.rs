@@ -15,9 +15,13 @@ mod campaign;
 mod case;
 mod concurrent;
 mod dice;
+mod firmware;
 mod native;
+mod search;
 mod sequential;
 mod source;
+
+use firmware::Family;
 
 #[test]
 fn sound_on_parallel_programs() {
@@ -32,6 +36,39 @@ fn sound_on_idiom_programs() {
 #[test]
 fn sound_on_priority_programs() {
     campaign::run("priority", 60, |seed| Ok(concurrent::priority_case(seed)));
+}
+
+#[test]
+fn sound_on_cortex_m_programs() {
+    campaign::run("cortex_m", 60, |seed| Ok(firmware::case(Family::CortexM, seed)));
+}
+
+#[test]
+fn sound_on_avr_programs() {
+    campaign::run("avr", 20, |seed| Ok(firmware::case(Family::Avr, seed)));
+}
+
+#[test]
+fn sound_on_freertos_programs() {
+    campaign::run("freertos", 40, |seed| Ok(firmware::case(Family::FreeRtos, seed)));
+}
+
+#[test]
+#[ignore = "slow; ci/oracle runs it"]
+fn faults_of_the_cortex_m_model_are_exposed() {
+    campaign::expose_faults("firmware/faults/cortex_m", |seed| firmware::case(Family::CortexM, seed));
+}
+
+#[test]
+#[ignore = "slow; ci/oracle runs it"]
+fn faults_of_the_avr_model_are_exposed() {
+    campaign::expose_faults("firmware/faults/avr", |seed| firmware::case(Family::Avr, seed));
+}
+
+#[test]
+#[ignore = "slow; ci/oracle runs it"]
+fn faults_of_the_freertos_model_are_exposed() {
+    campaign::expose_faults("firmware/faults/freertos", |seed| firmware::case(Family::FreeRtos, seed));
 }
 
 #[test]

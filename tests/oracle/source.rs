@@ -23,6 +23,15 @@ impl Source {
         Source { lines, depth: 0, probes: BTreeMap::new(), clang_arguments: Vec::new() }
     }
 
+    /// For a target that may have no C library.
+    pub fn freestanding(clang_arguments: &[&'static str]) -> Source {
+        let mut source = Source::new(&["stdint.h"]);
+        source.lines[1] = "_Noreturn void __assert_fail(const char *, const char *, unsigned, const char *);".into();
+        source.write(r#"#define assert(condition) ((condition) ? (void)0 : __assert_fail("", "", 0, ""))"#);
+        source.clang_arguments = [clang_arguments, &["-ffreestanding"]].concat();
+        source
+    }
+
     pub fn next_line(&self) -> u32 {
         self.lines.len() as u32 + 1
     }

@@ -1,17 +1,13 @@
-//! Visits every state that a program can reach, up to a bound on their number.
+//! Explores the states of the machine.
 
-use std::hash::{BuildHasher, Hash};
-
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::Hash;
 
 use super::compile::Code;
 use super::machine::Machine;
 use super::state::{State, Status};
 use crate::behaviour::Behaviour;
+use crate::search::visit_all;
 
-/// Depth first, so that a search which meets the bound has still followed some executions to their end.
-///
-/// Only a hash of each state is kept. A collision could hide a behaviour, but never invent one.
 pub fn search<S: Hash>(
     code: &Code,
     start: S,
@@ -19,18 +15,8 @@ pub fn search<S: Hash>(
     expand: impl Fn(&mut Machine, &S, &mut Vec<S>),
 ) -> Behaviour {
     let mut machine = Machine::new(code);
-    let (mut visited, mut pending, mut successors) = (FxHashSet::default(), vec![start], Vec::new());
-    while let Some(state) = pending.pop() {
-        if visited.len() > bound {
-            machine.behaviour.exhaustive = false;
-            break;
-        }
-        expand(&mut machine, &state, &mut successors);
-        // Varies the thread that goes first, so that a search cut short is not all about one.
-        let turn = visited.len() % successors.len().max(1);
-        successors.rotate_left(turn);
-        pending.extend(successors.drain(..).filter(|successor| visited.insert(FxBuildHasher.hash_one(successor))));
-    }
+    let is_complete = visit_all(start, bound, |state, successors| expand(&mut machine, state, successors));
+    machine.behaviour.exhaustive &= is_complete;
     machine.behaviour
 }
 
