@@ -17,7 +17,7 @@ pub fn of_each(findings: &[Finding], sources: &Sources) -> Vec<String> {
     let fingerprint = |finding: &Finding| {
         let place = finding.race.as_ref().map_or(&finding.place, |race| &race.anchor);
         let file = place.file.file_name().unwrap_or_default().to_string_lossy();
-        let (line, span) = sources.locate(&place).excerpt.unwrap_or_default();
+        let (line, span) = sources.locate(place).excerpt.unwrap_or_default();
         let (statement, culprit) = (expression::code(&line), expression::code(&line[span]));
         let mut hasher = FnvHasher::default();
         hasher.write([finding.rule.id(), &file, &place.function, &statement, &culprit].join("\0").as_bytes());

@@ -133,19 +133,19 @@ impl<'a> Interpreter<'a> {
                 continue;
             };
             seen.push((object, offsets));
-            for span in self.buffers_at(object, &offsets, block.max_bytes) {
-                let held = block.contents.selected(span).targets();
+            let spans = self.buffers_at(object, &offsets, block.max_bytes);
+            for span in &spans {
+                let held = block.contents.selected(*span).targets();
                 self.note_functions_on_device(&held);
-                waiting.extend(held.all().iter().filter(|_| !is_constant));
-                if !is_constant {
-                    self.change_config(state, |settings| settings.has_lent_memory = true);
-                    self.summary.facts.device_buffers.extend(self.recording.then(|| DeviceBuffer::new(object, span)));
-                    let name = self.prepared.part_name(object, Some(&span));
-                    self.assume(
-                        AssumptionKind::Device,
-                        &format!("a device that gets the address of {name} may write it, and nothing beside it"),
-                    );
-                }
+                waiting.extend(held.all());
+            }
+            if !is_constant {
+                let name = self.prepared.part_name(object, spans.first().filter(|_| spans.len() == 1));
+                let subject = format!("a device that gets the address of {name} may write it, and nothing beside it");
+                self.assume(AssumptionKind::Device, &subject);
+                self.change_config(state, |settings| settings.has_lent_memory = true);
+                let buffers = spans.into_iter().map(|span| DeviceBuffer::new(object, span));
+                self.summary.facts.device_buffers.extend(buffers.filter(|_| self.recording));
             }
         }
     }
