@@ -34,6 +34,8 @@ typedef long long tp_int;
 /* At file scope: it runs on several, even if its target is a microcontroller. */
 #define TP_PARALLEL_SCHEDULER const char tp_parallel_scheduler = 1
 
+/* No write through an unknown pointer changes this variable, nor a record. List that as an assumption. */
+#define TP_OWN __attribute__((section("__TP,tp_own")))
 /* As _Thread_local, also on targets that lack it. */
 #define TP_THREAD_LOCAL __attribute__((section("__TP,tp_thread_local")))
 
@@ -91,6 +93,8 @@ void tp_free(void *block);
 /* For an object that the model only marks as deleted. All uses that follow from one deletion are one finding. */
 void tp_delete(const void *handle);
 void tp_use_deleted(const void *handle);
+/* Yields the handle without null. The uses of one object's handle that may find null are one finding. */
+void *tp_check_handle(const void *handle);
 /* Calls the function with one of the objects that the pointer may name, or not at all. Each is analysed apart. */
 void tp_call_each(void (*function)(void *), void *objects);
 

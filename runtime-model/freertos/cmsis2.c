@@ -32,7 +32,7 @@ static int find_place(struct place *place, void *buffer, size_t bytes, size_t ne
       return 0;                                                                                               \
   }
 
-static char is_initialized;
+static TP_OWN char is_initialized;
 
 int32_t osKernelInitialize(void) {
   ONLY_FOR_THREADS(1);
@@ -130,7 +130,7 @@ void *osThreadNew(task_function *body, void *argument, const void *attributes) {
 }
 
 const char *osThreadGetName(void *id) { return !id || (uses_isr_form() && tp_choice()) ? 0 : pcTaskGetName(id); }
-void *osThreadGetId(void) { return uses_isr_form() ? GET_POINTER(all_tasks) : xTaskGetCurrentTaskHandle(); }
+void *osThreadGetId(void) { return uses_isr_form() ? any_task_handle() : xTaskGetCurrentTaskHandle(); }
 int32_t osThreadGetState(void *id) { return !id || uses_isr_form() ? ERROR : tp_any(1, 4); }
 uint32_t osThreadGetStackSpace(void *id) { return tp_any(0, MOST_BYTES); }
 uint32_t osThreadGetStackSize(void *id) { return tp_any(0, MOST_BYTES); }
@@ -184,7 +184,7 @@ int32_t osThreadTerminate(void *id) {
 }
 
 uint32_t osThreadEnumerate(void **ids, uint32_t room) {
-  void *id = GET_POINTER(all_tasks);
+  void *id = any_task_handle();
   if (!id || !ids || room == 0 || uses_isr_form())
     return 0;
   tp_assumption("the part of a buffer that a short input leaves unwritten is not used");

@@ -64,7 +64,7 @@ static void *handle_of_new(struct object *object) {
    tp_calls(osMessageDelete) || tp_calls(osMemoryPoolDelete))
 
 INLINE void *record_of(const void *handle) {
-  struct object *record = tp_fetch_pointer(handle, sizeof record);
+  struct object *record = tp_fetch_pointer(tp_check_handle(handle), sizeof record);
   // Another thread may seem to see a static buffer as it was before the creation that gave it the handle.
   if (!record)
     tp_stop();

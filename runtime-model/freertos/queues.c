@@ -134,7 +134,7 @@ base xQueueGenericGetStaticBuffers(void *handle, void **storage, void **buffer) 
 }
 
 // The registry is for debuggers.
-static const char *queue_names;
+static TP_OWN const char *queue_names;
 
 void vQueueAddToRegistry(void *handle, const char *name) {
   if (tp_calls(pcQueueGetName))

@@ -9,8 +9,8 @@ void vApplicationGetTimerTaskMemory(void **buffer, void **stack, void *depth);
 void vPortSetupTimerInterrupt(void);
 void vPortSuppressTicksAndSleep(tick ticks);
 
-static char has_started;
-static void *idle_handle, *timer_handle;
+static TP_OWN char has_started;
+static TP_OWN void *idle_handle, *timer_handle;
 
 void vTaskSuspendAll(void) {
   if (tp_in_handler())
@@ -48,9 +48,9 @@ static void run_tick_hooks(void) {
     vApplicationTickHook();
   // The kernel looks at a task's stack when it switches tasks, which is at the tick's priority too.
   if (HAS_STACK_HOOK && tp_choice()) {
-    void *task = GET_POINTER(all_tasks);
+    struct task *task = GET_POINTER(all_tasks);
     if (task)
-      vApplicationStackOverflowHook(task, pcTaskGetName(task));
+      vApplicationStackOverflowHook(GET_POINTER(task->object.handle), task->name);
   }
 }
 
@@ -127,13 +127,13 @@ static void create_kernel_tasks(void) {
     ask_for_memory(vApplicationGetTimerTaskMemory);
   if (HAS_IDLE_HOOK || HAS_PASSIVE_IDLE_HOOK || HAS_SLEEP_HOOK || tp_calls(xTaskGetIdleTaskHandle) ||
       tp_calls(xTaskGetIdleTaskHandleForCore))
-    SET_POINTER(idle_handle, create_task(idle_task, 0, 0, 0, &ON_THE_HEAP, 0));
+    SET_POINTER(idle_handle, create_task(idle_task, "IDLE", 0, 0, &ON_THE_HEAP, 0));
   if (HAS_PASSIVE_IDLE_HOOK)
     for (int core = 1; core < tp_macro(configNUMBER_OF_CORES, 3); core++)
       create_task(passive_idle_task, 0, 0, 0, &ON_THE_HEAP, 0);
   if (HAS_JOBS || (HAS_TIMER_TASK && HAS_TIMER_TASK_HOOK) || tp_calls(xTimerGetTimerDaemonTaskHandle)) {
     ubase priority = tp_macro(configTIMER_TASK_PRIORITY, tp_any(0, TOP_PRIORITY));
-    SET_POINTER(timer_handle, create_task(timer_service_task, 0, 0, priority, &ON_THE_HEAP, 0));
+    SET_POINTER(timer_handle, create_task(timer_service_task, "Tmr Svc", 0, priority, &ON_THE_HEAP, 0));
   }
 }
 
@@ -164,7 +164,7 @@ void vTaskStartScheduler(void) {
   if (!HAS_CONFIGURATION)
     tp_assumption("with no FreeRTOSConfig.h, FreeRTOS preempts on one core, has every priority that the program "
                   "uses, masks with no BASEPRI under 0x20, and waits for ever on portMAX_DELAY");
-  tp_assumption("no FreeRTOS task overflows its stack");
+  tp_assumption("no FreeRTOS task overflows its stack, and no invalid pointer overwrites the kernel's memory");
   create_kernel_tasks();
   mask();
   SET(has_started, 1);

@@ -69,7 +69,7 @@ static base take_mutex(void *handle, tick ticks, int nests) {
   if (waits)
     tp_yield();
   // Before the scheduler starts, nobody else can hold it.
-  if (IS_TASK && tp_choice())
+  if (IS_TASK && tp_is_locked(handle))
     return 0;
   tp_take(handle, TP_LASTING_INHERITANCE, 0);
   return count_mutex(1);
@@ -192,11 +192,11 @@ base xQueueGiveFromISR(void *handle, void *woken) {
 
 void *xQueueGetMutexHolderFromISR(void *handle) {
   record_of(handle);
-  return GET_POINTER(all_tasks);
+  return any_task_handle();
 }
 
 void *xQueueGetMutexHolder(void *handle) {
   if (!refuses_handler() && GET(((struct queue *)record_of(handle))->kind) >= MUTEX && tp_holds(handle))
     return xTaskGetCurrentTaskHandle();
-  return GET_POINTER(all_tasks);
+  return any_task_handle();
 }

@@ -78,7 +78,7 @@ ubase uxTaskGetSystemState(void *statuses, ubase room, void *total_time) {
   if (room == 0 || tp_choice())
     return 0;
   tp_assumption("the part of a buffer that a short input leaves unwritten is not used");
-  describe_tasks(statuses, room, GET_POINTER(all_tasks));
+  describe_tasks(statuses, room, any_task_handle());
   return tp_any(1, room);
 }
 #endif

@@ -9,8 +9,13 @@
 // It is counted only if the program asks for priorities.
 static TP_THREAD_LOCAL unsigned char mutexes_held;
 
-// Every handle, and null.
-static void *all_tasks;
+// Every task, and null.
+static TP_OWN struct task *all_tasks;
+
+static void *any_task_handle(void) {
+  struct task *task = GET_POINTER(all_tasks);
+  return task ? GET_POINTER(task->object.handle) : 0;
+}
 
 static long checked_priority(ubase priority, int is_asserted) {
   priority &= ~(ubase)tp_macro(portPRIVILEGE_BIT, 0);
@@ -30,8 +35,7 @@ static struct task *new_task(const char *name, long priority, const struct place
     mask();
   struct task blank = {.priority = priority};
   if (name)
-    tp_length(name, NAME_BYTES);
-  tp_write(blank.name, NAME_BYTES - 1);
+    tp_copy(blank.name, name, tp_length(name, NAME_BYTES - 1));
   tp_post(&task->priority, &blank.priority, sizeof blank - __builtin_offsetof(struct task, priority));
   return task;
 }
@@ -46,7 +50,7 @@ static void *start_task(struct task *task, task_function *body, void *argument, 
   else
     SET_POINTER(*slot, task);
   if (LISTS_TASKS)
-    ADD_POINTER(all_tasks, handle);
+    ADD_POINTER(all_tasks, task);
   if (created)
     *created = handle;
   note_priority(thread, priority);
@@ -123,7 +127,7 @@ base xTaskCreateRestrictedStaticAffinitySet(const char *parameters, ubase cores,
 // A handler runs on behalf of whichever task it has interrupted, and `main` on behalf of one that it has created.
 void *xTaskGetCurrentTaskHandle(void) {
   if (tp_in_handler() || !IS_TASK)
-    return GET_POINTER(all_tasks);
+    return any_task_handle();
   return GET_POINTER(own_task()->object.handle);
 }
 
@@ -255,19 +259,36 @@ void vTaskPreemptionEnable(void *handle) { yield(); }
 
 // For what a handler may ask about the task that it has interrupted.
 static struct task *subject_of(void *handle) {
-  if (!handle && tp_in_handler())
-    handle = GET_POINTER(all_tasks);
-  return task_of(handle);
+  if (handle || !tp_in_handler())
+    return task_of(handle);
+  struct task *task = GET_POINTER(all_tasks);
+  return task ? task : &foreign_task;
 }
 
 char *pcTaskGetName(void *handle) { return task_of(handle)->name; }
 
-void *xTaskGetHandle(const char *name) {
-  tp_length(name, NAME_BYTES);
-  return GET_POINTER(all_tasks);
+static TP_THREAD_LOCAL const char *wanted_name;
+static TP_THREAD_LOCAL void *found_handle;
+
+static void compare_name(void *record) {
+  struct task *task = record;
+  char name[NAME_BYTES];
+  tp_fetch(name, task->name, NAME_BYTES);
+  if (tp_compare_strings(name, wanted_name) == 0)
+    found_handle = GET_POINTER(task->object.handle);
 }
 
-void *xTaskGetCurrentTaskHandleForCore(base core) { return GET_POINTER(all_tasks); }
+void *xTaskGetHandle(const char *name) {
+  if (refuses_handler())
+    return any_task_handle();
+  wanted_name = name;
+  found_handle = 0;
+  tp_call_each(compare_name, GET_POINTER(all_tasks));
+  wanted_name = 0;
+  return found_handle;
+}
+
+void *xTaskGetCurrentTaskHandleForCore(base core) { return any_task_handle(); }
 
 base xTaskGetStaticBuffers(void *handle, void **stack, void **buffer) {
   return get_buffers(GET_POINTER(task_of(handle)->object.handle), stack, buffer);

@@ -3,48 +3,51 @@
 typedef void timer_callback(void *);
 typedef void pended_function(void *, uint32_t);
 
-// A timer or a deferred call. Exactly one of the two functions is not null.
-struct job {
+struct timer {
   struct object object;
   timer_callback *callback;
-  pended_function *function;
-  void *argument;
-  uint32_t number;
-  void *id;
+  void *argument, *id;
   const char *name;
   tick period;
 };
 
-// Every timer that has been started and every call that has been deferred, and null.
-static struct job *jobs;
+struct pended_call {
+  pended_function *function;
+  void *argument;
+  uint32_t number;
+};
+
+// Each also has null.
+static TP_OWN struct timer *started_timers;
+static TP_OWN struct pended_call *pended_calls;
 
 #define HAS_JOBS (HAS_TIMERS || tp_calls(xTimerPendFunctionCall) || tp_calls(xTimerPendFunctionCallFromISR))
 
-static TP_THREAD_LOCAL struct job *firing;
+static TP_THREAD_LOCAL struct timer *firing;
 
 // The timer task is the one that frees a timer, so it cannot do so during that timer's callback.
-static struct job *timer_of(void *handle) {
+static struct timer *timer_of(void *handle) {
   if (tp_in_handler() || !firing || handle != GET_POINTER(firing->object.handle))
     return record_of(handle);
   tp_valid(handle, 1);
   return firing;
 }
 
-static void run_job(void *record) {
-  struct job *job = record;
-  timer_callback *callback = GET_FUNCTION(job->callback);
-  // A deleted timer fires no more.
-  if (callback && GET(job->object.is_deleted))
+static void fire(void *record) {
+  struct timer *timer = record;
+  timer_callback *callback = GET_FUNCTION(timer->callback);
+  if (!callback || GET(timer->object.is_deleted))
     return;
-  if (callback) {
-    firing = job;
-    callback(GET_POINTER(job->argument));
-    firing = 0;
-    return;
-  }
-  pended_function *function = GET_FUNCTION(job->function);
+  firing = timer;
+  callback(GET_POINTER(timer->argument));
+  firing = 0;
+}
+
+static void run_pended(void *record) {
+  struct pended_call *call = record;
+  pended_function *function = GET_FUNCTION(call->function);
   if (function)
-    function(GET_POINTER(job->argument), GET(job->number));
+    function(GET_POINTER(call->argument), GET(call->number));
 }
 
 void vApplicationDaemonTaskStartupHook(void);
@@ -54,7 +57,8 @@ static void timer_service_task(void *unused) {
     vApplicationDaemonTaskStartupHook();
   for (;;) {
     tp_yield();
-    tp_call_each(run_job, GET_POINTER(jobs));
+    tp_call_each(fire, GET_POINTER(started_timers));
+    tp_call_each(run_pended, GET_POINTER(pended_calls));
   }
 }
 
@@ -69,11 +73,10 @@ static void *create_timer(const char *name, tick period, void *id, timer_callbac
   check_period(period);
   if (!callback)
     tp_fail("assertion", "a timer may be created with no callback");
-  struct job *timer = new_record(sizeof *timer, place);
+  struct timer *timer = new_record(sizeof *timer, place);
   if (!timer)
     return 0;
   SET_FUNCTION(timer->callback, callback);
-  SET_FUNCTION(timer->function, 0);
   SET_POINTER(timer->argument, passes_id ? id : GET_POINTER(timer->object.handle));
   SET_POINTER(timer->id, id);
   SET_POINTER(timer->name, name);
@@ -102,7 +105,7 @@ static int is_queued(int is_from_isr, tick ticks, void *woken) {
 }
 
 base xTimerGenericCommand(void *handle, base command, tick value, void *woken, tick ticks) {
-  struct job *timer = timer_of(handle);
+  struct timer *timer = timer_of(handle);
   if (!is_queued(command >= FIRST_FROM_ISR, ticks, woken))
     return 0;
   if (command == CHANGE_PERIOD || command == CHANGE_PERIOD_FROM_ISR) {
@@ -112,7 +115,7 @@ base xTimerGenericCommand(void *handle, base command, tick value, void *woken, t
   if (command == DELETE)
     mark_as_deleted(&timer->object);
   else if (command != STOP && command != STOP_FROM_ISR)
-    ADD_POINTER(jobs, timer);
+    ADD_POINTER(started_timers, timer);
   return 1;
 }
 
@@ -127,12 +130,11 @@ base xTimerGenericCommandFromISR(void *handle, base command, tick value, void *w
 static base pend(pended_function *function, void *argument, uint32_t number) {
   if (!function)
     tp_fail("assertion", "a null function may be passed to the timer task");
-  struct job *call = tp_allocate_record(sizeof *call);
-  SET_FUNCTION(call->callback, 0);
+  struct pended_call *call = tp_allocate_record(sizeof *call);
   SET_FUNCTION(call->function, function);
   SET_POINTER(call->argument, argument);
   SET(call->number, number);
-  ADD_POINTER(jobs, call);
+  ADD_POINTER(pended_calls, call);
   return 1;
 }
 

@@ -5,8 +5,8 @@
 
 #define KEEPS_TURNS (!PREEMPTS || !SLICES)
 
-static void *all_threads;
-static long highest_priority;
+static TP_OWN void *all_threads;
+static TP_OWN long highest_priority;
 
 // Without preemption, no task can cut another short, whatever their priorities.
 #define EFFECTIVE(priority) (PREEMPTS ? (priority) : 0)

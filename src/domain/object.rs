@@ -66,6 +66,15 @@ impl ObjectId {
         )
     }
 
+    /// The lowest bit of the context tells a model's own record from a block of the program's.
+    pub fn on_heap(thread: u16, site: u32, context: u64, is_record: bool) -> Self {
+        Self::new(Storage::Heap, thread, site, context << 1 | u64::from(is_record))
+    }
+
+    pub fn is_record(self) -> bool {
+        self.storage() == Storage::Heap && (self.0 >> SITE_BITS) & 1 == 1
+    }
+
     pub const fn aged(self, age: Age) -> Self {
         Self(self.0 & !(3 << AGE_SHIFT) | (age as u64) << AGE_SHIFT)
     }

@@ -162,7 +162,8 @@ primitives! {
     Allocate "allocate" 1,
     /// `allocate_zeroed(n)`.
     AllocateZeroed "allocate_zeroed" 1,
-    /// `allocate_record(n)`: a vacant block for a model's own use. Each chain of calls that leads here has its own.
+    /// `allocate_record(n)`: a vacant block for a model's own use. Each chain of calls that leads here has its own,
+    /// and no unknown pointer reaches it.
     AllocateRecord "allocate_record" 1,
     /// `allocate_string(length)`: a new heap block that holds some string of that length.
     AllocateString "allocate_string" 1,
@@ -254,6 +255,9 @@ primitives! {
     /// The finding is a `dangling-pointer`.
     Delete "delete" 1,
     UseDeleted "use_deleted" 1,
+    /// `check_handle(handle)`: yields it without null. The uses of one object's handle that may find null are one
+    /// `null-dereference`.
+    CheckHandle "check_handle" 1,
     /// `is_locked(m)`: whether any thread holds it.
     IsLocked "is_locked" 1,
     /// `pass(m)`: from now on no thread locks `m` for anything that matters, as after a one-time initialization.

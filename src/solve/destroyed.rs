@@ -1,4 +1,4 @@
-//! Uses of destroyed mutexes and deleted kernel objects. All that follow from one such call are one finding.
+//! Uses of destroyed mutexes, and of kernel objects that are deleted or missing. All with one cause are one finding.
 
 use std::collections::BTreeSet;
 
@@ -56,7 +56,33 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
     let (more, places) = group(wording, &DELETED, &uses, &ends);
     findings.extend(more);
     named.extend(places);
+    let uses = touches(solution, |kind| if let EventKind::UsesMissing(handle) = kind { Some(handle) } else { None });
+    named.extend(uses.iter().map(|used| used.loc));
+    findings.extend(missing_objects(wording, uses));
     (findings, named)
+}
+
+/// One creation that is late or unchecked would otherwise give a finding at each use of its handle.
+fn missing_objects(wording: &Wording, mut uses: Vec<Touch>) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    while let Some(&first) = uses.first() {
+        let mut places = BTreeSet::from([first.loc]);
+        let same = uses.extract_if(.., |used| used.loc == first.loc || may_be_same(first.mutex, used.mutex));
+        let label = |touch: &Touch| format!("thread `{}` uses the handle here", wording.thread(touch.thread));
+        let others = same.filter(|used| places.insert(used.loc));
+        findings.push(Finding {
+            rule: Rule::NullDereference,
+            severity: Severity::Warning,
+            message: "the handle of a kernel object may be null".into(),
+            place: wording.place(first.loc),
+            label: label(&first),
+            related: others.map(|used| Related { place: wording.place(used.loc), label: label(&used) }).collect(),
+            traces: vec![wording.trace(first.thread, first.path, first.loc)],
+            notes: vec!["the object's creation may have failed, or may be yet to come".into()],
+            race: None,
+        });
+    }
+    findings
 }
 
 /// How the end of one kind of object is reported.

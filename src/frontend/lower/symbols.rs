@@ -50,7 +50,7 @@ impl<'m> Lowering<'m> {
             self.own_names.extend(own.map(|address| (text(symbol.name()), address)));
             for site in binding.address.map(|(site, _)| site).into_iter().chain(binding.describes) {
                 let site = &mut self.program.sites[site];
-                site.address_taken = site.address_taken || is_address_taken(symbol);
+                site.address_taken = site.address_taken || is_address_taken(symbol) && !is_models_own(symbol);
             }
         }
         let mut defined = Vec::new();
@@ -179,6 +179,11 @@ fn literal_name(global: Value) -> Option<String> {
     };
     let shown = &bytes[..bytes.len().min(LONGEST_LITERAL)];
     Some(format!("\"{}{}\"", shown.escape_ascii(), if shown.len() < bytes.len() { "..." } else { "" }))
+}
+
+/// `TP_OWN` marks a variable that no unknown pointer is taken to reach.
+fn is_models_own(symbol: Value) -> bool {
+    symbol.kind() == ValueKind::LLVMGlobalVariableValueKind && symbol.section() == b"__TP,tp_own"
 }
 
 fn is_address_taken(address: Value) -> bool {

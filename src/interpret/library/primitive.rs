@@ -206,6 +206,7 @@ impl<'a> Interpreter<'a> {
             Primitive::CheckDestroyed => {}
             Primitive::Delete => self.record_event(state, EventKind::Deletes(Mutex::named_by(&first))),
             Primitive::UseDeleted => self.record_event(state, EventKind::UsesDeleted(Mutex::named_by(&first))),
+            Primitive::CheckHandle => return Some(self.check_handle(state, first)),
             Primitive::Pass => self.pass(state, &first),
             Primitive::SemaphoreInit => self.initialize_semaphore(&first, &int(1)),
             Primitive::SemaphoreTake if self.is_binary_semaphore(&first) => {

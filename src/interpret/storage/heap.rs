@@ -20,13 +20,13 @@ impl Interpreter<'_> {
         // A model's own calls all stand at the user's one, and so tell nothing apart.
         let calls = self.budget().heap_context;
         let calls = if calls == 0 { 0 } else { calls + self.calls.depth_in_model() };
-        self.allocate_in_context(state, size, contents, string, calls)
+        self.allocate_in_context(state, size, contents, string, (calls, false))
     }
 
     /// A kernel has few objects, and a mutex protects only if it is one. So they are kept apart as threads are.
     pub(in crate::interpret) fn allocate_record(&mut self, state: &mut State, size: Extent) -> Value {
         let nothing = Contents::empty(self.prepared.statics.order);
-        self.allocate_in_context(state, size, &nothing, None, self.budget().thread_context)
+        self.allocate_in_context(state, size, &nothing, None, (self.budget().thread_context, true))
     }
 
     fn allocate_in_context(
@@ -35,10 +35,10 @@ impl Interpreter<'_> {
         size: Extent,
         contents: &Contents,
         string: Option<Terminator>,
-        calls: u32,
+        (calls, is_record): (u32, bool),
     ) -> Value {
         self.footprint.use_context(calls);
-        let object = ObjectId::new(Storage::Heap, self.thread.0, self.here.loc.as_u32(), self.calls.context(calls));
+        let object = ObjectId::on_heap(self.thread.0, self.here.loc.as_u32(), self.calls.context(calls), is_record);
         let earlier = std::mem::take(&mut state.pending);
         if let Some(shared) = self.block(state, object).map(|block| block.shared) {
             if shared.yes && self.recording && !self.is_alone(state) {

@@ -42,7 +42,7 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn has_escaped(&self, object: ObjectId, block: &Block) -> bool {
         match self.prepared.site(object) {
             Some(site) if !object.is_dynamic() => site.address_taken,
-            _ => block.shared.yes || block.exposed,
+            _ => !object.is_record() && (block.shared.yes || block.exposed),
         }
     }
 

@@ -1,5 +1,6 @@
 //! What a thread does that only a comparison with the other threads can judge.
 
+use crate::domain::Value;
 use crate::interpret::Interpreter;
 use crate::interpret::state::State;
 use crate::ir::Loc;
@@ -20,6 +21,8 @@ pub enum EventKind {
     /// The same two for a kernel's object of any kind, by its handle.
     Deletes(Mutex),
     UsesDeleted(Mutex),
+    /// It uses a handle that names this kernel object, or is null.
+    UsesMissing(Mutex),
     /// Under priorities: it enters this configuration.
     Runs,
     /// Under priorities: it may wait with no time limit, and the holder may not inherit its priority.
@@ -27,6 +30,16 @@ pub enum EventKind {
 }
 
 impl Interpreter<'_> {
+    /// A handle that is certainly null stays so, and fails where it is followed.
+    pub(in crate::interpret) fn check_handle(&mut self, state: &State, handle: Value) -> Value {
+        let numbers = handle.number_bits();
+        if !numbers.may_be_zero() || !handle.targets.has_addresses() {
+            return handle;
+        }
+        self.record_event(state, EventKind::UsesMissing(Mutex::named_by(&handle)));
+        handle.with_int(numbers.without(0))
+    }
+
     pub(in crate::interpret) fn record_event(&mut self, state: &State, kind: EventKind) {
         if self.recording {
             let event = Event { loc: self.here.loc, kind, config: state.config.clone() };

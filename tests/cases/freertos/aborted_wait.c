@@ -3,7 +3,6 @@
 #include "kernel.h"
 
 static QueueHandle_t queue;
-static TaskHandle_t victim;
 
 static void steady(void *unused) {
   for (;;) {
@@ -24,14 +23,16 @@ static void aborted(void *unused) {
 static void manager(void *unused) {
   for (int item = 1;; vTaskDelay(1)) {
     xQueueSend(queue, &item, 0);
-    xTaskAbortDelay(victim);
+    TaskHandle_t victim = xTaskGetHandle("aborted");
+    if (victim)
+      xTaskAbortDelay(victim);
   }
 }
 
 int main(void) {
   queue = xQueueCreate(4, sizeof(int));
   START(steady, 1);
-  xTaskCreate(aborted, "aborted", 128, 0, 1, &victim);
+  START(aborted, 1);
   START(manager, 2);
   vTaskStartScheduler();
 }

@@ -44,7 +44,7 @@ void vTaskStartScheduler(void), vTaskEndScheduler(void), vTaskSuspendAll(void);
 BaseType_t xTaskResumeAll(void), xTaskAbortDelay(TaskHandle_t);
 void vTaskDelay(TickType_t), vTaskDelete(TaskHandle_t), vTaskSuspend(TaskHandle_t), vTaskResume(TaskHandle_t);
 void vTaskPrioritySet(TaskHandle_t, UBaseType_t);
-TaskHandle_t xTaskGetCurrentTaskHandle(void);
+TaskHandle_t xTaskGetCurrentTaskHandle(void), xTaskGetHandle(const char *);
 void vPortEnterCritical(void), vPortExitCritical(void), vPortYield(void);
 void *pvPortMalloc(size_t), vPortFree(void *);
 

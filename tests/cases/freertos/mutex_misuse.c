@@ -13,6 +13,8 @@ static void owner(void *unused) {
     xQueueTakeMutexRecursive(recursive, portMAX_DELAY);
     xQueueGiveMutexRecursive(recursive);
     shared = 1;
+    xSemaphoreTake(other, portMAX_DELAY);
+    xSemaphoreGive(other);
     xQueueGiveMutexRecursive(recursive);
   }
 }
