@@ -10,7 +10,7 @@ use crate::interpret::checks::IS;
 use crate::interpret::state::State;
 use crate::interpret::statics::{object_of, site_of};
 use crate::interpret::{AccessKind, Complaint, Interpreter};
-use crate::ir::{Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
+use crate::ir::{CType, Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
 use crate::memory::{Block, Span, gcd};
 use crate::sync::Role;
 
@@ -319,8 +319,9 @@ impl<'a> Interpreter<'a> {
         (!valid.is_empty()).then_some((largest, valid))
     }
 
-    /// A driver's handler moves a cursor through a buffer, by a count that the analysis cannot relate to it. If that
-    /// buffer is a member and the cursor overwrote its neighbours, one finding would become hundreds.
+    /// A pointer often runs through a buffer by a count that the analysis cannot bound. If that buffer is a member and
+    /// its neighbours were overwritten, one finding would become hundreds. So the access is checked against the member
+    /// where a handler advances the pointer, and where it would run from an array onto a pointer.
     fn end_of_overrun_member(
         &mut self,
         object: ObjectId,
@@ -328,17 +329,29 @@ impl<'a> Interpreter<'a> {
         (extent, intent): (Extent, Intent),
         size: u64,
     ) -> Option<u64> {
-        if low == high || !intent.is_scalar || !self.is_handler() {
+        if low == high && extent.min == extent.max || self.program.target.processor.is_none() {
             return None;
         }
         let (c_type, first) = (self.prepared.site(object)?.c_type?, u64::try_from(low).ok()?);
-        let end = self.program.member_at(c_type, 0..size, first).end;
-        let overruns = end < size && first + extent.max <= end && high + i128::from(extent.max) > end.into();
-        if !overruns || !self.code?.is_cursor(intent.address?) {
+        let (member, member_type) = self.program.member_at(c_type, 0..size, first);
+        let beyond = member.end..u64::try_from(high + i128::from(extent.max)).unwrap_or(u64::MAX).min(size);
+        if beyond.is_empty() || first + extent.min.max(1) > member.end {
             return None;
         }
-        self.assume(AssumptionKind::Model, "a pointer that a handler advances is meant for the member where it starts");
-        Some(end)
+        let is_cursor =
+            || intent.is_scalar && self.code.zip(intent.address).is_some_and(|(code, at)| code.is_cursor(at));
+        let hits_pointer = intent.writes
+            && matches!(self.program.c_types[member_type], CType::Array { element, .. }
+                if !self.program.has_pointer_in(element, 0, &(0..u64::MAX)))
+            && self.program.has_pointer_in(c_type, 0, &beyond);
+        if !(hits_pointer || self.is_handler() && is_cursor()) {
+            return None;
+        }
+        self.assume(
+            AssumptionKind::Model,
+            "an access that is reported to overrun a member is meant for that member alone",
+        );
+        Some(member.end)
     }
 
     fn resolve_data(

@@ -1,6 +1,6 @@
 // A handler moves a pointer through one member by a count. That is one finding, and the other members keep their values.
 // options: -- --target=thumbv7m-none-eabi -ffreestanding
-// assumes: meant for the member where it starts
+// assumes: meant for that member alone
 #include <stdint.h>
 
 #define DATA (*(volatile uint32_t *)0x40000000)
@@ -42,7 +42,23 @@ void USART3_IRQHandler(void) {
   results[2] = 100 / indexed.divisor; // alarm: division-by-zero
 }
 
+static struct {
+  int id;
+  uint8_t bytes[8];
+  int *sum;
+} frame = {.sum = results};
+
+static void fill_within(uint8_t *bytes, unsigned count) {
+  for (unsigned index = 0; index < count; index++)
+    bytes[index] = DATA;
+}
+
 int main(void) {
+  fill_within(frame.bytes, DATA % 9);
+  // An overrun from an array onto a pointer is reported and cut short, whoever makes it.
+  uint8_t *some = frame.bytes;
+  some[DATA % 12] = 1; // alarm: out-of-bounds
+  *frame.sum = 1;
   *(volatile uint32_t *)0xe000e100 = 1;
   for (;;) {}
 }
