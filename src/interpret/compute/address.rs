@@ -14,6 +14,21 @@ use crate::ir::{BinaryOp, CastOp, Op, Operand};
 /// A Cortex-M's memory map has eight regions.
 const REGION_BYTES: u128 = 1 << 29;
 
+/// A pointer that only steps forward is reported as soon as it leaves its object. Were a widened offset to wrap round,
+/// it would also seem to reach the bytes before those where it started.
+fn without_wrapping(base: &Value, moved: Value) -> Value {
+    let is_ahead = |offsets: &Int| offsets.signed_bounds().is_some_and(|(low, _)| low >= 0);
+    let wraps = |object, offsets: &Int| !is_ahead(offsets) && base.targets.get(object).is_some_and(is_ahead);
+    if !moved.targets.addresses().any(|(object, offsets)| wraps(*object, offsets)) {
+        return moved;
+    }
+    let targets = moved.targets.map(|object, offsets| {
+        let ahead = offsets.meet(&Int::range(offsets.bits(), 0, (1 << (offsets.bits() - 1)) - 1));
+        Some(if wraps(object, offsets) && !ahead.is_empty() { ahead } else { *offsets })
+    });
+    Value { targets, ..moved }
+}
+
 impl Interpreter<'_> {
     /// An address that leaves its object is reported and kept: real executions go on with it, and mostly come back.
     pub(super) fn address(
@@ -46,6 +61,9 @@ impl Interpreter<'_> {
         };
         if in_bounds && indices.is_empty() {
             moved = self.within_region(&pointer, moved);
+            if offset > 0 {
+                moved = without_wrapping(&pointer, moved);
+            }
         }
         if steps.len() > 1 && pointer.targets.has_addresses() {
             let steps = steps.iter().copied().chain([self.offset(offset)]);

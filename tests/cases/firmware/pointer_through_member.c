@@ -7,10 +7,10 @@
 
 int results[3];
 static struct {
-  int id;
+  int *first;
   uint8_t bytes[8];
   int *sum;
-} link = {.sum = results};
+} link = {.first = results, .sum = results};
 static struct {
   uint8_t kind, bytes[6], divisor;
 } packet = {.divisor = 1}, indexed = {.divisor = 1};
@@ -20,13 +20,14 @@ static struct driver {
 } member = {link.bytes}, whole = {(uint8_t *)&packet};
 
 static void receive(struct driver *driver) {
-  *driver->next = DATA; // alarm: out-of-bounds
-  driver->next++;       // may: out-of-bounds
+  if (DATA & 1)
+    *driver->next = DATA; // alarm: out-of-bounds
+  driver->next++;         // may: out-of-bounds
 }
 
 void USART1_IRQHandler(void) {
   receive(&member);
-  *link.sum = 1;
+  *link.sum = *link.first = 1;
 }
 
 // A pointer to the structure's start may be meant for all of it.

@@ -75,7 +75,12 @@ impl<'a> Compiler<'a> {
                 let thread_local = storage.thread_local;
                 let global =
                     Global { initializer: None, constant: false, thread_local, in_flash: false, maybe_absent: false };
-                (self.new_site(name, SiteKind::Global(global), Some(layout)), false)
+                let site = self.new_site(name, SiteKind::Global(global), Some(layout));
+                // A processor's state is no memory of the program's, so no unknown pointer reaches it.
+                if let Some(new) = self.memory.new_sites.last_mut() {
+                    new.address_taken = !at.table.starts_with("runtime-model/processors/");
+                }
+                (site, false)
             }
         };
         if !is_defined {
