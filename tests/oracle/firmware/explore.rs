@@ -98,8 +98,13 @@ impl Explorer<'_> {
                 Progress::Returned => {}
                 Progress::Waits => context.next -= 1,
                 Progress::Misuse => {
-                    // Without the kernel's limit, the analyzer can only assume that a handler keeps to it.
-                    if state.processor.frames.is_empty() || board.kernel.is_some_and(|kernel| kernel.is_shown) {
+                    // Two stated limits apply: a handler's urgency is checked only against a known limit, and a
+                    // task's call only against its own critical sections.
+                    let is_checked = match state.processor.frames.is_empty() {
+                        true => !state.kernel.has_leaked_critical_section,
+                        false => board.kernel.is_some_and(|kernel| kernel.is_shown),
+                    };
+                    if is_checked {
                         self.behaviour.errors.insert((line, Error::Assertion));
                     }
                     return;

@@ -42,7 +42,10 @@ pub struct Kernel {
     pub current: usize,
     has_started: bool,
     switch_is_pending: bool,
+    /// The port has one count for all tasks.
     critical_depth: u8,
+    /// A task has cleared BASEPRI inside its critical section, and so others have run with its count.
+    pub has_leaked_critical_section: bool,
     suspension_depth: u8,
     queues: SmallVec<[SmallVec<[u8; 4]>; 2]>,
     holders: SmallVec<[Option<usize>; 2]>,
@@ -73,6 +76,7 @@ impl Kernel {
             has_started: false,
             switch_is_pending: false,
             critical_depth: 0,
+            has_leaked_critical_section: false,
             suspension_depth: 0,
             queues: code.board.queues.iter().map(|_| SmallVec::new()).collect(),
             holders: code.board.locks.iter().map(|_| None).collect(),
@@ -99,6 +103,7 @@ impl Kernel {
         if !self.can_switch(processor) || !std::mem::take(&mut self.switch_is_pending) && self.current_is_ready() {
             return SmallVec::new();
         }
+        self.has_leaked_critical_section |= self.critical_depth > 0;
         self.most_urgent().collect()
     }
 
