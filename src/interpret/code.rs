@@ -210,22 +210,6 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// The pointer is loaded from a place to which the function stores it back, moved on.
-    pub fn is_cursor(&self, pointer: Operand) -> bool {
-        let home = |pointer: Operand| match self.definition(pointer) {
-            Some(Op::Load { address, .. }) => Some(*address),
-            _ => None,
-        };
-        let Some(place) = home(pointer) else { return false };
-        let advances = |instruction: &Instruction| match instruction.op {
-            Op::Store { address, value, .. } if value != self.root(value) => {
-                self.are_same(address, place) && home(self.root(value)).is_some_and(|from| self.are_same(from, place))
-            }
-            _ => false,
-        };
-        self.body.blocks.values().flat_map(|block| &block.instructions).any(advances)
-    }
-
     /// The address lies in one of this function's own variables, which is alive wherever C can name it.
     pub fn is_own_variable(&self, address: Operand) -> bool {
         matches!(self.definition(self.root(address)), Some(Op::Alloca { .. }))

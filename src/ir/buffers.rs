@@ -8,26 +8,27 @@ fn place(member: &Member, whole: &Range<u64>) -> Range<u64> {
     whole.start + member.bit_offset / 8..whole.start + (member.bit_offset + member.bits).div_ceil(8)
 }
 
-impl Program {
-    /// Whether a member that is a pointer, or holds one, overlaps these bytes of a value that starts at `start`.
-    pub fn has_pointer_in(&self, c_type: CTypeId, start: u64, bytes: &Range<u64>) -> bool {
-        match &self.c_types[c_type] {
-            CType::Pointer(_) => true,
-            CType::Array { element, .. } => self.has_pointer_in(*element, 0, &(0..u64::MAX)),
-            CType::Record { members, .. } => members.iter().any(|member| {
-                let own = place(member, &(start..start));
-                own.start < bytes.end && bytes.start < own.end && self.has_pointer_in(member.c_type, own.start, bytes)
-            }),
-            _ => false,
-        }
-    }
+/// In a longer array, pointers are not told from what lies between them.
+const MOST_ELEMENTS: u64 = 64;
 
-    /// The outermost member of a structure that starts at the offset, or the array member that the offset lies in.
-    pub fn member_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> (Range<u64>, CTypeId) {
-        let CType::Record { members, .. } = &self.c_types[c_type] else { return (whole, c_type) };
-        let holders = members.iter().filter(|member| offset > whole.start && place(member, &whole).contains(&offset));
-        let holder = holders.max_by_key(|member| member.bits);
-        holder.map_or((whole.clone(), c_type), |member| self.member_at(member.c_type, place(member, &whole), offset))
+impl Program {
+    /// Where the pointers lie, in order. Those in a union do not count, since its bytes may be meant as data.
+    pub fn pointers_in(&self, c_type: CTypeId, whole: Range<u64>) -> Vec<Range<u64>> {
+        match &self.c_types[c_type] {
+            CType::Pointer(_) => vec![whole],
+            &CType::Array { element, element_bytes: bytes @ 1.. }
+                if (whole.end - whole.start) / bytes <= MOST_ELEMENTS =>
+            {
+                whole
+                    .step_by(bytes as usize)
+                    .flat_map(|start| self.pointers_in(element, start..start + bytes))
+                    .collect()
+            }
+            CType::Record { members, .. } if members.iter().skip(1).all(|member| member.bit_offset > 0) => {
+                members.iter().flat_map(|member| self.pointers_in(member.c_type, place(member, &whole))).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// The outermost array, structure or scalar that starts at the offset, or the array that has an element there.

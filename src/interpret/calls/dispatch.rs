@@ -157,7 +157,7 @@ impl<'a> Interpreter<'a> {
             endings.append(self.call_function(state.clone(), function, invocation));
         }
         if is_unknown {
-            endings.append(self.in_new_frame(state, |this, state| this.call_unknown(state, invocation)));
+            endings.append(self.in_new_frame(state, |this, state| this.call_invalid_address(state, invocation)));
         }
         endings
     }

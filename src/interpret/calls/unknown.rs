@@ -78,11 +78,22 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(in crate::interpret) fn call_unknown(&mut self, state: State, invocation: &Invocation) -> Endings {
+        self.call_unseen_code(state, invocation, true)
+    }
+
+    /// The call is reported already, and tells nothing of whether the functions that it reaches are kept for later.
+    pub(in crate::interpret) fn call_invalid_address(&mut self, state: State, invocation: &Invocation) -> Endings {
+        self.call_unseen_code(state, invocation, false)
+    }
+
+    fn call_unseen_code(&mut self, state: State, invocation: &Invocation, may_keep: bool) -> Endings {
         let mut endings = Endings::default();
         let mut step = |this: &mut Self, path: &mut Path| {
             this.wait(&mut path.state);
             let mut functions = this.clobber(&mut path.state, &path.values);
-            this.sort_out_call_backs(&mut functions, &targets_of(&path.values));
+            if may_keep {
+                this.sort_out_call_backs(&mut functions, &targets_of(&path.values));
+            }
             // It may wait again with its work half done.
             this.wait(&mut path.state);
             functions

@@ -311,7 +311,8 @@ impl<'a> Interpreter<'a> {
         let as_pointers =
             Invocation::by_model(given.iter().map(|value| self.pointer(value).into()).collect(), Type::Int(WIDE));
         let (functions, is_unknown) = self.callees(&callee, &as_pointers);
-        let mut endings = if is_unknown { self.call_unknown(state.clone(), &as_pointers) } else { Endings::default() };
+        let mut endings =
+            if is_unknown { self.call_invalid_address(state.clone(), &as_pointers) } else { Endings::default() };
         for function in functions {
             let (signature, definition) =
                 (&self.program.functions[function].signature, &self.program.functions[function].definition);

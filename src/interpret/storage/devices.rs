@@ -7,10 +7,11 @@ use super::{Intent, Places};
 use crate::domain::{Int, ObjectId, Origin, Targets, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
+use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Path, State};
 use crate::interpret::statics::stored_bytes;
 use crate::interpret::{Interpreter, Manner};
-use crate::ir::{Global, Register, SiteKind, Type};
+use crate::ir::{Global, Op, Operand, Register, SiteKind, Type};
 use crate::memory::{Contents, Span};
 use crate::sync::DeviceBuffer;
 
@@ -122,6 +123,17 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// A number that is computed from an address may be that address to a device, in halves or with flags. Bytes that
+    /// are only copied on, and may have been a part of a pointer, are data.
+    pub(super) fn addresses_given(&self, written: &Targets, intent: Intent) -> Targets {
+        let is_copied =
+            |(code, value): (&Code, Operand)| matches!(code.definition(code.uncast(value)), Some(Op::Load { .. }));
+        match self.code.zip(intent.stored).is_none_or(is_copied) {
+            true => written.map(|_, offsets| (!offsets.is_empty()).then_some(*offsets)),
+            false => written.clone(),
+        }
+    }
+
     /// A device has been given these addresses, and may follow those that it finds there, as DMA does with descriptors.
     pub(super) fn lend_to_device(&mut self, state: &mut State, targets: &Targets) {
         self.note_functions_on_device(targets);
@@ -137,7 +149,7 @@ impl<'a> Interpreter<'a> {
             for span in &spans {
                 let held = block.contents.selected(*span).targets();
                 self.note_functions_on_device(&held);
-                waiting.extend(held.all());
+                waiting.extend(held.addresses());
             }
             if !is_constant {
                 let name = self.prepared.part_name(object, spans.first().filter(|_| spans.len() == 1));

@@ -6,6 +6,7 @@ mod devices;
 mod heap;
 mod inputs;
 mod instruction;
+mod overruns;
 mod pool;
 mod publish;
 mod resolve;

@@ -10,7 +10,7 @@ use crate::interpret::checks::IS;
 use crate::interpret::state::State;
 use crate::interpret::statics::{object_of, site_of};
 use crate::interpret::{AccessKind, Complaint, Interpreter};
-use crate::ir::{CType, Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
+use crate::ir::{Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
 use crate::memory::{Block, Span, gcd};
 use crate::sync::Role;
 
@@ -306,52 +306,14 @@ impl<'a> Interpreter<'a> {
             );
         }
         let (low, high) = offsets.signed_bounds()?;
-        let member_end = self.end_of_overrun_member(object, (low, high), (extent, intent), largest);
-        let (smallest, largest) = member_end.map_or((smallest, largest), |end| (end, end));
-        let may_leave = |this: &Self| !intent.is_inside && !this.stays_inside(state, object, intent, extent.max);
         if low >= 0 && high + i128::from(extent.max) <= smallest.into() {
             return Some((largest, *offsets));
         }
-        if self.recording && (member_end.is_some() || may_leave(self)) {
+        if self.recording && !intent.is_inside && !self.stays_inside(state, object, intent, extent.max) {
             faults.outside = Some((object, *offsets, (smallest, largest)));
         }
         let valid = offsets.meet(&Int::range(offsets.bits(), 0, i128::from(largest) - i128::from(extent.min.max(1))));
         (!valid.is_empty()).then_some((largest, valid))
-    }
-
-    /// A pointer often runs through a buffer by a count that the analysis cannot bound. If that buffer is a member and
-    /// its neighbours were overwritten, one finding would become hundreds. So the access is checked against the member
-    /// where a handler advances the pointer, and where it would run from an array onto a pointer.
-    fn end_of_overrun_member(
-        &mut self,
-        object: ObjectId,
-        (low, high): (i128, i128),
-        (extent, intent): (Extent, Intent),
-        size: u64,
-    ) -> Option<u64> {
-        if low == high && extent.min == extent.max || self.program.target.processor.is_none() {
-            return None;
-        }
-        let (c_type, first) = (self.prepared.site(object)?.c_type?, u64::try_from(low).ok()?);
-        let (member, member_type) = self.program.member_at(c_type, 0..size, first);
-        let beyond = member.end..u64::try_from(high + i128::from(extent.max)).unwrap_or(u64::MAX).min(size);
-        if beyond.is_empty() || first + extent.min.max(1) > member.end {
-            return None;
-        }
-        let is_cursor =
-            || intent.is_scalar && self.code.zip(intent.address).is_some_and(|(code, at)| code.is_cursor(at));
-        let hits_pointer = intent.writes
-            && matches!(self.program.c_types[member_type], CType::Array { element, .. }
-                if !self.program.has_pointer_in(element, 0, &(0..u64::MAX)))
-            && self.program.has_pointer_in(c_type, 0, &beyond);
-        if !(hits_pointer || self.is_handler() && is_cursor()) {
-            return None;
-        }
-        self.assume(
-            AssumptionKind::Model,
-            "an access that is reported to overrun a member is meant for that member alone",
-        );
-        Some(member.end)
     }
 
     fn resolve_data(
@@ -390,9 +352,20 @@ impl<'a> Interpreter<'a> {
             let bytes = extent.max.min(size - first as u64);
             Some((object, Span::strided(first as u64, last as u64, offsets.stride() as u64, bytes)))
         };
-        match places.pointer.targets.rows() {
-            Some(rows) => places.spots.extend(rows.iter().filter_map(|row| span(&valid.meet(row)))),
-            None => places.spots.push(span(&valid)?),
+        let rows: SmallVec<[Int; 1]> = match places.pointer.targets.rows() {
+            Some(rows) => rows.iter().map(|row| valid.meet(row)).collect(),
+            None => [valid].into(),
+        };
+        let Some(stretches) = self.stretches_of_run((object, &rows), (extent, intent), size) else {
+            places.spots.extend(rows.iter().filter_map(span));
+            return Some(valid);
+        };
+        for (stretch, row) in stretches.iter().flat_map(|stretch| rows.iter().map(move |row| (stretch, row))) {
+            let last = i128::from(stretch.end) - i128::from(extent.min.max(1));
+            let part = span(&row.meet(&Int::range(row.bits(), stretch.start.into(), last))).map(|(_, span)| span);
+            places
+                .spots
+                .extend(part.map(|part| (object, Span { bytes: part.bytes.min(stretch.end - part.first), ..part })));
         }
         Some(valid)
     }

@@ -1,6 +1,6 @@
-// A handler moves a pointer through one member by a count. That is one finding, and the other members keep their values.
+// A handler moves a pointer through one member by a count. That is one finding, and the pointers beside it keep their values.
 // options: -- --target=thumbv7m-none-eabi -ffreestanding
-// assumes: meant for that member alone
+// assumes: onto a pointer behind its buffer
 #include <stdint.h>
 
 #define DATA (*(volatile uint32_t *)0x40000000)

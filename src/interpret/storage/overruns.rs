@@ -1,0 +1,50 @@
+//! Writes that may run from a buffer in a structure onto the pointers behind it.
+//!
+//! A driver's handle has such a buffer, and fills it by a count that comes from a device or that the analysis cannot
+//! bound. If data replaced its pointers, each use of them would be one more finding, and each write through one would
+//! scramble all escaped memory. So the write is reported, and the executions that leave the pointers alone go on.
+
+use std::ops::Range;
+
+use super::{Extent, Intent};
+use crate::domain::{Int, ObjectId};
+use crate::finding::{AssumptionKind, Rule};
+use crate::interpret::{Complaint, Interpreter};
+use crate::memory::Span;
+
+impl Interpreter<'_> {
+    /// The stretches between pointers, where the write is a run of data that starts in front of some.
+    pub(super) fn stretches_of_run(
+        &mut self,
+        (object, rows): (ObjectId, &[Int]),
+        (extent, intent): (Extent, Intent),
+        size: u64,
+    ) -> Option<Vec<Range<u64>>> {
+        let is_exact = rows.len() == 1 && rows[0].count() == 1 && extent.min == extent.max;
+        self.program
+            .target
+            .processor
+            .filter(|_| intent.writes && !is_exact && self.code.is_some_and(|code| !code.body.in_model))?;
+        let c_type = self.prepared.site(object)?.c_type?;
+        let first = rows.iter().filter_map(|row| Some(row.signed_bounds()?.0 as u64)).min()?;
+        let (buffer, mut pointers) =
+            (self.program.buffer_at(c_type, 0..size, first), self.program.pointers_in(c_type, 0..size));
+        pointers.retain(|pointer| pointer.end > buffer.start);
+        // What starts at a structure with pointers in it is meant for those too.
+        pointers.first().filter(|pointer| pointer.start >= buffer.end)?;
+        let is_hit = |pointer: &&Range<u64>| {
+            let starts = i128::from(pointer.start) - i128::from(extent.max) + 1..i128::from(pointer.end);
+            rows.iter().any(|row| !row.meet(&Int::range(row.bits(), starts.start.max(0), starts.end - 1)).is_empty())
+        };
+        let hit = pointers.iter().find(is_hit)?;
+        self.check(Rule::OutOfBounds, true, true, |this| {
+            let pointer = this.prepared.part_name(object, Some(&Span::at(hit.start, hit.end - hit.start)));
+            Complaint::new(&this.access_name(intent.address, extent.max), ("may run", "runs"), "past its buffer")
+                .label(format!("it can overwrite the pointer {pointer}"))
+        });
+        self.assume(AssumptionKind::Model, "a write that is reported to run onto a pointer behind its buffer does not");
+        let starts = [first].into_iter().chain(pointers.iter().map(|pointer| pointer.end));
+        let ends = pointers.iter().map(|pointer| pointer.start).chain([size]);
+        Some(starts.zip(ends).map(|(start, end)| start..end).filter(|stretch| !stretch.is_empty()).collect())
+    }
+}
