@@ -223,6 +223,10 @@ impl Refiner<'_, '_> {
         });
         if result.number.is_empty() && !result.near_null {
             old = Value { near_null: false, ..old.with_int(Int::empty(old.bits())) };
+        } else if let Some(back) = back.filter(|_| !result.near_null && result.bits() == old.bits()) {
+            // A pointer to a device's registers is a number, and once one of them is reached it is not null.
+            let numbers = old.number_bits().meet(&result.number_bits().add(&back));
+            old = Value { near_null: false, ..old.with_int(numbers) };
         }
         old.dangling &= result.dangling;
         old.unset = if result.unset == 0 { 0 } else { old.unset };
