@@ -245,7 +245,7 @@ impl Interpreter<'_> {
         if !targets.is_empty()
             && (places.on_device || places.spots.iter().any(|(object, span)| self.is_device_buffer(*object, span)))
         {
-            self.lend_to_device(state, &self.addresses_given(&targets, intent));
+            self.lend_to_device(state, &self.addresses_given(&new, intent));
         }
     }
 

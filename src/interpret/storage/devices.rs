@@ -11,12 +11,13 @@ use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Path, State};
 use crate::interpret::statics::stored_bytes;
 use crate::interpret::{Interpreter, Manner};
-use crate::ir::{Global, Op, Operand, Register, SiteKind, Type};
+use crate::ir::{Constant, Global, Op, Operand, Register, SiteKind, Type};
 use crate::memory::{Contents, Span};
 use crate::sync::DeviceBuffer;
 
 /// A model is run for each of so many addresses, and else once for all of them.
 const MOST_ADDRESSES: usize = 16;
+const DEEPEST_DATA: u32 = 8;
 
 /// A lower address is null plus an offset. With 16-bit pointers, a quarter of it is.
 pub(in crate::interpret) const NULL_PAGE_BYTES: u128 = 0x400;
@@ -123,14 +124,29 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// A number that is computed from an address may be that address to a device, in halves or with flags. Bytes that
-    /// are only copied on, and may have been a part of a pointer, are data.
-    pub(super) fn addresses_given(&self, written: &Targets, intent: Intent) -> Targets {
-        let is_copied =
-            |(code, value): (&Code, Operand)| matches!(code.definition(code.uncast(value)), Some(Op::Load { .. }));
-        match self.code.zip(intent.stored).is_none_or(is_copied) {
-            true => written.map(|_, offsets| (!offsets.is_empty()).then_some(*offsets)),
-            false => written.clone(),
+    /// The addresses in what is written to a device. A number that is computed from one may be that address, in halves
+    /// or with flags. But a read that overruns its buffer gives data that seems to hold parts of the pointers behind it.
+    pub(super) fn addresses_given(&self, written: &Contents, intent: Intent) -> Targets {
+        let is_data = self.code.zip(intent.stored).is_none_or(|(code, value)| self.is_data(code, value, DEEPEST_DATA));
+        let mut given = Targets::default();
+        written.for_each_value(|value| match is_data {
+            true if value.number_bits().is_top() => {}
+            true => given = given.join(&value.targets.map(|_, offsets| (!offsets.is_empty()).then_some(*offsets))),
+            false => given = given.join(&value.targets),
+        });
+        given
+    }
+
+    /// It is made of numbers alone: integers from memory, and parameters or results that are narrower than a pointer.
+    fn is_data(&self, code: &Code, operand: Operand, depth: u32) -> bool {
+        let inner = |operand: &Operand| depth > 0 && self.is_data(code, *operand, depth - 1);
+        match (operand, code.definition(operand), self.type_of(code, operand)) {
+            (Operand::Constant(constant), ..) => matches!(self.program.constants[constant], Constant::Int { .. }),
+            (_, Some(Op::Load { .. }), Type::Int(_)) => true,
+            (_, Some(Op::Cast { operand, .. }), _) => inner(operand),
+            (_, Some(Op::Binary { left, right, .. }), _) => inner(left) && inner(right),
+            (_, None, Type::Int(bits)) => bits < self.pointer_bits && self.pointer_bits > 16,
+            _ => false,
         }
     }
 
