@@ -20,17 +20,18 @@ static int refuses_isr_form(void) {
 }
 
 // The members of the program's structures.
+#define MEMBER_OF(address, type, member) ((const char *)(address) + tp_offsetof(type, member))
 #define POINTER_IN(address, type, member) \
-  (tp_member_size(type, member) ? tp_load_pointer((const char *)(address) + tp_offsetof(type, member), sizeof(void *)) : 0)
+  (tp_member_size(type, member) ? tp_load_pointer(MEMBER_OF(address, type, member), sizeof(void *)) : 0)
 #define NUMBER_IN(address, type, member) \
-  (tp_member_size(type, member) ? tp_load((const char *)(address) + tp_offsetof(type, member), tp_member_size(type, member)) : 0)
+  (tp_member_size(type, member) ? tp_load(MEMBER_OF(address, type, member), tp_member_size(type, member)) : 0)
 
-#define REQUIRE_TYPE(type)                                                       \
-  do {                                                                           \
-    if (!tp_sizeof(type)) {                                                      \
+#define REQUIRE_TYPE(type)                                                           \
+  do {                                                                               \
+    if (!tp_sizeof(type)) {                                                          \
       tp_unsupported("a CMSIS-RTOS call without debug information (-g) for " #type); \
-      tp_stop();                                                                 \
-    }                                                                            \
+      tp_stop();                                                                     \
+    }                                                                                \
   } while (0)
 
 // Each block is one of the heap, so that its bounds and its end are checked.

@@ -124,7 +124,10 @@ int32_t osTimerStart(void *id, uint32_t milliseconds) {
 }
 
 int32_t osTimerStop(void *id) { return STATUS(xTimerGenericCommand(id, uses_isr_form() ? STOP_FROM_ISR : STOP, 0, 0, 0)); }
-int32_t osTimerDelete(void *id) { return refuses_isr_form() ? IN_ISR : STATUS(xTimerGenericCommand(id, DELETE, 0, 0, FOR_EVER)); }
+
+int32_t osTimerDelete(void *id) {
+  return refuses_isr_form() ? IN_ISR : STATUS(xTimerGenericCommand(id, DELETE, 0, 0, FOR_EVER));
+}
 
 int32_t osSignalSet(void *id, int32_t signals) {
   uint32_t previous;

@@ -22,14 +22,16 @@ static int find_place(struct place *place, void *buffer, size_t bytes, size_t ne
   return buffer ? bytes >= needed : bytes == 0;
 }
 
-#define PLACE_BY(attributes, type, kernel_type)                                                               \
-  struct place place = {0};                                                                                   \
-  if (refuses_isr_form())                                                                                     \
-    return 0;                                                                                                 \
-  if (attributes) {                                                                                           \
-    REQUIRE_TYPE(type);                                                                                       \
-    if (!find_place(&place, POINTER_IN(attributes, type, cb_mem), NUMBER_IN(attributes, type, cb_size), tp_sizeof(kernel_type))) \
-      return 0;                                                                                               \
+// Declares `place`, or returns from a function that creates an object.
+#define PLACE_BY(attributes, type, kernel_type)                                                    \
+  struct place place = {0};                                                                        \
+  if (refuses_isr_form())                                                                          \
+    return 0;                                                                                      \
+  if (attributes) {                                                                                \
+    REQUIRE_TYPE(type);                                                                            \
+    void *buffer = POINTER_IN(attributes, type, cb_mem);                                           \
+    if (!find_place(&place, buffer, NUMBER_IN(attributes, type, cb_size), tp_sizeof(kernel_type))) \
+      return 0;                                                                                    \
   }
 
 static TP_OWN char is_initialized;

@@ -1,10 +1,12 @@
 // Tasks. Each is a thread that runs the program's own function, and so has its name.
 
-#define LISTS_TASKS                                                                               \
-  (tp_calls(xTaskGetHandle) || tp_calls(uxTaskGetSystemState) || tp_calls(osThreadEnumerate) || \
-   tp_calls(xQueueGetMutexHolder) || tp_calls(xQueueGetMutexHolderFromISR) || tp_calls(osMutexGetOwner) || \
-   tp_calls(xTaskGetCurrentTaskHandle) || tp_calls(xTaskGetCurrentTaskHandleForCore) || tp_calls(osThreadGetId) || \
-   tp_calls(pvTaskGetThreadLocalStoragePointer) || tp_calls(vTaskSetApplicationTaskTag) || HAS_STACK_HOOK)
+// Only a program that can come by another task's handle needs the list of them.
+#define LISTS_TASKS                                                                                          \
+  (tp_calls(xTaskGetHandle) || tp_calls(uxTaskGetSystemState) || tp_calls(osThreadEnumerate) ||              \
+   tp_calls(xQueueGetMutexHolder) || tp_calls(xQueueGetMutexHolderFromISR) || tp_calls(osMutexGetOwner) ||   \
+   tp_calls(xTaskGetCurrentTaskHandle) || tp_calls(xTaskGetCurrentTaskHandleForCore) ||                      \
+   tp_calls(osThreadGetId) || tp_calls(pvTaskGetThreadLocalStoragePointer) ||                                \
+   tp_calls(vTaskSetApplicationTaskTag) || HAS_STACK_HOOK)
 
 // It is counted only if the program asks for priorities.
 static TP_THREAD_LOCAL unsigned char mutexes_held;
