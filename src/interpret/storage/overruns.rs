@@ -9,7 +9,9 @@ use std::ops::Range;
 use super::{Extent, Intent};
 use crate::domain::{Int, ObjectId};
 use crate::finding::{AssumptionKind, Rule};
+use crate::interpret::state::Datum;
 use crate::interpret::{Complaint, Interpreter};
+use crate::ir::Op;
 use crate::memory::Span;
 
 impl Interpreter<'_> {
@@ -20,15 +22,12 @@ impl Interpreter<'_> {
         (extent, intent): (Extent, Intent),
         size: u64,
     ) -> Option<Vec<Range<u64>>> {
+        let in_firmware = self.program.target.processor.is_some() && self.code.is_some_and(|code| !code.body.in_model);
+        let c_type = self.prepared.site(object)?.c_type.filter(|_| in_firmware && intent.writes)?;
         let is_exact = rows.len() == 1 && rows[0].count() == 1 && extent.min == extent.max;
-        self.program
-            .target
-            .processor
-            .filter(|_| intent.writes && !is_exact && self.code.is_some_and(|code| !code.body.in_model))?;
-        let c_type = self.prepared.site(object)?.c_type?;
-        let first = rows.iter().filter_map(|row| Some(row.signed_bounds()?.0 as u64)).min()?;
-        let (buffer, mut pointers) =
-            (self.program.buffer_at(c_type, 0..size, first), self.program.pointers_in(c_type, 0..size));
+        let lowest = rows.iter().filter_map(|row| Some(row.signed_bounds()?.0 as u64)).min().filter(|_| !is_exact);
+        let buffer = self.program.buffer_at(c_type, 0..size, self.start_of_indexing(object, intent).or(lowest)?);
+        let mut pointers = self.program.pointers_in(c_type, 0..size);
         pointers.retain(|pointer| pointer.end > buffer.start);
         // What starts at a structure with pointers in it is meant for those too.
         pointers.first().filter(|pointer| pointer.start >= buffer.end)?;
@@ -43,8 +42,21 @@ impl Interpreter<'_> {
                 .label(format!("it can overwrite the pointer {pointer}"))
         });
         self.assume(AssumptionKind::Model, "a write that is reported to run onto a pointer behind its buffer does not");
-        let starts = [first].into_iter().chain(pointers.iter().map(|pointer| pointer.end));
+        let starts = [0].into_iter().chain(pointers.iter().map(|pointer| pointer.end));
         let ends = pointers.iter().map(|pointer| pointer.start).chain([size]);
         Some(starts.zip(ends).map(|(start, end)| start..end).filter(|stretch| !stretch.is_empty()).collect())
+    }
+
+    /// The offset that the write's address has when its indices are 0. Once a loop is unrolled, the offsets that are
+    /// written no longer tell from which buffer it started.
+    fn start_of_indexing(&self, object: ObjectId, intent: Intent) -> Option<u64> {
+        let (code, mut address) = self.code.zip(intent.address)?;
+        let (mut start, mut has_index) = (0, false);
+        while let Some(Op::Address { base, offset, indices, .. }) = code.definition(address) {
+            (address, start, has_index) = (*base, start + i128::from(*offset), has_index || !indices.is_empty());
+        }
+        let Datum::Scalar(root) = self.peek(address).filter(|_| has_index)? else { return None };
+        let (_, offsets) = root.targets.all().iter().find(|(target, _)| *target == object)?;
+        u64::try_from(offsets.signed_bounds()?.0 + start).ok()
     }
 }

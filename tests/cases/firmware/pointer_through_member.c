@@ -54,7 +54,24 @@ static void fill_within(uint8_t *bytes, unsigned count) {
     bytes[index] = DATA;
 }
 
+static void fill_beyond(uint8_t *bytes, unsigned count) {
+  for (unsigned index = 0; index < count; index++)
+    bytes[index] = DATA; // alarm: out-of-bounds
+}
+
+// A copy that starts at the structure is meant for its pointers too.
+static void copy(uint8_t *to, const uint8_t *from) {
+  for (unsigned index = 0; index < sizeof frame; index++)
+    to[index] = from[index];
+}
+
 int main(void) {
+  static const uint8_t blank[sizeof frame];
+  if (DATA & 1) {
+    copy((uint8_t *)&frame, blank);
+    *frame.sum = 1; // alarm: null-dereference
+  }
+  fill_beyond(frame.bytes, DATA % 12);
   fill_within(frame.bytes, DATA % 9);
   // An overrun from an array onto a pointer is reported and cut short, whoever makes it.
   uint8_t *some = frame.bytes;
