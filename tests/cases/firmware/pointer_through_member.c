@@ -69,7 +69,7 @@ int main(void) {
   static const uint8_t blank[sizeof frame];
   if (DATA & 1) {
     copy((uint8_t *)&frame, blank);
-    *frame.sum = 1; // alarm: null-dereference
+    return 100 / (frame.sum != 0); // alarm: division-by-zero
   }
   fill_beyond(frame.bytes, DATA % 12);
   fill_within(frame.bytes, DATA % 9);
