@@ -26,6 +26,8 @@ const UNCLEARED: [&str; 12] = [
 ];
 /// Parts of the names of the sections, and of their bounds, that list constructors and destructors.
 const CONSTRUCTOR_LISTS: [&str; 6] = ["init_array", "fini_array", "ctors", "dtors", "ctor_list", "dtor_list"];
+/// Models in C mark their variables with sections that no linker sees.
+const MODEL_SECTIONS: &str = "__TP,";
 /// The first or last word of a linker symbol.
 const BOUNDS: [&str; 20] = [
     "start", "end", "begin", "stop", "top", "bottom", "limit", "base", "size", "load", "loadaddr", "lma", "vma",
@@ -40,7 +42,8 @@ pub fn lists_constructors(name: &str) -> bool {
 /// Gives any value to the variables that start-up code leaves as they are.
 pub fn forget_uncleared(program: &mut Program, symbols: &Symbols) {
     let mut trusted = Vec::new();
-    for (site, attributes) in symbols.attributes.iter().filter(|(_, attributes)| !attributes.section.is_empty()) {
+    let is_placed = |section: &str| !section.is_empty() && !section.starts_with(MODEL_SECTIONS);
+    for (site, attributes) in symbols.attributes.iter().filter(|(_, attributes)| is_placed(&attributes.section)) {
         let Site { kind: SiteKind::Global(global @ Global { constant: false, .. }), bytes: Some(bytes), .. } =
             &mut program.sites[*site]
         else {
