@@ -27,6 +27,7 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
         volatile: access.volatile,
         in_flash: access.in_flash,
         is_scalar: false,
+        loads_pointer: false,
         stored: None,
         is_ordered: access.atomic.is_some_and(|own| own == order || own == Ordering::AcquireRelease),
         address: Some(address),
@@ -197,7 +198,8 @@ impl<'a> Interpreter<'a> {
         (result, ty): (Option<ValueId>, Type),
     ) -> Option<Datum> {
         let bytes = stored_bytes(self.program, ty);
-        let intent = Intent { is_scalar: true, ..intent_of(code, address, access, false) };
+        let intent =
+            Intent { is_scalar: true, loads_pointer: ty == Type::Pointer, ..intent_of(code, address, access, false) };
         let places = self.resolve_operand(code, state, address, Extent::exactly(bytes), intent)?;
         if let Some(value) = self.device_value(&places, ty) {
             return Some(value.into());

@@ -32,6 +32,7 @@ pub(in crate::interpret) struct Intent {
     pub in_flash: bool,
     /// It is one load or store instruction.
     pub is_scalar: bool,
+    pub loads_pointer: bool,
     /// The operand that a store writes.
     pub stored: Option<Operand>,
     /// It acquires or releases.
@@ -61,6 +62,8 @@ pub(in crate::interpret) struct Places {
 
 #[derive(Default)]
 struct Faults {
+    /// Unlike `outside`, this is also set while nothing is reported.
+    is_beside_object: bool,
     dead: Option<ObjectId>,
     read_only: Option<ObjectId>,
     not_data: Option<ObjectId>,
@@ -96,6 +99,7 @@ impl Intent {
         volatile: false,
         in_flash: false,
         is_scalar: false,
+        loads_pointer: false,
         stored: None,
         is_ordered: false,
         address: None,
@@ -224,11 +228,16 @@ impl<'a> Interpreter<'a> {
         }
         places.pointer = Value { unset: 0, dangling: false, near_null: false, ..places.pointer.with_int(fixed) };
         let may_pass = !places.pointer.is_empty() || extent.min == 0;
+        // A microcontroller does not trap beside an object. A pointer from there is not followed, as it could be any.
+        let strays = self.program.target.processor.is_some()
+            && faults.is_beside_object
+            && intent.is_scalar
+            && !intent.loads_pointer;
         if self.recording {
             self.report_access(pointer, extent, intent, (may_pass, places.anywhere), faults);
         }
         let may_not_trap = pointer.targets.has_addresses() || pointer.dangling || pointer.unset != 0;
-        let survives = !may_pass && may_not_trap && self.program.survives_bad_accesses;
+        let survives = !may_pass && may_not_trap && (self.program.survives_bad_accesses || strays);
         places.outside |= survives;
         if extent.min == 0 || survives {
             places.pointer = pointer.clone();
@@ -309,6 +318,7 @@ impl<'a> Interpreter<'a> {
         if low >= 0 && high + i128::from(extent.max) <= smallest.into() {
             return Some((largest, *offsets));
         }
+        faults.is_beside_object = true;
         if self.recording && !intent.is_inside && !self.stays_inside(state, object, intent, extent.max) {
             faults.outside = Some((object, *offsets, (smallest, largest)));
         }
