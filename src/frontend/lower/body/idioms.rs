@@ -134,3 +134,17 @@ pub fn is_accessed(address: Value) -> bool {
         _ => false,
     })
 }
+
+/// Whether a variable takes the address, and straight-line code then accesses what it points to: `p = &a[i]; p->n++`.
+pub fn is_accessed_through_variable(address: Value) -> bool {
+    let is_store_to = |one: Value, variable: Value| one.is(Opcode::LLVMStore) && one.operand(1) == variable;
+    let stores = address.users().filter(|user| user.is(Opcode::LLVMStore) && user.operand(0) == address);
+    stores.filter(|store| store.block() == address.block() && store.operand(1).is(Opcode::LLVMAlloca)).any(|store| {
+        let variable = store.operand(1);
+        let is_call = |one: Value| one.is(Opcode::LLVMCall) && one.intrinsic().is_none();
+        store
+            .following()
+            .take_while(|one| !is_call(*one) && !is_store_to(*one, variable))
+            .any(|one| one.is(Opcode::LLVMLoad) && one.operand(0) == variable && is_accessed(one))
+    })
+}

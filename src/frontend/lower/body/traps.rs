@@ -1,7 +1,7 @@
 //! The checks that `-fsanitize-trap` adds. Each is a branch to a trap, and is folded into a checked operation.
 
 use super::Builder;
-use super::idioms::is_accessed;
+use super::idioms::{is_accessed, is_accessed_through_variable};
 use crate::frontend::llvm::{Block, IntPredicate, Opcode, Value};
 use crate::ir::{Check, Fault, Op, Type};
 
@@ -74,8 +74,9 @@ impl<'m> Builder<'_, 'm> {
             Fault::Bounds if is_bounded_above(condition) => {
                 let (index, length) = (self.operand(condition.operand(0)), self.operand(condition.operand(1)));
                 // clang allows it wherever it does not know of an access, as in the copy of a structure.
+                let is_used = |address| is_accessed(address) || is_accessed_through_variable(address);
                 let allows_end = condition.int_predicate() == IntPredicate::LLVMIntULE
-                    && (self.draft.is_optimized || !element_address(next).is_some_and(is_accessed));
+                    && (self.draft.is_optimized || !element_address(next).is_some_and(is_used));
                 self.effect(Op::Check(Check::Index { index, length, allows_end }));
             }
             _ => self.require_truth(condition, fault),
