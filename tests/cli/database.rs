@@ -38,6 +38,21 @@ fn commands_arguments_and_response_files_give_their_flags() {
 }
 
 #[test]
+fn fortified_headers_do_not_take_a_finding_from_its_call() {
+    let source = "#include <string.h>\nchar name[4];\nint main(int count, char **) { memset(name, 0, count); }\n";
+    let project = Project::with("main.c", source);
+    project.write(
+        "string.h",
+        "void *memset(void *, int, unsigned long);\n#if _FORTIFY_SOURCE\n\
+        static void *checked(void *to, int byte, unsigned long count) { return memset(to, byte, count); }\n\
+        #define memset checked\n#endif\n",
+    );
+    let command = "cc -std=c23 -I. -O2 -D_FORTIFY_SOURCE=2 -c main.c";
+    let project = with_database(project, json!([{ "directory": "..", "file": "main.c", "command": command }]));
+    assert_eq!(project.findings("-p build"), ["out-of-bounds main.c:3:32"]);
+}
+
+#[test]
 fn a_cross_gcc_gives_its_target_its_enumerations_and_its_headers() {
     let source = "#include <stdio.h>\nenum mode { OFF, ON };\n\
         _Static_assert(sizeof(long) == 4 && sizeof(enum mode) == 1 && __ARM_ARCH == 7 && FROM_NEWLIB, \"\");\n\
@@ -46,7 +61,9 @@ fn a_cross_gcc_gives_its_target_its_enumerations_and_its_headers() {
         compiled_by(source, "tools/bin/arm-none-eabi-gcc -mcpu=cortex-m4 -mthumb --specs=nano.specs -c main.c");
     project.write_script("tools/bin/arm-none-eabi-gcc", "touch ran");
     project.write("tools/arm-none-eabi/include/stdio.h", "#define FROM_NEWLIB 1\n");
-    project.check("-p build").exits(0).prints("assumptions  none");
+    let report = project.check("-p build --format json").exits(0).json();
+    let assumptions = report["assumptions"].as_array().unwrap();
+    assert!(matches!(&assumptions[..], [only] if only.to_string().contains("one core runs the program")), "{report}");
     assert!(!project.path("ran").exists());
 }
 

@@ -69,7 +69,11 @@ pub fn translate(entry: &Entry, has_target: bool) -> Result<Translation> {
         } else if let Some((flag, path)) = pair_from(PATH_FLAGS) {
             translation.push(flag, located(flag, path, &entry.directory));
         } else if let Some((flag, value)) = pair_from(VALUE_FLAGS) {
-            translation.push(flag, value.into());
+            // Its wrappers check less than the analysis does, and would move findings into the library's headers.
+            match value.starts_with("_FORTIFY_SOURCE") {
+                true => dropped.push(value),
+                false => translation.push(flag, value.into()),
+            }
         } else if is_in(KEPT, word) {
             translation.flags.push(word.into());
         } else if is_in(HARMLESS, word) {
