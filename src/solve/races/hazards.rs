@@ -36,6 +36,13 @@ impl Judge<'_> {
         let is_lost = is_cut_short || either(&|update, other| self.overwrites(other, update));
         Some(Hazard::Race(match (own.manner, its.manner) {
             (Manner::Device, Manner::Device) if is_cut_short => RaceKind::LostUpdate,
+            (Manner::Device, Manner::Device) if either(&|one, _| self.is_wide(one)) => {
+                if own.kind().writes() && its.kind().writes() {
+                    RaceKind::ConflictingWrites
+                } else {
+                    RaceKind::TornRead
+                }
+            }
             (Manner::Device, _) | (_, Manner::Device) => return None,
             _ if either(&|one, _| one.kind() == AccessKind::Free) => RaceKind::EndOfLife,
             _ if is_lost => RaceKind::LostUpdate,
@@ -47,6 +54,11 @@ impl Judge<'_> {
             _ if !either(&|one, _| one.width().is_some_and(|width| width <= self.word_bytes)) => RaceKind::TornRead,
             _ => RaceKind::UnorderedRead,
         }))
+    }
+
+    /// A load or store that takes several instructions.
+    fn is_wide(&self, access: &Node) -> bool {
+        access.width().is_some_and(|width| width > self.word_bytes)
     }
 
     /// The write can fall between the load and the store of an update.

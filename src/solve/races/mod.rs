@@ -176,7 +176,7 @@ fn wild_race<'a>(
 pub(super) fn exist(environment: &Environment, by_object: &BTreeMap<ObjectId, Vec<Touch>>) -> bool {
     by_object.values().any(|touches| {
         let nodes = nodes_of(touches, &[]);
-        let judge = Judge { environment, nodes: &nodes, word_bytes: 0 };
+        let judge = Judge { environment, nodes: &nodes, word_bytes: u64::MAX };
         overlapping(&nodes).any(|(own, its)| matches!(judge.hazard(&nodes[own], &nodes[its]), Some(Hazard::Race(_))))
     })
 }

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Touch;
 use crate::interpret::{AccessKind, Prepared};
 use crate::ir::{
-    BlockId, Call, Constant, Definer, Definition, FunctionId, Loc, Op, Operand, SiteId, Terminator, ValueId,
+    BlockId, Body, Call, Constant, Definer, Definition, Dominators, FunctionId, Loc, Op, Operand, SiteId, Terminator,
+    ValueId,
 };
 use crate::sync::ThreadId;
 
@@ -36,11 +37,14 @@ struct Flows<'a> {
 pub(super) struct Updates<'a> {
     prepared: &'a Prepared<'a>,
     flows: OnceCell<Flows<'a>>,
+    /// By function.
+    dominators: Vec<OnceCell<Dominators>>,
 }
 
 impl<'a> Updates<'a> {
     pub fn new(prepared: &'a Prepared<'a>) -> Self {
-        Self { prepared, flows: OnceCell::new() }
+        let dominators = prepared.program.functions.keys().map(|_| OnceCell::new()).collect();
+        Self { prepared, flows: OnceCell::new(), dominators }
     }
 
     /// For each of the accesses to one object.
@@ -91,6 +95,7 @@ impl<'a> Updates<'a> {
                     // A volatile variable is no temporary, and its flows would tie all shared words together.
                     let cell = self.cell(function, address).filter(|_| !access.volatile);
                     waiting.extend(cell.and_then(|cell| self.flows().stores.get(&cell)).into_iter().flatten());
+                    self.follow_indices(function, address, waiting);
                     return Some(instruction.loc);
                 }
                 instruction.op.for_each_operand(|operand| waiting.push((function, operand)));
@@ -132,11 +137,28 @@ impl<'a> Updates<'a> {
             let argument = |(caller, call): &(FunctionId, &Call)| Some((*caller, call.arguments.get(position)?.value));
             waiting.extend(calls(Some(function)).chain(indirect).filter_map(argument));
         }
-        for block in body.blocks.values() {
-            let edges = block.terminator.edges().filter(|edge| edge.target == owner);
-            waiting.extend(edges.map(|edge| (function, edge.arguments[position])));
+        let mut from = Vec::new();
+        for (id, block) in &body.blocks {
+            for edge in block.terminator.edges().filter(|edge| edge.target == owner) {
+                waiting.push((function, edge.arguments[position]));
+                from.push(id);
+            }
         }
+        let dominators = self.dominators[function.as_u32() as usize].get_or_init(|| Dominators::new(body));
+        waiting.extend(deciding_conditions(body, dominators, &from).into_iter().map(|condition| (function, condition)));
         Some(())
+    }
+
+    /// An element of a table depends on its index, as in `phase = next[phase]`.
+    fn follow_indices(&self, function: FunctionId, mut address: Operand, waiting: &mut Vec<Term>) {
+        let Some((body, flow)) = self.prepared.body(function) else { return };
+        while let Operand::Value(value) = address
+            && let Definer::Instruction(block, index) = flow.definitions[value]
+            && let Op::Address { base, indices, .. } = &body.blocks[block].instructions[index as usize].op
+        {
+            waiting.extend(indices.iter().map(|(index, _)| (function, *index)));
+            address = *base;
+        }
     }
 
     fn may_be_called(&self, function: FunctionId, call: &Call) -> bool {
@@ -187,4 +209,16 @@ impl<'a> Updates<'a> {
             flows
         })
     }
+}
+
+/// The conditions that choose from which of these blocks their common successor is entered.
+fn deciding_conditions(body: &Body, dominators: &Dominators, blocks: &[BlockId]) -> Vec<Operand> {
+    let fork = blocks.iter().copied().reduce(|first, second| dominators.common(first, second));
+    let Some(fork) = fork.filter(|_| blocks.len() > 1) else { return Vec::new() };
+    let below = blocks.iter().flat_map(|block| dominators.chain(*block).take_while(|one| *one != fork));
+    let condition = |block: BlockId| match body.blocks[block].terminator {
+        Terminator::Branch { condition, .. } | Terminator::Switch { value: condition, .. } => Some(condition),
+        _ => None,
+    };
+    below.chain([fork]).filter_map(condition).collect()
 }
