@@ -11,7 +11,7 @@ fn a_finding_has_the_fields_that_gitlab_requires() {
     let run = project.run("mkdir .git && cd src && threadproof check main.c --format gitlab --report json=../all.json");
     let expected = json!([{
         "check_name": "data-race",
-        "description": "threads may race on `total`: write by thread `worker`, holding no lock; \
+        "description": "threads may race on `total` (unsynchronized read): write by thread `worker`, holding no lock; \
             main.c:11: read by thread `main`, holding no lock",
         "fingerprint": project.read_json("all.json")["findings"][0]["fingerprint"],
         "severity": "major",
