@@ -21,6 +21,7 @@ mod optimize;
 mod overflow;
 mod prepare;
 mod reader;
+mod request;
 mod screen;
 mod startup;
 mod stream;
@@ -28,7 +29,8 @@ mod text;
 
 pub use config::Config;
 pub use database::{Build, Selection};
-pub use driver::{Request, cflags, load};
+pub use driver::{cflags, load};
+pub use request::Request;
 pub use screen::{SCREEN_COMMAND, screen_here};
 pub use text::read_text;
 

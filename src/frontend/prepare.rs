@@ -10,11 +10,11 @@ use rayon::prelude::*;
 
 use super::clang::Clang;
 use super::compile::{Compiler, Overflow};
-use super::driver::Request;
 use super::input::{self, Kind};
 use super::link::{Origin, Placement, Role, Unit};
 use super::optimize::Optimization;
 use super::reader::Reader;
+use super::request::Request;
 use super::screen::Screened;
 use super::text::listed;
 use super::{archive, headers, overflow, screen};

@@ -14,9 +14,9 @@ use anyhow::Result;
 use super::directives::{Directives, subjects, words};
 use crate::frontend::clang::Clang;
 use crate::frontend::compile::Compiler;
-use crate::frontend::driver::Request;
 use crate::frontend::input::Input;
 use crate::frontend::reader::Reader;
+use crate::frontend::request::Request;
 use crate::frontend::{headers, llvm};
 
 const QUERIES: [&str; 2] = ["tp_macro", "tp_has_macro"];

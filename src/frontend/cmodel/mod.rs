@@ -20,12 +20,12 @@ use self::directives::Directives;
 use self::kernel::Kernel;
 use self::macros::Macros;
 use self::symbols::{Missing, defines_any, imported, missing_functions};
-use super::driver::Request;
 use super::input::{self, Input};
 use super::interface::Interface;
 use super::link::{self, Machine, Origin, Unit};
 use super::model::EMBEDDED;
 use super::reader::{self, Reader};
+use super::request::Request;
 use crate::finding::Scheduler;
 
 /// A folder of `runtime-model/` is a C model if it has this file, which includes the others.

@@ -3,9 +3,11 @@
 mod access;
 mod describe;
 mod devices;
+mod faults;
 mod heap;
 mod inputs;
 mod instruction;
+mod intent;
 mod overruns;
 mod pool;
 mod publish;
@@ -14,5 +16,5 @@ mod sharing;
 mod stack;
 
 pub(super) use devices::{NULL_PAGE_BYTES, RegisterAccess};
+pub(super) use intent::{Extent, Intent, Places};
 pub(super) use pool::Pooling;
-pub(super) use resolve::{Extent, Intent, Places};

@@ -1,131 +1,18 @@
-//! From a pointer to the bytes that it may touch, with every check of an access.
+//! From a pointer to the bytes that it may touch.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::faults::Faults;
+use super::{Extent, Intent, Places};
 use crate::domain::{Int, Lattice, ObjectId, Storage, Value};
-use crate::finding::{AssumptionKind, Rule};
-use crate::interpret::checks::IS;
+use crate::finding::AssumptionKind;
 use crate::interpret::state::State;
 use crate::interpret::statics::{object_of, site_of};
-use crate::interpret::{AccessKind, Complaint, Interpreter};
-use crate::ir::{Definition, Global, OUTSIDE_MEMORY, Operand, SiteKind};
-use crate::memory::{Block, Span, gcd};
-use crate::sync::Role;
-
-/// How many bytes an access takes: `min`, `min + step`, ..., `max`.
-#[derive(Clone, Copy)]
-pub(in crate::interpret) struct Extent {
-    pub min: u64,
-    pub max: u64,
-    pub step: u64,
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::interpret) struct Intent {
-    pub kind: AccessKind,
-    pub writes: bool,
-    pub alignment: u64,
-    pub volatile: bool,
-    /// It may read AVR's program memory.
-    pub in_flash: bool,
-    /// It is one load or store instruction.
-    pub is_scalar: bool,
-    pub loads_pointer: bool,
-    /// The operand that a store writes.
-    pub stored: Option<Operand>,
-    /// It acquires or releases.
-    pub is_ordered: bool,
-    pub address: Option<Operand>,
-    /// The number of bytes, where the instruction has it as an operand.
-    pub length: Option<Operand>,
-    pub role: Role,
-    /// Relations show that it stays in its object.
-    pub is_inside: bool,
-    /// The function names its own variable, which is then alive whatever happened to earlier ones of its kind.
-    pub is_own_variable: bool,
-}
-
-/// The valid part of an access.
-pub(in crate::interpret) struct Places {
-    pub spots: SmallVec<[(ObjectId, Span); 1]>,
-    /// It may touch any escaped object.
-    pub anywhere: bool,
-    /// It may touch a device or the C library's own memory.
-    pub outside: bool,
-    /// It may touch a device.
-    pub on_device: bool,
-    /// The pointer, in the executions that go on.
-    pub pointer: Value,
-}
-
-#[derive(Default)]
-struct Faults {
-    /// Unlike `outside`, this is also set while nothing is reported.
-    is_beside_object: bool,
-    dead: Option<ObjectId>,
-    read_only: Option<ObjectId>,
-    not_data: Option<ObjectId>,
-    in_flash: Option<ObjectId>,
-    outside: Option<(ObjectId, Int, (u64, u64))>,
-    misaligned: Option<(ObjectId, Int)>,
-}
-
-impl Extent {
-    pub const fn exactly(bytes: u64) -> Self {
-        Self::between(bytes, bytes)
-    }
-
-    pub const fn between(min: u64, max: u64) -> Self {
-        Self { min, max, step: 1 }
-    }
-
-    /// The integer is unsigned, and as wide as a pointer.
-    pub fn of(bytes: &Int, largest: u64) -> Self {
-        let (min, max) = bytes.unsigned_bounds().unwrap_or_default();
-        let clamp = |bytes: u128| bytes.min(u128::from(largest) + 1) as u64;
-        let step =
-            if max > largest.into() { 1 << bytes.stride().trailing_zeros().min(4) } else { clamp(bytes.stride()) };
-        Self { min: clamp(min), max: clamp(max), step: gcd(step, clamp(min)).max(1) }
-    }
-}
-
-impl Intent {
-    pub const READ: Self = Self {
-        kind: AccessKind::Read,
-        writes: false,
-        alignment: 1,
-        volatile: false,
-        in_flash: false,
-        is_scalar: false,
-        loads_pointer: false,
-        stored: None,
-        is_ordered: false,
-        address: None,
-        length: None,
-        role: Role::Plain,
-        is_inside: false,
-        is_own_variable: false,
-    };
-    pub const WRITE: Self = Self { kind: AccessKind::Write, writes: true, ..Self::READ };
-
-    pub fn silent(self) -> Self {
-        Self { kind: AccessKind::Silent, ..self }
-    }
-}
-
-impl Places {
-    /// The one concrete place that it certainly is.
-    pub fn exact(&self) -> Option<(ObjectId, Span)> {
-        match self.spots[..] {
-            [(object, span)] if object.is_single() && span.is_single() && !self.anywhere && !self.outside => {
-                Some((object, span))
-            }
-            _ => None,
-        }
-    }
-}
+use crate::interpret::{AccessKind, Interpreter};
+use crate::ir::{Definition, Global, OUTSIDE_MEMORY, SiteKind};
+use crate::memory::{Block, Span};
 
 impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn block<'s>(&mut self, state: &'s State, object: ObjectId) -> Option<&'s Arc<Block>>
@@ -378,92 +265,5 @@ impl<'a> Interpreter<'a> {
                 .extend(part.map(|part| (object, Span { bytes: part.bytes.min(stretch.end - part.first), ..part })));
         }
         Some(valid)
-    }
-
-    fn report_access(
-        &mut self,
-        pointer: &Value,
-        extent: Extent,
-        intent: Intent,
-        (may_pass, is_wild): (bool, bool),
-        faults: Faults,
-    ) {
-        let access = |this: &Self| this.access_name(intent.address, extent.max);
-        let base = |this: &Self| {
-            let code = this.prepared.code(this.here.function);
-            this.operand_name(intent.address.zip(code).map(|(address, code)| code.root(address)), "the pointer")
-        };
-        let verb = if intent.writes { ("may write", "writes") } else { ("may read", "reads") };
-        let is_null = pointer.near_null || pointer.number_bits().may_be_zero();
-        // An unknown address is one cause, though it may be null among all else.
-        let is_null = is_null && !(is_wild && pointer.number_bits().is_top()) && !self.is_from_library(pointer);
-        if is_null || !intent.is_own_variable && !matches!(intent.address, Some(Operand::Constant(_))) {
-            let is_only_null =
-                !pointer.targets.has_addresses() && !pointer.dangling && !pointer.number_bits().may_be_nonzero();
-            self.check(Rule::NullDereference, !is_only_null || extent.min == 0, is_null, |this| {
-                Complaint::new(&base(this), IS, "null").label(format!("{} through it here", verb.1)).blame(pointer)
-            });
-        }
-        if pointer.dangling || faults.dead.is_some() || pointer.targets.objects().any(ObjectId::is_dynamic) {
-            self.check(Rule::DanglingPointer, may_pass, pointer.dangling || faults.dead.is_some(), |this| {
-                let what = match faults.dead {
-                    Some(object) if object.storage() == Storage::Heap => {
-                        format!("{} after it is freed", this.prepared.object_name(object))
-                    }
-                    Some(object) => format!("{} after the end of its lifetime", this.prepared.object_name(object)),
-                    None => "an object after the end of its lifetime".to_owned(),
-                };
-                Complaint::new(&access(this), verb, &what).blame(pointer)
-            });
-        }
-        let is_invalid = is_wild || faults.read_only.or(faults.not_data).or(faults.in_flash).is_some();
-        if is_invalid || intent.writes {
-            self.check(Rule::InvalidPointer, may_pass, is_invalid, |this| {
-                match (faults.read_only, faults.not_data, faults.in_flash) {
-                    (Some(object), ..) => Complaint::new(
-                        &access(this),
-                        verb,
-                        &format!("to {}, which is constant", this.prepared.object_name(object)),
-                    ),
-                    (.., Some(object)) => Complaint::new(
-                        &access(this),
-                        verb,
-                        &format!("{} as data, but it is in program memory", this.prepared.object_name(object)),
-                    ),
-                    (_, Some(object), _) => Complaint::new(
-                        &access(this),
-                        verb,
-                        &format!("{}, which is not data", this.prepared.object_name(object)),
-                    ),
-                    _ => Complaint::new(&base(this), ("may point", "points"), "to no known object")
-                        .label(format!("{} through it here", verb.1)),
-                }
-                .blame(pointer)
-            });
-        }
-        self.check(Rule::OutOfBounds, may_pass, faults.outside.is_some(), |this| {
-            let Some((object, offsets, size)) = faults.outside else { unreachable!("it fails only with a culprit") };
-            Complaint::new(&access(this), verb, &format!("outside {}", this.prepared.object_name(object)))
-                .label(this.extent_label(&offsets, Some((extent.min, extent.max)), size))
-                .blame(pointer)
-        });
-        if intent.alignment > 1 {
-            let is_certain = faults.misaligned.is_some_and(|(object, offsets)| {
-                offsets.count() == 1
-                    && self.alignment_of(object) >= intent.alignment
-                    && pointer.only_address().is_some()
-            });
-            self.check(Rule::MisalignedAccess, !is_certain, faults.misaligned.is_some(), |this| {
-                let Some((object, offsets)) = faults.misaligned else { unreachable!("it fails only with a culprit") };
-                let (name, has) = (this.prepared.object_name(object), this.alignment_of(object));
-                Complaint::new(&access(this), IS, "misaligned")
-                    .label(format!(
-                        "needs {}-byte alignment, at offset {} of {name}, which is aligned to {has}",
-                        intent.alignment,
-                        offsets.describe(true)
-                    ))
-                    .blame(pointer)
-            });
-        }
     }
 }

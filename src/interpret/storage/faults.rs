@@ -1,0 +1,109 @@
+//! What may be wrong with an access, as findings.
+
+use super::{Extent, Intent};
+use crate::domain::{Int, ObjectId, Storage, Value};
+use crate::finding::Rule;
+use crate::interpret::checks::IS;
+use crate::interpret::{Complaint, Interpreter};
+use crate::ir::Operand;
+
+#[derive(Default)]
+pub(super) struct Faults {
+    /// Unlike `outside`, this is also set while nothing is reported.
+    pub is_beside_object: bool,
+    pub dead: Option<ObjectId>,
+    pub read_only: Option<ObjectId>,
+    pub not_data: Option<ObjectId>,
+    pub in_flash: Option<ObjectId>,
+    pub outside: Option<(ObjectId, Int, (u64, u64))>,
+    pub misaligned: Option<(ObjectId, Int)>,
+}
+
+impl Interpreter<'_> {
+    pub(super) fn report_access(
+        &mut self,
+        pointer: &Value,
+        extent: Extent,
+        intent: Intent,
+        (may_pass, is_wild): (bool, bool),
+        faults: Faults,
+    ) {
+        let access = |this: &Self| this.access_name(intent.address, extent.max);
+        let base = |this: &Self| {
+            let code = this.prepared.code(this.here.function);
+            this.operand_name(intent.address.zip(code).map(|(address, code)| code.root(address)), "the pointer")
+        };
+        let verb = if intent.writes { ("may write", "writes") } else { ("may read", "reads") };
+        let is_null = pointer.near_null || pointer.number_bits().may_be_zero();
+        // An unknown address is one cause, though it may be null among all else.
+        let is_null = is_null && !(is_wild && pointer.number_bits().is_top()) && !self.is_from_library(pointer);
+        if is_null || !intent.is_own_variable && !matches!(intent.address, Some(Operand::Constant(_))) {
+            let is_only_null =
+                !pointer.targets.has_addresses() && !pointer.dangling && !pointer.number_bits().may_be_nonzero();
+            self.check(Rule::NullDereference, !is_only_null || extent.min == 0, is_null, |this| {
+                Complaint::new(&base(this), IS, "null").label(format!("{} through it here", verb.1)).blame(pointer)
+            });
+        }
+        if pointer.dangling || faults.dead.is_some() || pointer.targets.objects().any(ObjectId::is_dynamic) {
+            self.check(Rule::DanglingPointer, may_pass, pointer.dangling || faults.dead.is_some(), |this| {
+                let what = match faults.dead {
+                    Some(object) if object.storage() == Storage::Heap => {
+                        format!("{} after it is freed", this.prepared.object_name(object))
+                    }
+                    Some(object) => format!("{} after the end of its lifetime", this.prepared.object_name(object)),
+                    None => "an object after the end of its lifetime".to_owned(),
+                };
+                Complaint::new(&access(this), verb, &what).blame(pointer)
+            });
+        }
+        let is_invalid = is_wild || faults.read_only.or(faults.not_data).or(faults.in_flash).is_some();
+        if is_invalid || intent.writes {
+            self.check(Rule::InvalidPointer, may_pass, is_invalid, |this| {
+                match (faults.read_only, faults.not_data, faults.in_flash) {
+                    (Some(object), ..) => Complaint::new(
+                        &access(this),
+                        verb,
+                        &format!("to {}, which is constant", this.prepared.object_name(object)),
+                    ),
+                    (.., Some(object)) => Complaint::new(
+                        &access(this),
+                        verb,
+                        &format!("{} as data, but it is in program memory", this.prepared.object_name(object)),
+                    ),
+                    (_, Some(object), _) => Complaint::new(
+                        &access(this),
+                        verb,
+                        &format!("{}, which is not data", this.prepared.object_name(object)),
+                    ),
+                    _ => Complaint::new(&base(this), ("may point", "points"), "to no known object")
+                        .label(format!("{} through it here", verb.1)),
+                }
+                .blame(pointer)
+            });
+        }
+        self.check(Rule::OutOfBounds, may_pass, faults.outside.is_some(), |this| {
+            let Some((object, offsets, size)) = faults.outside else { unreachable!("it fails only with a culprit") };
+            Complaint::new(&access(this), verb, &format!("outside {}", this.prepared.object_name(object)))
+                .label(this.extent_label(&offsets, Some((extent.min, extent.max)), size))
+                .blame(pointer)
+        });
+        if intent.alignment > 1 {
+            let is_certain = faults.misaligned.is_some_and(|(object, offsets)| {
+                offsets.count() == 1
+                    && self.alignment_of(object) >= intent.alignment
+                    && pointer.only_address().is_some()
+            });
+            self.check(Rule::MisalignedAccess, !is_certain, faults.misaligned.is_some(), |this| {
+                let Some((object, offsets)) = faults.misaligned else { unreachable!("it fails only with a culprit") };
+                let (name, has) = (this.prepared.object_name(object), this.alignment_of(object));
+                Complaint::new(&access(this), IS, "misaligned")
+                    .label(format!(
+                        "needs {}-byte alignment, at offset {} of {name}, which is aligned to {has}",
+                        intent.alignment,
+                        offsets.describe(true)
+                    ))
+                    .blame(pointer)
+            });
+        }
+    }
+}
