@@ -2,6 +2,9 @@
 
 use super::{FunctionId, SiteId};
 
+/// The lines of a Cortex-M's peripherals.
+pub const NVIC_LINES: std::ops::Range<u16> = 16..512;
+
 #[derive(Debug, Default)]
 pub struct Roots {
     /// The target has no operating system.
@@ -19,6 +22,10 @@ pub struct Roots {
     /// The functions and variables that something other than C refers to.
     pub kept: Vec<SiteId>,
     pub regions: Vec<Region>,
+    /// Where the vector table is not given, the unused functions that it may hold under names of no known convention.
+    pub possible_handlers: Vec<FunctionId>,
+    /// In that case, the line of each handler that is known, be it idle or declared.
+    pub handled_lines: Vec<Option<u16>>,
 }
 
 /// A reason to think that the hardware, a kernel or a library calls a function.

@@ -6,11 +6,21 @@ use rustc_hash::FxHashSet;
 
 use super::rounds::Solution;
 use super::wording::Wording;
-use crate::finding::{Gap, Place};
-use crate::ir::{FunctionId, Loc, Need, Program, Sign};
+use crate::finding::{Assumption, AssumptionKind, Gap, Place};
+use crate::ir::{FunctionId, Loc, NVIC_LINES, Need, Program, Sign};
 use crate::sync::ThreadId;
 
 const REMEDY: &str = "in threadproof.toml, list it under [threads] or [interrupts], or in `never-runs`";
+
+const MOST_NAMES: usize = 8;
+
+fn names(places: &[Place]) -> String {
+    let shown: Vec<String> = places.iter().take(MOST_NAMES).map(|place| format!("`{}`", place.function)).collect();
+    match places.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
 
 pub(super) struct Coverage<'a> {
     wording: &'a Wording<'a>,
@@ -85,6 +95,56 @@ impl<'a> Coverage<'a> {
             }
     }
 
+    /// The functions that a missing vector table may hold, and that nothing has accounted for.
+    fn possible_handlers(&self) -> Vec<Place> {
+        let (program, roots) = (self.program, &self.program.roots);
+        self.places(|id| {
+            roots.possible_handlers.contains(&id)
+                && !self.reached.contains(&id)
+                && !roots.accounted.contains(&id)
+                && roots.signs.iter().all(|sign| sign.function != id)
+                && !program.does_nothing(id)
+        })
+    }
+
+    /// The program may enable more of the NVIC's lines than the known handlers can serve.
+    fn lacks_handler(&self) -> bool {
+        let (handled, threads) = (&self.program.roots.handled_lines, &self.solution.environment.threads);
+        let enablers = self.solution.summaries.values().flat_map(|summary| &summary.facts.enablers);
+        let lines = enablers.map(|enabler| enabler.line);
+        let open: BTreeSet<u16> =
+            lines.filter(|line| NVIC_LINES.contains(line) && !handled.contains(&Some(*line))).collect();
+        let creations = self.solution.summaries.keys().filter_map(|thread| threads.creation(*thread));
+        let declared = creations.filter(|one| one.activation.is_interrupt() && one.activation.vector().is_none());
+        open.len() > declared.count() + handled.iter().filter(|line| line.is_none()).count()
+    }
+
+    fn missing_handler(&self) -> Option<Gap> {
+        let places = self.possible_handlers();
+        (!places.is_empty() && self.lacks_handler()).then(|| Gap {
+            reason: format!(
+                "the program may enable an interrupt that has no known handler, and these unused functions are never \
+                 analysed: {}; add the file with the vector table, or in threadproof.toml list each under \
+                 [interrupts] or in `never-runs`",
+                names(&places)
+            ),
+            place: places.into_iter().next(),
+        })
+    }
+
+    /// Unknown code may enable a line too, but most programs have both such code and unused functions.
+    pub fn assumption(&self) -> Option<Assumption> {
+        let places = self.possible_handlers();
+        (!places.is_empty() && !self.lacks_handler()).then(|| Assumption {
+            kind: AssumptionKind::Model,
+            subject: format!(
+                "the vector table, which is not given, holds none of these unused functions: {}",
+                names(&places)
+            ),
+            place: places.into_iter().next(),
+        })
+    }
+
     /// One for each function that something outside the program may call, where the analysis has not covered that.
     pub fn gaps(&self) -> Vec<Gap> {
         let program = self.program;
@@ -113,6 +173,6 @@ impl<'a> Coverage<'a> {
             );
             gaps.insert(&program.entry, Gap { reason, place: Some(self.place(program.entry)) });
         }
-        gaps.into_values().collect()
+        gaps.into_values().chain(self.missing_handler()).collect()
     }
 }

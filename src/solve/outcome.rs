@@ -88,6 +88,7 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         multiple: solution.environment.is_multiple(*thread),
     };
     let mut assumptions = assumptions(&wording, solution);
+    assumptions.extend(coverage.assumption());
     assumptions.extend(findings.iter().find(|finding| finding.rule == Rule::VolatileRace).map(|word| Assumption {
         kind: AssumptionKind::Model,
         subject: "an aligned volatile word is read or written in one instruction, which nothing interrupts".into(),

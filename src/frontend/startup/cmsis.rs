@@ -3,6 +3,7 @@
 /// The slot of the first peripheral's interrupt.
 pub const FIRST_INTERRUPT: u16 = 16;
 pub const RESET: &str = "Reset_Handler";
+pub const SYSTEM_INIT: &str = "SystemInit";
 
 const EXCEPTIONS: [(&str, u16); 10] = [
     ("NMI_Handler", 2),

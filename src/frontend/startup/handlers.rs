@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cmsis;
 use super::symbols::{Code, Symbols};
 use super::tables::Table;
+use super::{cmsis, opencm3};
 use crate::frontend::interface::Interrupt;
 use crate::frontend::text::listed;
-use crate::ir::{Definition, Expr, FunctionId, Handler, Primitive, Processor, Program, SiteKind};
+use crate::ir::{Definition, Expr, FunctionId, Handler, Primitive, Processor, Program, SiteId, SiteKind, Type};
 
 /// Each once, whether or not it does anything. Adds to `caveats` those that are not written in C.
 pub fn find(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &mut Vec<String>) -> Vec<Handler> {
@@ -16,6 +16,7 @@ pub fn find(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &mu
             let mut handlers = in_tables(program, symbols, tables, caveats);
             if tables.iter().all(|table| table.is_partial) {
                 handlers.extend(by_cmsis_name(program, symbols, &handlers));
+                handlers.extend(by_opencm3_name(program, symbols, &handlers));
             }
             handlers
         }
@@ -73,6 +74,39 @@ fn by_cmsis_name(program: &Program, symbols: &Symbols, known: &[Handler]) -> Vec
             .then_some(at(line, *function))
     };
     symbols.exported.iter().filter_map(handler).collect()
+}
+
+fn by_opencm3_name(program: &Program, symbols: &Symbols, known: &[Handler]) -> Vec<Handler> {
+    let unused = unused_routines(program, symbols);
+    let handler = |(name, function): (&String, &FunctionId)| {
+        let line = opencm3::exception_named(name);
+        // Other programs give such names to functions that their handlers call, or that they register.
+        let is_handler = match line {
+            Some(_) => known.iter().all(|handler| handler.line != line),
+            None => opencm3::is_handler(name) && unused.contains(function),
+        };
+        let is_known = known.iter().any(|handler| handler.function == *function);
+        (is_handler && !is_known && program.functions[*function].signature.parameters.is_empty())
+            .then_some(at(line, *function))
+    };
+    symbols.exported.iter().filter_map(handler).collect()
+}
+
+/// The external `void f(void)` that nothing else names, in order. A table that is not given may hold them.
+pub fn unused_routines(program: &Program, symbols: &Symbols) -> Vec<FunctionId> {
+    let others = |site: SiteId| program.references(site).into_iter().filter(move |other| *other != site);
+    let named: FxHashSet<SiteId> = program.sites.keys().flat_map(others).collect();
+    let is_unused = |id: &FunctionId| {
+        let function = &program.functions[*id];
+        function.signature.parameters.is_empty()
+            && function.signature.result == Type::Void
+            && function.name != cmsis::SYSTEM_INIT
+            && !named.contains(&function.site)
+    };
+    let mut unused: Vec<FunctionId> = symbols.exported.values().copied().filter(is_unused).collect();
+    unused.sort_unstable();
+    unused.dedup();
+    unused
 }
 
 /// avr-libc's table refers to `__vector_N`, and in each slot that has none to `__vector_default`.

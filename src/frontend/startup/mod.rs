@@ -4,6 +4,7 @@ mod assembly;
 mod cmsis;
 mod handlers;
 mod memory;
+mod opencm3;
 mod reset;
 mod signs;
 mod symbols;
@@ -34,7 +35,8 @@ pub fn archive_roots(units: &[Unit], assembly: &[Listing]) -> Vec<String> {
     let mut roots: Vec<String> = wanted.chain(vectors.map(|(_, name)| name)).map(String::from).collect();
     for (index, unit) in units.iter().enumerate().filter(|(_, unit)| unit.placement.role != Role::Object) {
         let is_root = |symbol: &&Symbol| {
-            let is_named = cmsis::is_handler(&symbol.name) || symbol.name == cmsis::RESET;
+            let is_named =
+                cmsis::is_handler(&symbol.name) || opencm3::is_handler(&symbol.name) || symbol.name == cmsis::RESET;
             table_owner == Some(index)
                 || is_named && !is_table_given && table_owner.is_none()
                 || symbol.attributes.as_ref().is_some_and(|attributes| attributes.interrupt.is_some())
@@ -63,6 +65,11 @@ pub fn describe(program: &mut Program, symbols: &Symbols) {
     signs
         .extend(signs::by_attribute(program, symbols).into_iter().chain(signs::in_assembly(program, symbols, &tables)));
     signs.retain(|sign| !known.contains(&sign.function));
+    if is_cortex_m && tables.iter().all(|table| table.is_partial) {
+        let unused = handlers::unused_routines(program, symbols);
+        program.roots.possible_handlers = unused.into_iter().filter(|function| !known.contains(function)).collect();
+        program.roots.handled_lines = program.handlers.iter().map(|handler| handler.line).collect();
+    }
     signs.extend(settle_handlers(program));
 
     let kept = known.iter().chain(signs.iter().map(|sign| &sign.function)).map(|id| program.functions[*id].site);

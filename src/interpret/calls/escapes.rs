@@ -1,10 +1,15 @@
 //! Functions whose addresses leave the program, so that something may call them later.
 
-use crate::domain::Targets;
+use crate::domain::{Int, Targets};
 use crate::interpret::Interpreter;
+use crate::interpret::state::State;
 use crate::interpret::statics::object_of;
 use crate::interpret::storage::Places;
-use crate::ir::{Definition, FunctionId, Need, Op, Operand, Program, Region, Sign, SiteKind, Type, name_words};
+use crate::interpret::threads::LineBits;
+use crate::ir::{
+    Definition, FunctionId, NVIC_LINES, Need, Op, Operand, Program, Region, Sign, SiteKind, Type, name_words,
+};
+use crate::sync::Enabler;
 
 /// What the words of an unknown function's name say about the functions that it gets. The first list that has one counts.
 const PURPOSES: [(Purpose, &str); 4] = [
@@ -110,6 +115,20 @@ impl<'a> Interpreter<'a> {
         for function in self.functions_among(targets) {
             let reason = "its address is stored where a device or the processor reads it";
             self.note_escape(function, Need::OtherThread, reason.into());
+        }
+    }
+
+    /// Also those that have no handler, since each is a sign of one that was not recognised.
+    pub(in crate::interpret) fn note_enabled_lines(&mut self, state: &State, LineBits { first, bits }: &LineBits) {
+        if !self.recording || self.program.roots.possible_handlers.is_empty() {
+            return;
+        }
+        let may_be_set = |position: &u32| bits.and(&Int::constant(bits.bits(), 1 << position)).may_be_nonzero();
+        for position in (0..bits.bits()).filter(may_be_set).map(u128::from) {
+            let is_meant =
+                |line: &u16| u128::from(*line).checked_sub(position).is_some_and(|base| first.contains(base));
+            let enabler = |line| Enabler { line, thread: self.thread, running: state.config.running.clone() };
+            self.summary.facts.enablers.extend(NVIC_LINES.filter(is_meant).map(enabler));
         }
     }
 

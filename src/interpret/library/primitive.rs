@@ -258,7 +258,10 @@ impl<'a> Interpreter<'a> {
             Primitive::RaiseThreshold => self.set_threshold(state, Some(&int(0)), true),
             Primitive::ClearThreshold => self.set_threshold(state, None, false),
             Primitive::StartHandlers => self.start_handlers(state, (!arguments.is_empty()).then(lines).as_ref()),
-            Primitive::EnableLines => self.enable_lines(state, &lines()),
+            Primitive::EnableLines => {
+                self.note_enabled_lines(state, &lines());
+                self.enable_lines(state, &lines());
+            }
             Primitive::DisableLines => self.disable_lines(state, &lines()),
             _ => return self.run_byte_primitive(primitive, state, arguments),
         }
