@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::inputs::each_of;
 use super::{Intent, Places};
-use crate::domain::{Int, ObjectId, Origin, Targets, Value};
+use crate::domain::{Int, ObjectId, Origin, Storage, Targets, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
 use crate::interpret::code::Code;
@@ -171,6 +171,15 @@ impl<'a> Interpreter<'a> {
                 let name = self.prepared.part_name(object, spans.first().filter(|_| spans.len() == 1));
                 let subject = format!("a device that gets the address of {name} may write it, and nothing beside it");
                 self.assume(AssumptionKind::Device, &subject);
+                let end = match object.storage() {
+                    Storage::Stack => Some("its lifetime on the stack ends"),
+                    Storage::Heap => Some("it is freed"),
+                    Storage::Static | Storage::Thread => None,
+                };
+                if let Some(end) = end {
+                    let subject = format!("a device's transfer to or from {name} is over before {end}");
+                    self.assume(AssumptionKind::Device, &subject);
+                }
                 self.change_config(state, |settings| settings.has_lent_memory = true);
                 let buffers = spans.into_iter().map(|span| DeviceBuffer::new(object, span));
                 self.summary.facts.device_buffers.extend(buffers.filter(|_| self.recording));
