@@ -38,6 +38,14 @@ impl Interpreter<'_> {
         Self: 's,
     {
         let own = &self.block(state, object)?.contents;
+        if intent.volatile && self.may_be_reprogrammed(object) {
+            let any = Value::any(8).coming_from(Origin::Outside(self.here.loc.as_u32()));
+            let hull = Span::at(span.first, span.end() - span.first);
+            let mut contents = Contents::filled(own.order(), any, hull.bytes).placed(hull);
+            // The functions and variables that it names at first stay within reach.
+            contents.absorb(&own.selected(hull));
+            return Some(self.with_inputs(state, object, span, Cow::Owned(contents)));
+        }
         let Some(view) = self.view(state, object) else {
             return Some(self.with_inputs(state, object, span, Cow::Borrowed(own)));
         };

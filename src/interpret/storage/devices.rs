@@ -201,6 +201,15 @@ impl<'a> Interpreter<'a> {
         spans
     }
 
+    /// A constant lies in flash, which a programmer, a boot loader or the program itself may rewrite. A string literal
+    /// has no name by which to place or find it.
+    pub(super) fn may_be_reprogrammed(&self, object: ObjectId) -> bool {
+        self.program.roots.is_bare_metal
+            && self.prepared.site(object).is_some_and(|site| {
+                matches!(site.kind, SiteKind::Global(Global { constant: true, .. })) && !site.name.ends_with('"')
+            })
+    }
+
     pub(super) fn is_device_buffer(&self, object: ObjectId, span: &Span) -> bool {
         self.environment.facts.device_buffers_in(object).any(|buffer| buffer.overlaps(span))
     }
