@@ -11,7 +11,7 @@ use crate::domain::{Age, Merge, ObjectId, Storage, Targets, Value};
 use crate::interpret::state::State;
 use crate::interpret::{AccessKind, Interpreter};
 use crate::memory::{Block, Contents, Maybe, Rename, Renames, Span};
-use crate::sync::{Birth, Gate};
+use crate::sync::{Birth, Channel, Config, Effect, Gate, Priority, Source};
 
 impl Interpreter<'_> {
     /// Notes that `holder` may now point to the targets.
@@ -113,6 +113,7 @@ impl Interpreter<'_> {
             }
             if name.storage() == Storage::Stack && self.environment.facts.may_be_cancelled(self.thread) {
                 self.record_death(state, name);
+                self.record_cancellation(state, name);
             }
         }
     }
@@ -121,6 +122,18 @@ impl Interpreter<'_> {
     pub(super) fn record_death(&mut self, state: &mut State, object: ObjectId) {
         let intent = Intent { kind: AccessKind::Free, ..Intent::WRITE };
         self.record_write(state, object, Span::WHOLE, &Contents::empty(self.prepared.statics.order), intent);
+    }
+
+    /// The variable may end along with its thread at any later time, so no present lock or priority hides that.
+    pub(super) fn record_cancellation(&mut self, state: &mut State, object: ObjectId) {
+        if self.is_pooled(object) {
+            self.record_death(state, object);
+        } else if self.recording {
+            let config = Config::new(Vec::new(), state.config.running.clone(), Priority::UNKNOWN);
+            let contents = Contents::empty(self.prepared.statics.order);
+            let source = Source { thread: self.thread, config, channel: Channel::Write };
+            self.summary.interferences.add(object, source, Effect { contents, spans: Span::WHOLE.into(), frees: true });
+        }
     }
 
     /// Makes the object part of an older one, or with `None` ends it, and makes memory and registers follow.

@@ -218,6 +218,22 @@ impl Interpreter<'_> {
 
     /// Ends the variables of every call in progress.
     pub(in crate::interpret) fn end_frames(&mut self, state: &mut State) {
+        self.own_locals(state).into_iter().for_each(|object| self.end_lifetime(state, object));
+    }
+
+    /// A cancellation may end the published variables at any time, so also while a thread that has just started runs.
+    pub(in crate::interpret) fn expose_locals_to_cancellation(&mut self, state: &mut State) {
+        if !self.environment.facts.may_be_cancelled(self.thread) {
+            return;
+        }
+        for object in self.own_locals(state) {
+            if self.block(state, object).is_some_and(|block| block.alive.yes && block.shared.yes) {
+                self.record_cancellation(state, object);
+            }
+        }
+    }
+
+    fn own_locals(&mut self, state: &State) -> Vec<ObjectId> {
         self.footprint.reads_all = true;
         let pooled = self.pooling.iter().flat_map(|pooling| pooling.pool.memory.iter());
         let is_local = |object: &ObjectId| {
@@ -225,9 +241,7 @@ impl Interpreter<'_> {
                 && object.thread() == self.thread.0
                 && self.prepared.site(*object).is_some_and(|site| matches!(site.kind, SiteKind::Local))
         };
-        let locals: Vec<ObjectId> =
-            state.memory.iter().chain(pooled).map(|(object, _)| object).filter(is_local).collect();
-        locals.into_iter().for_each(|object| self.end_lifetime(state, object));
+        state.memory.iter().chain(pooled).map(|(object, _)| object).filter(is_local).collect()
     }
 
     /// Callers have no pointer into the frame, so only the result follows its end.

@@ -115,6 +115,7 @@ impl Interpreter<'_> {
     /// The thread has started, so what it and its descendants publish comes into being.
     pub(super) fn run_alongside(&mut self, state: &mut State, thread: ThreadId) {
         self.change_config(state, |settings| settings.running.insert(thread));
+        self.expose_locals_to_cancellation(state);
         let (threads, me) = (&self.environment.threads, self.thread);
         self.meet_births(state, |object, owner, _| {
             threads.descends_from(owner, thread) && !(owner == me && object.is_single())
