@@ -1,7 +1,7 @@
 // The kernel's objects. Each has a record of its own on the heap, which no other shares.
 //
 // The first word behind a handle points to the record. The handle of a dynamic object is its record, and that of a
-// static one is the program's buffer, as in the kernel. Only the macros below touch a record, so it never races.
+// static one is the program's buffer, as in the kernel. The macros below touch a record without racing.
 
 // AVR has functions in an address space of their own, which clang converts only by way of an integer.
 #define CODE(function) ((void *)(__UINTPTR_TYPE__)(function))

@@ -5,6 +5,8 @@ typedef void stream_callback(void *handle, base is_in_handler, void *woken);
 struct stream {
   struct object object;
   char has_messages;
+  // The kernel allows one writer and one reader at a time. Each writes its own byte plainly, so that two of them race.
+  char writer, reader;
   size_t capacity;
   // Those of all messages, and 0.
   size_t length;
@@ -59,7 +61,9 @@ static size_t capacity_of(void *handle) { return bounded(GET(((struct stream *)r
 static size_t send_bytes(void *handle, const void *data, size_t bytes, tick ticks, int is_from_isr, void *woken) {
   struct stream *stream = record_of(handle);
   size_t capacity = capacity_of(handle);
+  tp_write(&stream->writer, 1);
   int has_room = arrives_within(ticks), has_messages = GET(stream->has_messages);
+  check_storage(&stream->object);
   // A message needs room for its length too.
   if (has_messages && (!has_room || bytes > capacity || (capacity - bytes <= sizeof(tp_int) && tp_choice())))
     return 0;
@@ -78,7 +82,9 @@ static size_t send_bytes(void *handle, const void *data, size_t bytes, tick tick
 static size_t receive_bytes(void *handle, void *data, size_t room, tick ticks, int is_from_isr, void *woken) {
   struct stream *stream = record_of(handle);
   size_t capacity = capacity_of(handle);
+  tp_write(&stream->reader, 1);
   arrives_within(ticks);
+  check_storage(&stream->object);
   // Any notification of the task ends its wait.
   if (tp_choice() || room == 0)
     return 0;
