@@ -117,6 +117,8 @@ void tp_exit_thread(void);
 void tp_cancel(void *thread);
 void tp_restart(void *thread);
 void tp_suspend(void *thread);
+/* Whether any thread may call tp_cancel on the caller. */
+int tp_may_be_cancelled(void);
 /* A thread of equal priority may preempt this one after all. */
 void tp_slice(void *thread);
 /* Whether the analysis uses the priority scheduler. Under the other, masks protect nothing. */

@@ -16,6 +16,27 @@ static struct task *own_task(void) {
   return &foreign_task;
 }
 
+// The tasks in the program's own memory, and null.
+static TP_OWN struct task *static_tasks;
+
+// A switch of tasks uses the control block and the stack.
+static void check_task_memory(void *record) {
+  struct object *object = record;
+  void *buffer = GET_POINTER(object->buffer);
+  if (!buffer)
+    return;
+  check_storage(object);
+  tp_valid(buffer, 1);
+}
+
+static void check_own_memory(void) {
+  // Nothing orders a task's steps before its deletion, after which its memory is free for other uses.
+  if (tp_may_be_cancelled())
+    tp_assumption("the memory of a static FreeRTOS task that another task deletes lasts until then");
+  else
+    check_task_memory(own_task());
+}
+
 // Begins a call that is only for tasks. Tells whether the caller is a handler all the same.
 INLINE int refuses_handler(void) {
   if (tp_in_handler()) {
@@ -54,6 +75,8 @@ static int may_wait(void) {
     tp_assumption("a FreeRTOS call before the scheduler starts does not have to wait");
     return 0;
   }
+  if (GET_POINTER(static_tasks))
+    check_own_memory();
   if (suspensions > 0)
     tp_fail("assertion", "a task may block while the scheduler is suspended");
   else if (NESTING > 0 || IS_MASKED)

@@ -53,6 +53,7 @@ static void *handle_of_new(struct object *object) {
   if (!buffer)
     return object;
   tp_assumption("only the kernel touches the memory of a static FreeRTOS object, from its creation on");
+  tp_assumption("no two static FreeRTOS objects that exist at the same time are given the same memory");
   tp_post_pointer(buffer, sizeof buffer, object);
   return buffer;
 }

@@ -27,6 +27,13 @@ struct object {
   char is_deleted;
 };
 
+// The kernel goes on using the program's memory after the creation.
+INLINE void check_storage(struct object *object) {
+  void *storage = GET_POINTER(object->storage);
+  if (storage)
+    tp_valid(storage, 1);
+}
+
 typedef void task_function(void *);
 
 struct task {

@@ -14,6 +14,7 @@ void *xQueueGenericCreateStatic(ubase length, ubase item_bytes, void *storage, v
 }
 
 static void put_item(struct queue *queue, const void *item) {
+  check_storage(&queue->object);
   tp_add(queue->item, item, bounded(GET(queue->item_bytes)));
   SET(queue->has_been_given, 1);
 }
@@ -22,6 +23,7 @@ static void put_item(struct queue *queue, const void *item) {
 static void get_item(struct queue *queue, void *item) {
   if (!GET(queue->has_been_given))
     tp_stop();
+  check_storage(&queue->object);
   tp_fetch(item, queue->item, bounded(GET(queue->item_bytes)));
 }
 

@@ -173,10 +173,11 @@ void vTaskStartScheduler(void) {
   // The first task starts with every mask cleared.
   unmask();
   tp_enable_interrupts();
+  if (RESETS_STACK && !ENDS_SCHEDULER)
+    tp_end_frames();
+  tp_call_each(check_task_memory, GET_POINTER(static_tasks));
   if (ENDS_SCHEDULER)
     return tp_start_and_go_on();
-  if (RESETS_STACK)
-    tp_end_frames();
   tp_start();
 }
 

@@ -53,6 +53,8 @@ static void *start_task(struct task *task, task_function *body, void *argument, 
     SET_POINTER(*slot, task);
   if (LISTS_TASKS)
     ADD_POINTER(all_tasks, task);
+  if (GET_POINTER(task->object.buffer))
+    ADD_POINTER(static_tasks, task);
   if (created)
     *created = handle;
   note_priority(thread, priority);
