@@ -47,6 +47,8 @@ struct task {
   char may_wake_empty;
   uint32_t notified[NOTIFICATIONS];
   base (*tag)(void *);
+  // The mutexes that it has ever taken, and null.
+  struct queue *mutexes;
   void *locals[LOCAL_POINTERS + 1];
   char name[NAME_BYTES];
 };
@@ -59,6 +61,8 @@ struct queue {
   // Something has been sent. A semaphore that starts available counts as given.
   char has_been_given;
   size_t length, item_bytes;
+  // The tasks that may have been deleted while they held it, and null.
+  struct task *lost_holders;
   // It holds every item at once.
   char item[MOST_BYTES];
 };

@@ -17,6 +17,7 @@ static void *create_queue(enum kind kind, size_t length, size_t item_bytes, size
   SET(queue->kind, kind);
   SET(queue->has_been_given, count > 0);
   SET(queue->length, length);
+  SET_POINTER(queue->lost_holders, 0);
   SET(queue->item_bytes, item_bytes);
   void *handle = handle_of_new(&queue->object);
   if (kind == SEMAPHORE)
@@ -47,6 +48,23 @@ INLINE base count_mutex(int change) {
   return 1;
 }
 
+#define DELETES_TASKS (tp_calls(vTaskDelete) || tp_calls(osThreadTerminate))
+
+// Follows each take that succeeds, since the holder may be deleted during the wait.
+INLINE void note_taken(void *handle, int has_no_limit) {
+  if (!DELETES_TASKS || !IS_TASK || !tp_holds(handle))
+    return;
+  struct queue *mutex = tp_fetch_pointer(handle, sizeof mutex);
+  if (!mutex)
+    return;
+  if (tp_may_be_cancelled())
+    ADD_POINTER(own_task()->mutexes, mutex);
+  // Records tell a task from the one that replaces it, though both are instances of one thread.
+  struct task *holder = GET_POINTER(mutex->lost_holders);
+  if (has_no_limit && holder && holder != own_task())
+    tp_fail("deadlock", "a task may wait for ever for a mutex whose holder has been deleted");
+}
+
 static base take_mutex(void *handle, tick ticks, int nests) {
   int waits = ticks != 0 && may_wait(), has_no_limit = waits && ticks == FOR_EVER;
   if (tp_holds(handle)) {
@@ -64,6 +82,7 @@ static base take_mutex(void *handle, tick ticks, int nests) {
     ADD(own_task()->may_inherit, 1);
   if (has_no_limit && (!may_give_up() || tp_choice())) {
     tp_acquire(handle, TP_LASTING_INHERITANCE, 0);
+    note_taken(handle, 1);
     return count_mutex(1);
   }
   if (waits)
@@ -72,6 +91,7 @@ static base take_mutex(void *handle, tick ticks, int nests) {
   if (IS_TASK && tp_is_locked(handle))
     return 0;
   tp_take(handle, TP_LASTING_INHERITANCE, 0);
+  note_taken(handle, 0);
   return count_mutex(1);
 }
 
@@ -92,6 +112,7 @@ static base take_semaphore(void *handle, tick ticks) {
   if (waits && ticks == FOR_EVER && (!may_give_up() || tp_choice())) {
     if (!tp_holds(handle)) {
       tp_semaphore_wait(handle);
+      note_taken(handle, 1);
       return 1;
     }
     tp_fail("deadlock", "a task may wait for ever for a semaphore that it has taken and that nothing else gives");
@@ -104,6 +125,7 @@ static base take_semaphore(void *handle, tick ticks) {
   if (tp_holds(handle) || tp_choice())
     return 0;
   tp_semaphore_take(handle);
+  note_taken(handle, 0);
   return 1;
 }
 

@@ -145,6 +145,23 @@ static void *thread_of(void *handle) {
   return thread;
 }
 
+static TP_THREAD_LOCAL struct task *deleted_task;
+
+// The kernel does not give back the mutexes of a task that it deletes.
+static void abandon_mutex(void *record) {
+  struct queue *mutex = record;
+  void *handle = GET_POINTER(mutex->object.handle);
+  if (!tp_holds(handle) && tp_is_locked(handle))
+    ADD_POINTER(mutex->lost_holders, deleted_task);
+}
+
+static void delete_other_task(struct task *task, void *thread) {
+  deleted_task = task;
+  tp_call_each(abandon_mutex, GET_POINTER(task->mutexes));
+  deleted_task = 0;
+  tp_cancel(thread);
+}
+
 void vTaskDelete(void *handle) {
   if (refuses_handler())
     return;
@@ -153,7 +170,7 @@ void vTaskDelete(void *handle) {
   if (task != &foreign_task)
     mark_as_deleted(&task->object);
   if (handle && thread != tp_current_thread())
-    return tp_cancel(thread);
+    return delete_other_task(task, thread);
   if (!IS_TASK)
     return tp_fail("assertion", "a task that deletes itself may do so before the scheduler starts");
   may_wait();
