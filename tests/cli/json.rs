@@ -74,3 +74,18 @@ fn an_unknown_function_is_an_assumption() {
     assert_eq!(keys(assumption), "kind subject message place");
     assert_eq!((&assumption["subject"], &assumption["place"]), (&json!("calibrate"), &place(3, 5, 16, "main")));
 }
+
+#[test]
+fn a_lost_update_first_shows_the_write_that_loses_it() {
+    let source = "#include <threadproof.h>\nvolatile int flags, seen;\nstatic void handler(void) { flags |= 1; }\n\
+        int main(void) {\ntp_declare_interrupt(handler, 1);\ntp_start();\n}\n\
+        static void task(void *unused) {\nseen = flags;\nflags = 0;\n#ifdef UPDATE\nflags &= ~2;\n#endif\n}\n\
+        __attribute__((constructor)) static void declare(void) { tp_declare_thread(task, 0, 1); }\n";
+    let project = Project::with("main.c", source);
+    for (flag, line) in [("-DUPDATE", 12), ("-DRESET", 10)] {
+        let arguments = format!("main.c --format json -- --target=thumbv7m-none-eabi -ffreestanding {flag}");
+        let report = project.check(&arguments).exits(1).json();
+        let finding = &report["findings"][0];
+        assert_eq!([&finding["place"]["line"], &finding["related"][0]["place"]["line"]], [3, line], "{finding}");
+    }
+}

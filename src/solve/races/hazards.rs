@@ -56,6 +56,17 @@ impl Judge<'_> {
         }))
     }
 
+    /// How far a pair is from showing a lost update: a write inside an update shows it best, and then one after it.
+    pub fn distance_from_loss(&self, own: &Node, its: &Node) -> u8 {
+        if self.cuts_short(own, its) || self.cuts_short(its, own) {
+            0
+        } else if self.overwrites(own, its) || self.overwrites(its, own) {
+            1
+        } else {
+            2
+        }
+    }
+
     /// A load or store that takes several instructions.
     fn is_wide(&self, access: &Node) -> bool {
         access.width().is_some_and(|width| width > self.word_bytes)
