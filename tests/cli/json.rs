@@ -54,7 +54,7 @@ fn a_finding_has_its_places_and_traces() {
         "rule": "data-race",
         "severity": "warning",
         "message": "threads may race on `total` (unsynchronized read)",
-        "race_kind": "unsynchronized-read",
+        "race_kind": "unsynchronized read",
         "place": write,
         "label": "write by thread `worker`, holding no lock",
         "related": [{ "place": read, "label": "read by thread `main`, holding no lock" }],
