@@ -41,3 +41,19 @@ pub fn listed<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> Strin
         count => format!("{} and {} more", items[..MOST].join(", "), count - MOST),
     }
 }
+
+/// A last `*` in the pattern stands for any ending.
+pub fn matches_pattern(pattern: &str, word: &str) -> bool {
+    pattern.strip_suffix('*').map_or(pattern == word, |start| word.starts_with(start))
+}
+
+pub fn without_block_comments(mut text: &str) -> String {
+    let mut kept = String::new();
+    while let Some((before, (_, after))) =
+        text.split_once("/*").and_then(|(one, rest)| Some((one, rest.split_once("*/")?)))
+    {
+        kept.extend([before, " "]);
+        text = after;
+    }
+    kept + text
+}

@@ -1,5 +1,7 @@
 //! The comments in which a model says when it is loaded, and what it stands in for.
 
+use crate::frontend::text::matches_pattern;
+
 /// Each list holds the words of all lines that start with its comment.
 pub struct Directives<'a> {
     /// A program that uses one of these functions and has no body for it gets the model.
@@ -29,9 +31,7 @@ impl<'a> Directives<'a> {
     }
 
     pub fn is_reserved(&self, name: &str) -> bool {
-        let matches =
-            |pattern: &&str| pattern.strip_suffix('*').map_or(*pattern == name, |start| name.starts_with(start));
-        self.reserves.iter().any(matches)
+        self.reserves.iter().any(|pattern| matches_pattern(pattern, name))
     }
 }
 

@@ -9,6 +9,7 @@ use anyhow::Result;
 
 use super::entry::{Entry, Language, resolved};
 use super::toolchain;
+use crate::frontend::text::matches_pattern;
 
 /// Each takes a path, joined to it or as the next word. A name comes before any that is its start.
 const PATH_FLAGS: &str = "-I -isystem -iquote -idirafter -isysroot --sysroot -include -imacros --gcc-toolchain";
@@ -116,10 +117,9 @@ fn unwrapped(word: &str) -> Vec<&str> {
 
 fn is_in(list: &str, word: &str) -> bool {
     let positive = word.strip_prefix("-fno-").map(|name| format!("-f{name}"));
-    let matches =
-        |pattern: &str, word: &str| pattern.strip_suffix('*').map_or(pattern == word, |start| word.starts_with(start));
-    list.split(' ')
-        .any(|pattern| matches(pattern, word) || positive.as_ref().is_some_and(|word| matches(pattern, word)))
+    list.split(' ').any(|pattern| {
+        matches_pattern(pattern, word) || positive.as_ref().is_some_and(|word| matches_pattern(pattern, word))
+    })
 }
 
 /// clang runs in our folder, so that the user's own flags keep their meaning.

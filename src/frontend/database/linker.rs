@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::entry::built_file;
 use super::steps::Step;
 use super::symbols;
+use crate::frontend::text::without_block_comments;
 
 /// Each takes a value, as the next word or after `=`. One of a single letter may be joined to its value.
 const OPTIONS: &str = "-o -L --library-path -l --library -T --script -u --undefined --require-defined -e --entry \
@@ -90,7 +91,7 @@ fn library(name: &str, folders: &[PathBuf], steps: &[Step]) -> Option<PathBuf> {
 fn script_roots(name: &str, directory: &Path, folders: &[PathBuf], depth: u32, roots: &mut Vec<String>) {
     let mut places = [directory].into_iter().chain(folders.iter().map(PathBuf::as_path));
     let Some(bytes) = places.find_map(|folder| symbols::contents(&folder.join(name))) else { return };
-    let text = symbols::without_block_comments(&String::from_utf8_lossy(&bytes));
+    let text = without_block_comments(&String::from_utf8_lossy(&bytes));
     let after = |keyword: &'static str| text.split(keyword).skip(1).map(str::trim_start);
     let lists = after("ENTRY").chain(after("EXTERN")).filter_map(|rest| rest.strip_prefix('(')?.split(')').next());
     let values = after("=").filter_map(|rest| rest.split([';', '\n']).next());

@@ -7,6 +7,8 @@ use std::path::Path;
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectSymbol};
 
+use crate::frontend::text::without_block_comments;
+
 /// What a native object, or any member of an archive, leaves undefined. `None` if the file is neither.
 pub fn wanted_by_binary(path: &Path) -> Option<Vec<String>> {
     let bytes = contents(path)?;
@@ -37,15 +39,4 @@ pub fn wanted_by_source(path: &Path) -> Vec<String> {
 
 pub fn names(text: &str) -> impl Iterator<Item = &str> {
     text.split(|one: char| !one.is_alphanumeric() && one != '_').filter(|name| !name.is_empty())
-}
-
-pub fn without_block_comments(mut text: &str) -> String {
-    let mut kept = String::new();
-    while let Some((before, (_, after))) =
-        text.split_once("/*").and_then(|(one, rest)| Some((one, rest.split_once("*/")?)))
-    {
-        kept.extend([before, " "]);
-        text = after;
-    }
-    kept + text
 }

@@ -1,6 +1,7 @@
 //! Cuts a template into labels and instructions.
 
 use super::InstructionSet;
+use crate::frontend::text::without_block_comments;
 
 pub struct Statement {
     /// Those that stand before it.
@@ -62,17 +63,6 @@ pub fn statements(template: &str, set: &InstructionSet) -> Vec<Statement> {
 
 fn before<'a>(text: &'a str, mark: &str) -> &'a str {
     text.split_once(mark).map_or(text, |(start, _)| start)
-}
-
-fn without_block_comments(mut rest: &str) -> String {
-    let mut text = String::new();
-    while let Some((code, (_, after))) =
-        rest.split_once("/*").and_then(|(code, tail)| Some((code, tail.split_once("*/")?)))
-    {
-        text.extend([code, " "]);
-        rest = after;
-    }
-    text + rest
 }
 
 /// At the commas outside brackets.

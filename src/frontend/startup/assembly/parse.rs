@@ -1,6 +1,7 @@
 //! From the text of an assembly file, in the syntax of GNU, Keil or IAR, to its labels, data and instructions.
 
 use super::{Item, Listing};
+use crate::frontend::text::matches_pattern;
 
 /// Directives that emit nothing, or only padding that a table of words never needs. A last `*` stands for any ending.
 const SILENT: &str = ".syntax .cpu .fpu .arch* .thumb .thumb_func .arm .code .type .size .file .loc .ident .cfi_* \
@@ -80,7 +81,7 @@ fn first_word(text: &str) -> (&str, &str) {
 }
 
 fn is_silent(word: &str) -> bool {
-    SILENT.split(' ').any(|known| known.strip_suffix('*').map_or(known == word, |start| word.starts_with(start)))
+    SILENT.split(' ').any(|known| matches_pattern(known, word))
 }
 
 impl Parser {
