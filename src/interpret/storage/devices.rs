@@ -30,6 +30,11 @@ pub(in crate::interpret) struct RegisterAccess {
     pub stored: Option<Datum>,
 }
 
+/// Numbers that cover a quarter of the address space are an unknown pointer.
+fn are_known(addresses: &Int) -> bool {
+    !addresses.is_empty() && addresses.count() >> (addresses.bits() - 2) == 0
+}
+
 /// Those of the addresses at which an access of so many bytes touches the register.
 fn touching(register: &Register, addresses: &Int, bytes: u64) -> Int {
     let (first, last) = (register.first.saturating_sub(bytes.max(1) - 1), register.first + register.bytes - 1);
@@ -47,7 +52,7 @@ impl<'a> Interpreter<'a> {
             self.program.target.processor.is_some()
                 && numbers.unsigned_bounds().is_some_and(|(low, _)| low >= null_page)
         };
-        !numbers.is_empty() && numbers.count() >> (numbers.bits() - 2) == 0 && (intent.volatile || is_memory())
+        are_known(numbers) && (intent.volatile || is_memory())
     }
 
     pub(in crate::interpret) fn registers_at(
@@ -57,8 +62,7 @@ impl<'a> Interpreter<'a> {
     ) -> impl Iterator<Item = (&'a Register, Int)> + use<'a> {
         let addresses = pointer.number_bits().without(0);
         // An unknown pointer is reported, and is not taken to reach a device.
-        let is_fixed = !addresses.is_empty() && addresses.count() >> (addresses.bits() - 2) == 0;
-        let registers = if is_fixed { &self.program.hardware.registers[..] } else { &[] };
+        let registers = if are_known(&addresses) { &self.program.hardware.registers[..] } else { &[] };
         let reached = move |register| (register, touching(register, &addresses, bytes));
         registers
             .iter()
@@ -102,9 +106,8 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn record_device_access(&mut self, state: &State, places: &Places, bytes: u64, intent: Intent) {
-        let is_core =
-            |writes| self.registers_at(&places.pointer, (bytes, writes)).any(|(register, _)| register.is_core);
-        if !self.recording || self.program.target.processor.is_none() || self.is_alone(state) || is_core(true) {
+        let is_core = || self.registers_at(&places.pointer, (bytes, true)).any(|(register, _)| register.is_core);
+        if !self.recording || self.program.target.processor.is_none() || self.is_alone(state) || is_core() {
             return;
         }
         let is_declared = |object: ObjectId| {

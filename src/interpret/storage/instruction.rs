@@ -11,7 +11,6 @@ use crate::interpret::threads::Side;
 use crate::interpret::{AccessKind, Interpreter};
 use crate::ir::{Access, Instruction, Op, Operand, Ordering, Type, UpdateOp, ValueId};
 use crate::memory::{Contents, LARGEST_CELL, Span};
-use crate::sync::Role;
 
 fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Intent {
     let (kind, order) = match (writes, access.atomic.is_some()) {
@@ -26,15 +25,10 @@ fn intent_of(code: &Code, address: Operand, access: Access, writes: bool) -> Int
         alignment: access.alignment,
         volatile: access.volatile,
         in_flash: access.in_flash,
-        is_scalar: false,
-        loads_pointer: false,
-        stored: None,
         is_ordered: access.atomic.is_some_and(|own| own == order || own == Ordering::AcquireRelease),
         address: Some(address),
-        length: None,
-        role: Role::Plain,
-        is_inside: false,
         is_own_variable: code.is_own_variable(address),
+        ..Intent::READ
     }
 }
 

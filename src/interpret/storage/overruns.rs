@@ -56,7 +56,6 @@ impl Interpreter<'_> {
             (address, start, has_index) = (*base, start + i128::from(*offset), has_index || !indices.is_empty());
         }
         let Datum::Scalar(root) = self.peek(address).filter(|_| has_index)? else { return None };
-        let (_, offsets) = root.targets.all().iter().find(|(target, _)| *target == object)?;
-        u64::try_from(offsets.signed_bounds()?.0 + start).ok()
+        u64::try_from(root.targets.get(object)?.signed_bounds()?.0 + start).ok()
     }
 }

@@ -13,6 +13,14 @@ pub(super) enum Hazard {
     VolatileWord,
 }
 
+/// How a write loses an update. The earlier shows it better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Loss {
+    CutShort,
+    Overwritten,
+    None,
+}
+
 pub(super) struct Judge<'a> {
     pub environment: &'a Environment,
     /// All accesses to the object.
@@ -32,10 +40,9 @@ impl Judge<'_> {
             return None;
         }
         let either = |test: &dyn Fn(&Node, &Node) -> bool| test(own, its) || test(its, own);
-        let is_cut_short = either(&|update, write| self.cuts_short(write, update));
-        let is_lost = is_cut_short || either(&|update, other| self.overwrites(other, update));
+        let loss = self.loss(own, its);
         Some(Hazard::Race(match (own.manner, its.manner) {
-            (Manner::Device, Manner::Device) if is_cut_short => RaceKind::LostUpdate,
+            (Manner::Device, Manner::Device) if loss == Loss::CutShort => RaceKind::LostUpdate,
             (Manner::Device, Manner::Device) if either(&|one, _| self.is_wide(one)) => {
                 if own.kind().writes() && its.kind().writes() {
                     RaceKind::ConflictingWrites
@@ -45,7 +52,7 @@ impl Judge<'_> {
             }
             (Manner::Device, _) | (_, Manner::Device) => return None,
             _ if either(&|one, _| one.kind() == AccessKind::Free) => RaceKind::EndOfLife,
-            _ if is_lost => RaceKind::LostUpdate,
+            _ if loss != Loss::None => RaceKind::LostUpdate,
             (Manner::Word, Manner::Word) if either(&|read, update| self.precedes_reset(read, update)) => {
                 RaceKind::LostUpdate
             }
@@ -56,14 +63,13 @@ impl Judge<'_> {
         }))
     }
 
-    /// How far a pair is from showing a lost update: a write inside an update shows it best, and then one after it.
-    pub fn distance_from_loss(&self, own: &Node, its: &Node) -> u8 {
+    pub fn loss(&self, own: &Node, its: &Node) -> Loss {
         if self.cuts_short(own, its) || self.cuts_short(its, own) {
-            0
+            Loss::CutShort
         } else if self.overwrites(own, its) || self.overwrites(its, own) {
-            1
+            Loss::Overwritten
         } else {
-            2
+            Loss::None
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::hazards::{Hazard, Judge};
+use super::hazards::{Hazard, Judge, Loss};
 use super::updates::Part;
 use super::{Node, Race, Witness};
 use crate::domain::ObjectId;
@@ -26,7 +26,7 @@ struct Group<'a> {
     location: Location,
     race: Race<'a>,
     /// The lower, the better the witness shows what is wrong.
-    rank: (RaceKind, u8, bool, u64),
+    rank: (RaceKind, Loss, bool, u64),
     nodes: BTreeSet<usize>,
     /// Where its pairs meet, unless that is in several elements.
     span: Option<Span>,
@@ -68,7 +68,7 @@ pub(super) fn races_within<'a>(prepared: &Prepared, judge: &Judge, nodes: &[Node
         let location = locations[narrower][usize::from(kind == RaceKind::EndOfLife)]
             .get_or_insert_with(|| Location::of(prepared, node.touches[0].access.object, &nodes[narrower], kind));
         let is_load = node.part == Part::Load || other.part == Part::Load;
-        let rank = (kind, judge.distance_from_loss(node, other), is_load, node.span.bytes.max(other.span.bytes));
+        let rank = (kind, judge.loss(node, other), is_load, node.span.bytes.max(other.span.bytes));
         let known = groups.iter().position(|group| group.race.is_word == is_word && group.location.meets(location));
         let group = match known {
             Some(known) => &mut groups[known],
