@@ -78,6 +78,7 @@ impl Analysis {
             jobs: limits.jobs,
             stop: Arc::new(AtomicBool::new(false)),
             self_check: false,
+            minimized: Vec::new(),
             observes: true,
         };
         let clang_arguments = self.clang_arguments.clone();

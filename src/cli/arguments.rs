@@ -11,6 +11,7 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 
 use crate::finding::{Precision, Rule, Scheduler};
 use crate::frontend::{SCREEN_COMMAND, llvm_version};
+use crate::solve::Minimum;
 
 const EXIT_CODES: &str = "Exit codes:
   0  Complete, no findings
@@ -105,6 +106,9 @@ pub struct Check {
     /// Check that the final invariants are inductive
     #[arg(long, hide = true)]
     pub self_check: bool,
+    /// Set these groups of effort thresholds and instance limits to their minimum
+    #[arg(long, hide = true, value_name = "GROUP", value_delimiter = ',', value_parser = minimum())]
+    pub minimize: Vec<Minimum>,
     /// Print the lowered program in place of analysing it
     #[arg(long, hide = true)]
     pub dump_ir: bool,
@@ -189,6 +193,12 @@ fn precision() -> impl TypedValueParser<Value = Precision> {
     // The last resort can be asked for so that it can be tested.
     PossibleValuesParser::new(levels.map(|level| PossibleValue::new(level.name()).hide(level == Precision::Coarse)))
         .try_map(move |name| levels.into_iter().find(|level| level.name() == name).ok_or("no such level"))
+}
+
+fn minimum() -> impl TypedValueParser<Value = Minimum> {
+    PossibleValuesParser::new(Minimum::NAMED.map(|(name, _)| name)).try_map(|name| {
+        Minimum::NAMED.into_iter().find_map(|(known, group)| (known == name).then_some(group)).ok_or("no such group")
+    })
 }
 
 /// One value, which clap would take for many if it were written as a `Vec`.

@@ -51,6 +51,7 @@ pub fn run_job(arguments: Check, other_inputs: Vec<PathBuf>, job: impl Job) -> R
         jobs: limits.jobs,
         stop,
         self_check,
+        minimized: arguments.minimize,
         observes: publisher.shows_ranges(),
     };
     let (outcome, still_running) = supervise(request, options, &limits, job)?;

@@ -27,8 +27,7 @@ pub fn compare(original: &Program, optimized: &Program, options: &Options, rules
         "the two forms are for different targets; give `--target` and its like after `--`, where they hold for both"
     );
     let (before, conduct_before) = solve::analyze_conduct(original, options);
-    let options =
-        Options { scheduler: Some(before.scheduler), stop: options.stop.clone(), observes: false, ..*options };
+    let options = Options { scheduler: Some(before.scheduler), observes: false, ..options.clone() };
     let (after, conduct_after) = solve::analyze_conduct(optimized, &options);
     let mut outcome = combine(&before, &after, rules);
     if !outcome.gaps.is_empty() {

@@ -22,7 +22,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use budget::Budget;
+pub use budget::{Budget, Minimum};
 pub use checks::{Complaint, Verdict};
 pub use code::Prepared;
 pub use observe::Subject;
@@ -52,7 +52,7 @@ pub struct Controls<'a> {
     pub self_check: bool,
     /// The values at each line are wanted.
     pub observes: bool,
-    pub budget: &'static Budget,
+    pub budget: &'a Budget,
 }
 
 /// A pure function of its arguments, so threads can be analysed in any order, or at once.
@@ -113,8 +113,9 @@ pub fn thread(
     let Interpreter { mut summary, views, effort, invariants, reuse, unsteady, reached_instructions, .. } = interpreter;
     summary.keep_views(views);
     summary.effort = effort;
+    let is_worth_keeping = is_resumed || effort > controls.budget.limits.worth_keeping;
     let leftovers =
-        Leftovers::new(invariants, resume::Calls { reuse, unsteady, reached_instructions }, &summary, is_resumed);
+        Leftovers::new(invariants, resume::Calls { reuse, unsteady, reached_instructions }, &summary, is_worth_keeping);
     (summary, leftovers)
 }
 
@@ -174,7 +175,7 @@ struct Interpreter<'a> {
     summary: ThreadSummary,
 }
 
-impl Interpreter<'_> {
+impl<'a> Interpreter<'a> {
     /// No other thread exists, so nothing races or interferes. With a pool, a thread interferes with itself.
     fn is_alone(&self, state: &State) -> bool {
         self.thread == ThreadId::MAIN && state.config.running.is_empty() && self.pooling.is_none()
@@ -184,7 +185,7 @@ impl Interpreter<'_> {
         self.environment.scheduler == Scheduler::Priority
     }
 
-    fn budget(&self) -> &'static Budget {
+    fn budget(&self) -> &'a Budget {
         self.controls.budget
     }
 

@@ -8,9 +8,6 @@ use super::control::Invariants;
 use crate::domain::ObjectId;
 use crate::ir::FunctionId;
 
-/// A cheaper run starts afresh, which keeps its findings to the last word on each value.
-const WORTH_KEEPING: u64 = 100_000;
-
 #[derive(Default)]
 pub struct Leftovers {
     pub(super) invariants: Invariants,
@@ -28,7 +25,7 @@ pub(super) struct Calls {
 }
 
 impl Leftovers {
-    pub(super) fn new(invariants: Invariants, calls: Calls, summary: &ThreadSummary, is_resumed: bool) -> Self {
+    pub(super) fn new(invariants: Invariants, calls: Calls, summary: &ThreadSummary, is_worth_keeping: bool) -> Self {
         let invariants = invariants.for_next_run();
         if summary.pool.is_some() {
             return Self {
@@ -41,7 +38,7 @@ impl Leftovers {
             && summary.joined.is_empty()
             && !summary.consults_all
             && !summary.consults_handoffs;
-        let is_kept = depends_on_objects_only && (is_resumed || summary.effort > WORTH_KEEPING);
+        let is_kept = depends_on_objects_only && is_worth_keeping;
         let calls = is_kept.then(|| Calls { reuse: calls.reuse.for_next_run(), ..calls });
         Self { invariants, calls, summaries: None }
     }
@@ -52,6 +49,11 @@ impl Leftovers {
             (Some(changed), Some(calls)) => calls.reuse.forget(changed),
             _ => self.calls = None,
         }
+    }
+
+    /// How many results of calls the next run can reuse.
+    pub fn kept_calls(&self) -> usize {
+        self.calls.as_ref().map_or(0, |calls| calls.reuse.results())
     }
 
     /// The next run adds to the last summary.

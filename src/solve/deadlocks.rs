@@ -12,9 +12,6 @@ use crate::interpret::{Awaited, CallPath, Wait};
 use crate::ir::Loc;
 use crate::sync::{Environment, Mode, Mutex, ThreadId, ThreadSet, Users};
 
-/// A search for a cycle through one wait gives up after this many steps, and reports the wait.
-const SEARCH_STEPS: u32 = 200_000;
-
 #[derive(Clone, Copy)]
 struct Waiter<'a> {
     thread: ThreadId,
@@ -29,6 +26,7 @@ struct Graph<'a> {
     /// For each wait, those whose thread may keep it waiting.
     blockers: Vec<Vec<usize>>,
     blocked: Vec<Vec<usize>>,
+    search_steps: u32,
 }
 
 impl<'a> Graph<'a> {
@@ -43,6 +41,7 @@ impl<'a> Graph<'a> {
             joined: solution.summaries.values().flat_map(|summary| summary.joined.iter()).collect(),
             blockers: Vec::new(),
             blocked: vec![Vec::new(); waiters.len()],
+            search_steps: solution.budget.limits.cycle_search,
             waiters,
         };
         let holds_any =
@@ -120,7 +119,7 @@ impl<'a> Graph<'a> {
     fn close(&self, chain: &mut Vec<usize>, leads_back: &[bool], steps: &mut u32) -> bool {
         for next in self.blockers[chain[chain.len() - 1]].iter().filter(|next| leads_back[**next]) {
             *steps += 1;
-            if *next == chain[0] || *steps > SEARCH_STEPS {
+            if *next == chain[0] || *steps > self.search_steps {
                 return true;
             }
             if !chain.contains(next)

@@ -11,8 +11,6 @@ use crate::sync::{Activation, Channel, Environment, Handoff, Idioms, Role, Threa
 
 /// One idiom can rest on another, as a counter under a spin lock does.
 const MOST_ATTEMPTS: usize = 5;
-/// Of each kind. Every one of them multiplies states or configurations.
-const MOST_WORDS: usize = 6;
 
 /// Yields a solution that is at least as good as the given one.
 pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Controls) -> Solution {
@@ -61,6 +59,7 @@ fn all_openers_wait(environment: &Environment) -> bool {
 /// `None` if trying is not worth the effort.
 fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, controls: Controls) -> Option<Idioms> {
     let (environment, is_cheap) = (&solution.environment, solution.effort <= controls.budget.trying_idioms);
+    let most_words = controls.budget.limits.idiom_words;
     let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
     let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
     if solution.failure.is_some()
@@ -89,7 +88,7 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
         let is_guarded = |touch: &Touch| writes.iter().all(|other| touch.access.config.excludes(&other.access.config));
         match role {
             Role::Counts(step)
-                if has_races && idioms.dispensers.len() < MOST_WORDS && writes.iter().all(is_guarded) =>
+                if has_races && idioms.dispensers.len() < most_words && writes.iter().all(is_guarded) =>
             {
                 idioms.dispensers.push((word, step));
             }
@@ -99,11 +98,11 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
                     .any(|touch| !touch.access.kind.writes() && touch.accessed.spans.overlaps(&word.span));
                 let is_flag = writes.iter().all(|touch| !matches!(touch.accessed.role, Role::Counts(_)));
                 idioms.signals.extend(
-                    (has_readers && is_flag && idioms.signals.len() < MOST_WORDS.min(Idioms::MOST_SIGNALS))
+                    (has_readers && is_flag && idioms.signals.len() < most_words.min(Idioms::MOST_SIGNALS))
                         .then_some(word),
                 );
             }
-            Role::Takes if has_races && idioms.flag_locks.len() < MOST_WORDS && !broken.contains(&word) => {
+            Role::Takes if has_races && idioms.flag_locks.len() < most_words && !broken.contains(&word) => {
                 idioms.flag_locks.push(word);
                 idioms.spin_locks.extend(is_atomic.then_some(word));
             }

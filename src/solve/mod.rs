@@ -24,6 +24,7 @@ pub use self::conduct::{Conduct, SharedAccess};
 use self::rounds::Solution;
 use crate::domain::ObjectId;
 use crate::finding::{Gap, Outcome, Precision, Scheduler};
+pub use crate::interpret::Minimum;
 use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
 use crate::phase::timed;
@@ -32,6 +33,7 @@ use crate::sync::{Environment, Pool, Sharing, ThreadTree};
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
 const STACK_BYTES: usize = 1 << 30;
 
+#[derive(Clone)]
 pub struct Options {
     /// `None` lets the program's models choose.
     pub scheduler: Option<Scheduler>,
@@ -41,6 +43,8 @@ pub struct Options {
     pub stop: Arc<AtomicBool>,
     /// Checks that every final invariant and interference is inductive.
     pub self_check: bool,
+    /// For tests: the thresholds and limits that are at their minimum.
+    pub minimized: Vec<Minimum>,
     /// Records the values at each line, which costs time and memory.
     pub observes: bool,
 }
@@ -76,11 +80,14 @@ fn analyze_with<T: Default + Send>(
         let scheduler = options.scheduler.unwrap_or(default);
         let mut precision = options.precision;
         loop {
+            // The last resort has no budget, and no level after it.
+            let is_lowerable = precision == options.precision && precision != Precision::Coarse;
+            let minimized = options.minimized.iter().copied().filter(|group| is_lowerable || *group != Minimum::Budget);
             let controls = Controls {
                 stop: &options.stop,
                 self_check: options.self_check,
                 observes: options.observes,
-                budget: Budget::of(precision),
+                budget: &minimized.fold(Budget::of(precision), Budget::with_minimum),
             };
             let pool = (precision == Precision::Coarse && !lists_writes)
                 .then(|| Pool { memory: prepared.globals().clone(), ..Pool::default() });

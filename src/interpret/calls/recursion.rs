@@ -15,7 +15,6 @@ use crate::interpret::state::{Endings, Path};
 use crate::ir::FunctionId;
 use crate::memory::Block;
 
-const MOST_UNROLLED: u32 = 12;
 const JOINS_BEFORE_WIDENING: u32 = 2;
 const MOST_STEPS: u32 = 500;
 
@@ -58,7 +57,7 @@ impl<'a> Interpreter<'a> {
         let is_costly =
             || first().is_some_and(|first| self.effort - first.effort_at_entry > self.budget().recursive_unrolling);
         self.reuse.summarized.contains(&function)
-            || depth > MOST_UNROLLED
+            || depth > self.budget().limits.recursion_depth
             || depth > 1 && (self.reuse.recursion.is_some() || is_costly())
     }
 

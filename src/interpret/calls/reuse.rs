@@ -9,19 +9,11 @@ use super::recursion::{Recursion, Summary};
 use super::{Footprint, Invocation};
 use crate::domain::relation::Constraints;
 use crate::domain::{Merge, ObjectId, Storage};
-use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Endings, Path, State};
+use crate::interpret::{Budget, Interpreter};
 use crate::ir::{FunctionId, Loc};
 use crate::memory::block_leq;
-
-/// A call that costs less is cheaper to run again than to remember.
-const WORTH_REMEMBERING: u64 = 48;
-/// With a pool, a function gets one summary for all its calls after so many runs, at this cost.
-const WORTH_SUMMARIZING: (u32, u64) = (2, 30_000);
-const MOST_REMEMBERED: usize = 12;
-/// So many runs weigh as much as one more context.
-const RUNS_IN_ONE_CONTEXT: u32 = 8;
 
 /// A finished call.
 pub(super) struct Transfer {
@@ -89,6 +81,10 @@ impl Reuse {
     pub fn summaries(self) -> Self {
         let Self { recursion_steps, recursions, summarized, .. } = self;
         Self { recursion_steps, recursions, summarized, ..Self::default() }
+    }
+
+    pub fn results(&self) -> usize {
+        self.remembered.values().map(Vec::len).sum()
     }
 
     /// Other threads now do more to these objects.
@@ -189,10 +185,10 @@ impl Cost {
         (self.total, self.largest) = (self.total + spent, self.largest.max(spent));
     }
 
-    fn exceeds(self, (contexts, total): (u32, u64), least_average: u64) -> bool {
-        (self.contexts >= contexts || self.runs / RUNS_IN_ONE_CONTEXT >= contexts)
+    fn exceeds(self, (contexts, total): (u32, u64), budget: &Budget) -> bool {
+        (self.contexts >= contexts || self.runs / budget.limits.runs_in_one_context >= contexts)
             && self.total >= total
-            && self.total / u64::from(self.runs.max(1)) >= least_average
+            && self.total / u64::from(self.runs.max(1)) >= budget.worth_merging
     }
 }
 
@@ -220,8 +216,8 @@ impl<'a> Interpreter<'a> {
         if is_recursive && self.reuse.recursion.is_some() {
             return self.call_summarized(code, call);
         }
-        let is_cheap =
-            costs.iter().any(|cost| cost.runs > 0) && costs.iter().all(|cost| cost.largest < WORTH_REMEMBERING);
+        let is_cheap = costs.iter().any(|cost| cost.runs > 0)
+            && costs.iter().all(|cost| cost.largest < self.budget().limits.worth_remembering);
         let (start, recording, budget) = (self.effort, self.recording, self.budget());
         if is_cheap && !is_recursive {
             let context = std::mem::take(&mut self.footprint.context);
@@ -233,7 +229,7 @@ impl<'a> Interpreter<'a> {
             return endings;
         }
         let most = budget.for_one_function(self.reached_instructions);
-        let merges_all = costs[usize::from(recording)].exceeds(most, budget.worth_merging);
+        let merges_all = costs[usize::from(recording)].exceeds(most, budget);
         let key = Key {
             function: code.function,
             splits_result: invocation.splits_result,
@@ -243,7 +239,7 @@ impl<'a> Interpreter<'a> {
         if let Some(endings) = self.recall(key, &call) {
             return endings;
         }
-        let is_costly = |cost: &Cost| cost.exceeds(budget.merge_alike, budget.worth_merging);
+        let is_costly = |cost: &Cost| cost.exceeds(budget.merge_alike, budget);
         let merges = merges_all || self.reuse.costs_alike.get(&(key, recording)).is_some_and(is_costly);
         let general = merges.then(|| self.generalize(key, &call)).flatten();
         let endings = self.run_and_remember(code, key, call, general, is_recursive);
@@ -252,8 +248,8 @@ impl<'a> Interpreter<'a> {
         let cost = &mut self.reuse.costs.entry(code.function).or_default()[usize::from(recording)];
         cost.add(spent, is_new_context);
         if self.pooling.is_some()
-            && cost.runs >= WORTH_SUMMARIZING.0
-            && cost.exceeds((0, WORTH_SUMMARIZING.1), budget.worth_merging)
+            && cost.runs >= budget.limits.worth_summarizing.0
+            && cost.exceeds((0, budget.limits.worth_summarizing.1), budget)
         {
             self.reuse.summarized.insert(code.function);
         }
@@ -321,13 +317,14 @@ impl<'a> Interpreter<'a> {
         let transfer = Transfer { input, footprint: std::mem::replace(&mut self.footprint, outer), endings };
         self.footprint.include(&transfer.footprint);
         let endings = if generality > 0 { transfer.apply(&call.state, is_recursive) } else { transfer.endings.clone() };
-        if self.effort - start >= WORTH_REMEMBERING && !self.must_stop() {
+        if self.effort - start >= self.budget().limits.worth_remembering && !self.must_stop() {
             let is_provisional = self.calls.activations.last().is_some_and(|own| own.is_provisional);
             let relies_on = is_provisional.then(|| self.recursion_step());
             let context = self.calls.context(transfer.footprint.context);
             let new = Remembered { transfer, context, is_recorded: self.recording, generality, relies_on };
+            let most = self.budget().limits.remembered;
             let all = self.reuse.remembered.entry(key).or_default();
-            if all.len() == MOST_REMEMBERED {
+            if all.len() == most {
                 all.remove(all.iter().position(|known| known.generality == 0).unwrap_or(0));
             }
             all.push(Arc::new(new));

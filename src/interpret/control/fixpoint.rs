@@ -5,8 +5,6 @@ use crate::interpret::Interpreter;
 use crate::interpret::state::{Path, all_covered};
 use crate::memory::Span;
 
-/// A body that costs less is joined once before it is widened.
-const CHEAP_PASS: u64 = 2_000;
 /// However much they cost, thresholds get this many steps.
 const FEWEST_STEPS_WITH_THRESHOLDS: u32 = 3;
 const PLAIN_STEPS: u32 = 5;
@@ -82,7 +80,7 @@ impl Interpreter<'_> {
         }
         let last_effort = (effort - ascent.patient_effort.min(effort)).saturating_sub(ascent.patient_effort);
         let how = match ascent.widenings {
-            0 if ascent.steps == 0 && effort < CHEAP_PASS => Merge::Join,
+            0 if ascent.steps == 0 && effort < self.budget().limits.cheap_pass => Merge::Join,
             0 if ascent.stalls < self.budget().patience => Merge::Patient(&self.summary.hints),
             steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || last_effort < most_effort) => {
                 ascent.widenings += 1;

@@ -12,20 +12,11 @@ use crate::interpret::budget::Budget;
 use crate::interpret::state::{Datum, Path};
 use crate::ir::{BlockId, Component, Loop};
 
-const MOST_ITERATIONS: u128 = 1_024;
-/// In a loop this short, each iteration has its own threads and heap blocks.
-const MOST_NAMED_ITERATIONS: u128 = 16;
-/// For loops with no counter, such as a walk over a known string or list.
-const MOST_BLIND_ITERATIONS: u32 = 64;
-/// The invariant of a loop that cost more is where the next round starts from.
-const WORTH_RESUMING: u64 = 100_000;
-const CHEAP_ITERATION: u64 = 120;
-
 /// What is known of how long the loop goes on.
-struct Forecast {
+struct Forecast<'a> {
     iterations: u32,
     start_effort: u64,
-    budget: &'static Budget,
+    budget: &'a Budget,
     parameters: Vec<Option<i128>>,
     tests: Vec<(BlockId, Option<Distance>)>,
     is_short: bool,
@@ -49,7 +40,7 @@ fn has_pending(walk: &Walk, components: &[Component]) -> bool {
     })
 }
 
-impl Forecast {
+impl Forecast<'_> {
     /// How many more iterations there are at most, by the tests that come nearer to their end.
     fn remaining(&self, tests: &[(BlockId, Option<Distance>)], parameters: &[Option<i128>]) -> Option<u128> {
         let steps = self.parameters.iter().zip(parameters).filter_map(|(old, new)| Some((*old)?.abs_diff((*new)?)));
@@ -76,9 +67,9 @@ impl Forecast {
         let goes_on = match self.remaining(&scope.tests, &parameters) {
             Some(remaining) => {
                 let total = remaining.saturating_add(done);
-                self.is_short = total <= MOST_NAMED_ITERATIONS + 1;
-                let is_affordable =
-                    total <= MOST_ITERATIONS + 1 && total * u128::from(spent) / done <= self.budget.unrolling.into();
+                self.is_short = total <= self.budget.limits.named_iterations + 1;
+                let is_affordable = total <= self.budget.limits.iterations + 1
+                    && total * u128::from(spent) / done <= self.budget.unrolling.into();
                 let is_halved = |(old, new): (&Option<i128>, &Option<i128>)| {
                     old.zip(*new).is_some_and(|(old, new)| new != 0 && new.unsigned_abs() <= old.unsigned_abs() / 2)
                 };
@@ -91,11 +82,11 @@ impl Forecast {
                 let is_decided = scope.exits.is_empty() && !scope.tests.is_empty();
                 // A second iteration tells whether a range shrinks towards the end, as a number's digits do.
                 let may_shrink = self.iterations == 1
-                    && spent < CHEAP_ITERATION
+                    && spent < self.budget.limits.cheap_iteration
                     && scope.tests.iter().any(|(_, distance)| distance.is_some());
                 (is_decided || may_shrink)
                     && !has_spawned
-                    && self.iterations < MOST_BLIND_ITERATIONS
+                    && self.iterations < self.budget.limits.blind_iterations
                     && spent < self.budget.blind_unrolling
             }
         };
@@ -145,7 +136,7 @@ impl<'a> Interpreter<'a> {
                 let is_lasting = self.recording && self.heads.is_empty();
                 let warm = is_lasting.then(|| self.invariants.earlier.remove(&key)).flatten();
                 let (invariant, scope) = self.stabilize_from(first, warm.as_deref(), pass);
-                if is_lasting && (warm.is_some() || self.effort - start > WORTH_RESUMING) {
+                if is_lasting && (warm.is_some() || self.effort - start > self.budget().limits.worth_resuming) {
                     self.invariants.latest.insert(key, invariant.clone());
                 }
                 (invariant, scope)

@@ -14,8 +14,6 @@ use crate::ir::{BlockId, Component, Edge, Instruction, Op, Operand};
 
 /// Loops are interpreted by recursion.
 const DEEPEST_LOOP: u32 = 200;
-/// Each split of a block doubles the cost of its rest.
-const MOST_SPLITS: u32 = 3;
 
 pub(super) struct Walk<'a> {
     pub code: &'a Code<'a>,
@@ -100,7 +98,7 @@ impl<'a> Interpreter<'a> {
             if observes {
                 self.observe_operands(code, instruction);
             }
-            if self.registers.splits < MOST_SPLITS && self.splits(&state, &instruction.op) {
+            if self.registers.splits < self.budget().limits.splits && self.splits(&state, &instruction.op) {
                 return self.run_split(walk, id, index, state);
             }
             let access = self.register_access(code, instruction);
@@ -150,7 +148,7 @@ impl<'a> Interpreter<'a> {
         self.registers.characters.clear();
         let (mut registers, here) = (self.registers.clone(), self.here);
         let mut paths = self.access_registers(Path::with(state, plain), access);
-        if registers.splits >= MOST_SPLITS {
+        if registers.splits >= self.budget().limits.splits {
             self.keep_common_holds(&mut [&mut paths]);
         }
         registers.splits += u32::from(paths.len() > 1);

@@ -14,9 +14,6 @@ use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::{Complaint, Interpreter};
 use crate::ir::{Contract, Expr, Predicate, Primitive, Step, Type};
 
-/// More paths than this through one entry are joined.
-const MOST_PATHS: usize = 12;
-
 pub(super) struct Run<'r, 'a> {
     pub invocation: &'r Invocation<'a>,
     pub variadic: std::ops::Range<usize>,
@@ -97,7 +94,7 @@ impl<'a> Interpreter<'a> {
             }
             self.spend(3 * paths.len());
             paths = self.run_step(run, step, paths);
-            if paths.len() > MOST_PATHS {
+            if paths.len() > self.budget().limits.model_paths {
                 paths = self.joined(paths);
             }
         }

@@ -11,12 +11,6 @@ use crate::interpret::{Complaint, Interpreter};
 use crate::ir::{Operand, SiteId, SiteKind};
 use crate::memory::{Block, Contents, Maybe, Rename};
 
-/// How many live instances of one variable are concrete, as in a recursion. The rest are one old object.
-const MOST_INSTANCES: u64 = 16;
-/// How many dead instances that other threads may still point to are passed over before one is used again.
-const MOST_TOMBSTONES: u64 = 2;
-const THREAD_LOCAL: u64 = MOST_INSTANCES;
-
 impl Interpreter<'_> {
     fn uninitialized(&self, bytes: u64) -> Contents {
         Contents::filled(self.prepared.statics.order, Value::indeterminate(8), bytes)
@@ -28,7 +22,7 @@ impl Interpreter<'_> {
 
     pub(in crate::interpret) fn create_thread_locals(&mut self, state: &mut State) {
         for (site, block) in &self.prepared.statics.thread_locals {
-            let object = ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), THREAD_LOCAL);
+            let object = ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), self.budget().limits.instances);
             self.rename(state, object, None);
             let address = self.place_object(state, object, block.clone());
             self.thread_locals.extend(address.targets.objects().map(|object| (*site, object)));
@@ -70,8 +64,9 @@ impl Interpreter<'_> {
         let mut block = Block::new(contents.unwrap_or_else(|| self.uninitialized(max)), min, max, Maybe::NO);
         let instance = |index| ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), index);
         // Each further instance would cost a summarized recursion another step.
-        let most = if self.recursion_step() == 0 { MOST_INSTANCES } else { self.budget().recursive_instances };
-        let instances = (0..most).map(instance).collect::<smallvec::SmallVec<[_; MOST_INSTANCES as usize]>>();
+        let most =
+            if self.recursion_step() == 0 { self.budget().limits.instances } else { self.budget().recursive_instances };
+        let instances = (0..most).map(instance).collect::<smallvec::SmallVec<[_; 16]>>();
         let mut object = instances[0].aged(Age::Old);
         for (index, candidate) in (0..).zip(instances) {
             let Some(earlier) = self.block(state, candidate).cloned() else {
@@ -80,7 +75,7 @@ impl Interpreter<'_> {
             };
             // Only a function that is still running can own a live one.
             let is_over = !earlier.alive.yes && !state.frame.contains(&candidate) && !self.calls.is_recursive();
-            if is_over && index >= MOST_TOMBSTONES {
+            if is_over && index >= self.budget().limits.tombstones {
                 object = candidate;
                 self.revive(state, candidate, &mut block);
                 break;

@@ -7,8 +7,6 @@ use crate::interpret::{Awaited, EventKind, Interpreter, Wait};
 use crate::memory::{Rename, Span};
 use crate::sync::{Contender, Gate, Handoff, Hold, Level, Lock, Mode, Mutex, Protocol, Settings, ThreadId};
 
-/// Levels past this many are not counted, and the mutex may then be held for ever.
-const MOST_LEVELS: u16 = 8;
 const INHERITANCE: u128 = 1;
 const CEILING: u128 = 2;
 const LASTING_INHERITANCE: u128 = 3;
@@ -79,8 +77,9 @@ impl Interpreter<'_> {
         if known.is_some_and(|index| hold.mode == Mode::Exclusive && state.config.holds[index].mode == Mode::Shared) {
             self.forget_held(state, &hold);
         }
+        let most_levels = self.budget().limits.lock_levels;
         self.change_config(state, |settings| match known {
-            Some(index) if settings.holds[index].count == MOST_LEVELS => settings.may_hold(&hold.mutex, true),
+            Some(index) if settings.holds[index].count == most_levels => settings.may_hold(&hold.mutex, true),
             Some(index) => {
                 let known = &mut settings.holds[index];
                 known.count += 1;

@@ -13,11 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::growth::{News, Part};
 use super::sharing;
 use crate::domain::{Hints, ObjectId};
-use crate::interpret::{self, Controls, Leftovers, Prepared, ThreadSummary};
+use crate::interpret::{self, Budget, Controls, Leftovers, Prepared, ThreadSummary};
 use crate::sync::{Environment, Pace, ThreadId, Users};
 
-/// A cheaper analysis gains nothing from the order in which things grow.
-const WORTH_HOLDING_BACK: u64 = 2_000_000;
 const LOGGED_NEWS: usize = 12;
 const MOST_ROUNDS: usize = 20_000;
 /// The rounds that narrowed interferences get to prove stable.
@@ -29,6 +27,7 @@ pub(super) struct Solution {
     pub summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
     pub rounds: usize,
     pub effort: u64,
+    pub budget: Budget,
     /// Why it is no fixpoint.
     pub failure: Option<&'static str>,
 }
@@ -72,6 +71,7 @@ pub(super) fn solve(prepared: &Prepared, environment: Environment, controls: Con
         environment: solver.environment,
         rounds: solver.rounds,
         effort: solver.effort,
+        budget: *controls.budget,
         failure,
     })
 }
@@ -119,6 +119,7 @@ impl<'a> Solver<'a> {
         self.rounds += 1;
         let due: Vec<ThreadId> = std::mem::take(&mut self.stale).into_iter().collect();
         let earlier: Vec<_> = due.iter().map(|thread| (thread, self.take_leftovers(*thread))).collect();
+        let kept_calls: usize = earlier.iter().map(|(_, (_, leftovers))| leftovers.kept_calls()).sum();
         let analyse = |(thread, earlier): (&ThreadId, _)| {
             let program = self.prepared.program;
             let function =
@@ -130,7 +131,14 @@ impl<'a> Solver<'a> {
             earlier.into_par_iter().with_max_len(1).map(analyse).unzip();
         self.leftovers.extend(due.iter().copied().zip(leftovers));
         let effort: u64 = results.iter().map(|summary| summary.effort).sum();
-        tracing::info!(round = self.rounds, threads = due.len(), effort, "analysed");
+        tracing::info!(
+            round = self.rounds,
+            threads = due.len(),
+            effort,
+            kept_calls,
+            hubs = self.paces.len(),
+            "analysed"
+        );
         self.effort += effort;
         let checks = || results.iter().flat_map(|summary| summary.checks.values());
         let score = (checks().filter(|verdict| verdict.failure.is_some()).count(), checks().count());
@@ -162,7 +170,7 @@ impl<'a> Solver<'a> {
         }
         self.has_widened |= has_widened;
         news.everything |= self.environment.threads.adoptions() > adoptions;
-        if self.effort > WORTH_HOLDING_BACK && !self.holds_back() {
+        if self.effort > self.controls.budget.limits.worth_holding_back && !self.holds_back() {
             self.paces = self.hubs().map(|hub| (hub, Pace::HeldBack)).collect();
         }
         if self.environment.threads.len() > known_threads {

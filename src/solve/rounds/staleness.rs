@@ -11,8 +11,6 @@ use crate::domain::ObjectId;
 use crate::interpret::ThreadSummary;
 use crate::sync::{Environment, Pace, ThreadId, ThreadSet};
 
-const FEWEST_READERS_OF_HUB: usize = 4;
-
 impl Solver<'_> {
     /// A thread runs again only if something that it has looked at has grown.
     pub(super) fn mark_stale(&mut self, news: &News) {
@@ -56,7 +54,7 @@ impl Solver<'_> {
         for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
             *readers.entry(*object).or_default() += 1;
         }
-        let least = (self.summaries.len() / 2).max(FEWEST_READERS_OF_HUB);
+        let least = (self.summaries.len() / 2).max(self.controls.budget.limits.readers_of_hub);
         readers.into_iter().filter(move |(_, readers)| *readers >= least).map(|(object, _)| object)
     }
 

@@ -1,9 +1,16 @@
 //! How much work precision may cost. Work is counted in steps, not seconds, so every run makes the same choices.
 
+mod limits;
+mod minimum;
+
+use self::limits::Limits;
+pub use self::minimum::Minimum;
 use crate::finding::Precision;
 
 /// The points at which the analysis trades precision for time. Any values are sound.
+#[derive(Clone, Copy)]
 pub struct Budget {
+    pub limits: Limits,
     /// For all iterations of a counted loop that is unrolled.
     pub(super) unrolling: u64,
     /// A long loop that has been unrolled this often, at this cost, is unrolled no more.
@@ -57,6 +64,7 @@ pub struct Budget {
 const FAILING_IN_VAIN: usize = 12;
 
 const DEFAULT: Budget = Budget {
+    limits: Limits::USUAL,
     unrolling: 60_000,
     all_unrolling: (16, 200_000),
     blind_unrolling: 8_000,
@@ -135,6 +143,7 @@ const FAST: Budget = Budget {
 };
 
 const COARSE: Budget = Budget {
+    limits: Limits::USUAL,
     unrolling: 0,
     all_unrolling: (0, 0),
     blind_unrolling: 0,
@@ -162,12 +171,12 @@ const COARSE: Budget = Budget {
 };
 
 impl Budget {
-    pub fn of(precision: Precision) -> &'static Self {
+    pub fn of(precision: Precision) -> Self {
         match precision {
-            Precision::High => &HIGH,
-            Precision::Default => &DEFAULT,
-            Precision::Fast => &FAST,
-            Precision::Coarse => &COARSE,
+            Precision::High => HIGH,
+            Precision::Default => DEFAULT,
+            Precision::Fast => FAST,
+            Precision::Coarse => COARSE,
         }
     }
 
