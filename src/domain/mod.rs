@@ -18,6 +18,6 @@ pub use hints::{Hints, Home};
 pub use int::{Arithmetic, Comparison, Int};
 pub use lattice::{Lattice, Thresholds};
 pub use map::Map;
-pub use object::{Age, ObjectId, Storage};
+pub use object::{Age, HeapKind, Mapping, ObjectId, Storage};
 pub use targets::Targets;
 pub use value::{Merge, Number, Origin, Provenance, Value};

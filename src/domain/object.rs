@@ -32,6 +32,22 @@ pub enum Age {
     Crowd,
 }
 
+/// What a heap object is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeapKind {
+    Block,
+    /// A model's own.
+    Record,
+    Mapping(Mapping),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mapping {
+    /// A device or another process may change it at any moment.
+    pub is_external: bool,
+    pub is_read_only: bool,
+}
+
 impl ObjectId {
     pub const MAX_SITES: usize = (1 << SITE_BITS) - 7;
     pub const MAX_THREADS: usize = 1 << THREAD_BITS;
@@ -66,13 +82,30 @@ impl ObjectId {
         )
     }
 
-    /// The lowest bit of the context tells a model's own record from a block of the program's.
-    pub fn on_heap(thread: u16, site: u32, context: u64, is_record: bool) -> Self {
-        Self::new(Storage::Heap, thread, site, context << 1 | u64::from(is_record))
+    /// The three lowest bits of the context tell the kind.
+    pub fn on_heap(thread: u16, site: u32, context: u64, kind: HeapKind) -> Self {
+        let tag = match kind {
+            HeapKind::Block => 0,
+            HeapKind::Record => 1,
+            HeapKind::Mapping(mapping) => 4 | u64::from(mapping.is_external) << 1 | u64::from(mapping.is_read_only),
+        };
+        Self::new(Storage::Heap, thread, site, context << 3 | tag)
+    }
+
+    fn heap_kind(self) -> Option<HeapKind> {
+        (self.storage() == Storage::Heap).then_some(match (self.0 >> SITE_BITS) & 7 {
+            0 => HeapKind::Block,
+            1 => HeapKind::Record,
+            tag => HeapKind::Mapping(Mapping { is_external: tag & 2 != 0, is_read_only: tag & 1 != 0 }),
+        })
     }
 
     pub fn is_record(self) -> bool {
-        self.storage() == Storage::Heap && (self.0 >> SITE_BITS) & 1 == 1
+        self.heap_kind() == Some(HeapKind::Record)
+    }
+
+    pub fn mapping(self) -> Option<Mapping> {
+        if let Some(HeapKind::Mapping(mapping)) = self.heap_kind() { Some(mapping) } else { None }
     }
 
     pub const fn aged(self, age: Age) -> Self {

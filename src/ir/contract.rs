@@ -116,6 +116,8 @@ primitives! {
     Copy "copy" 3,
     /// `fill(to, byte, n)`.
     Fill "fill" 3,
+    /// `replicate(p, n, count, stride)`: copies the `n` bytes at `p` to the same member of the rest of `count` elements.
+    Replicate "replicate" 4,
     /// `load(p, n)`: the signed integer, or pointer, in `n` bytes.
     Load "load" 2,
     /// `store(p, n, value)`: an integer, a pointer or a float of `n` bytes.
@@ -174,6 +176,10 @@ primitives! {
     SizedBy "sized_by" 1..=2,
     /// `free(p)`: `p` may be null.
     Free "free" 1,
+    /// `map(n, external, read_only)`: a new mapping of zeros. An external one may hold anything at any moment.
+    Map "map" 3,
+    /// `unmap(p, n)`: ends these bytes of a mapping.
+    Unmap "unmap" 2,
 
     /// `call(f, ...)`: calls a function of the program and yields its result.
     Call "call" 1..,
@@ -188,8 +194,8 @@ primitives! {
     /// in the `n` bytes at `p`. `spawn(f, argument, p, n, priority, fifo)` also says how it is scheduled: with `fifo`
     /// certainly not 0, a thread of equal priority never preempts it.
     Spawn "spawn" 2 | 4 | 6,
-    /// `spawn_many(f, argument)`: starts any number of instances, as a signal may.
-    SpawnMany "spawn_many" 2,
+    /// `spawn_many(f, argument)`: starts any number of instances, as a signal may. Two more arguments may follow.
+    SpawnMany "spawn_many" 2..=4,
     /// `spawn_task(f, argument, priority, fifo, repeats)`: as `spawn`. With `repeats`, `f` runs any number of times.
     SpawnTask "spawn_task" 5,
     /// `spawn_interrupt(f, priority)`: as `declare_interrupt`, but from now on.

@@ -182,7 +182,7 @@ impl Changes {
                 body.around = Some(around);
             }
         }
-        program.startup.extend(self.startup);
+        program.startup.extend(self.startup.into_iter().filter(|contract| !contract.steps.is_empty()));
         program.hardware = self.hardware;
         program.thread_end.extend(self.thread_end.into_iter().filter(|contract| !contract.steps.is_empty()));
         program.survives_bad_accesses |= self.survives_bad_accesses;

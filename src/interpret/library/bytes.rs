@@ -1,12 +1,15 @@
 //! Primitives that read, write and allocate bytes.
 
 use super::numbers::{between, wide};
-use crate::domain::{Int, Value};
+use crate::domain::{Int, Mapping, Value};
 use crate::interpret::state::State;
 use crate::interpret::storage::{Extent, Intent};
 use crate::interpret::{AccessKind, Interpreter};
 use crate::ir::{Primitive, Type};
 use crate::memory::{Contents, LARGEST_CELL, Span};
+
+/// Past this many, the elements that `replicate` writes may also keep their values.
+const MOST_SEPARATE_ELEMENTS: u64 = 1024;
 
 impl Interpreter<'_> {
     /// A negative count is a huge one, as it would be as a `size_t`.
@@ -81,6 +84,16 @@ impl Interpreter<'_> {
             Primitive::AllocateRecord => return Some(self.allocate_record(state, extent)),
             Primitive::Reallocate => return self.reallocate(state, &pointer, extent),
             Primitive::Free => self.free(state, &pointer)?,
+            Primitive::Map => {
+                let (is_external, is_read_only) =
+                    (arguments[1].as_int().may_be_nonzero(), !arguments[2].as_int().may_be_zero());
+                return Some(self.map(state, self.byte_count(&arguments[0]), Mapping { is_external, is_read_only }));
+            }
+            Primitive::Unmap => self.unmap(state, &pointer, extent),
+            Primitive::Replicate => {
+                let [member, count] = [1, 2].map(|index| self.byte_count(&arguments[index]));
+                self.replicate(state, &pointer, member, count, extent.max)?
+            }
             _ => unreachable!("the dispatch keeps the other primitives"),
         }
         Some(wide(0))
@@ -134,6 +147,31 @@ impl Interpreter<'_> {
             _ => self.filled(Value::any(8), bytes),
         };
         self.write(state, pointer, contents, Extent::exactly(bytes), intent).map(drop)
+    }
+
+    fn replicate(
+        &mut self,
+        state: &mut State,
+        first: &Value,
+        member: Extent,
+        count: Extent,
+        stride: u64,
+    ) -> Option<()> {
+        let contents = self.read_bytes(state, first, member)?;
+        let (bits, step) = (self.pointer_bits, i128::from(stride.max(1)));
+        let elements = |low: u64, high: u64| {
+            first.moved(&Int::strided(bits, i128::from(low) * step, i128::from(high) * step, step as u128))
+        };
+        let certain = count.min.clamp(1, MOST_SEPARATE_ELEMENTS);
+        for index in 1..certain {
+            self.write(state, &elements(index, index), contents.clone(), member, Intent::WRITE)?;
+        }
+        let most = count.max.min(self.prepared.statics.largest_object / stride.max(1));
+        if most > certain {
+            let optional = Extent { min: 0, step: member.max.max(1), ..member };
+            self.write(state, &elements(certain, most - 1), contents, optional, Intent::WRITE)?;
+        }
+        Some(())
     }
 
     fn shuffle(&mut self, state: &mut State, pointer: &Value, count: Extent, size: Extent) -> Option<()> {

@@ -284,6 +284,10 @@ impl<'a> Interpreter<'a> {
         Launch {
             function: self.pointer(&arguments[0]),
             argument: self.pointer(&arguments[1]),
+            others: match primitive {
+                Primitive::SpawnMany => arguments[2..].iter().map(|other| self.pointer(other)).collect(),
+                _ => Vec::new(),
+            },
             handle: stores_handle.then(|| (self.pointer(&arguments[2]), self.byte_count(&arguments[3]).min)),
             priority,
             many: primitive == Primitive::SpawnMany,

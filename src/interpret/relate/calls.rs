@@ -123,7 +123,8 @@ impl Interpreter<'_> {
             return;
         }
         state.constraints.extend(waiting.facts.iter().cloned());
-        let block = returned[0].scalar().targets.only().map(|(object, _)| *object).filter(|object| object.is_single());
+        let block = returned[0].scalar().targets.only().map(|(object, _)| *object);
+        let block = block.filter(|object| object.is_single() && object.is_dynamic());
         let place = match &waiting.mutex {
             Some(mutex) => self.place_of_taken(state, mutex),
             None => block.map(Place::Size),

@@ -42,9 +42,10 @@ impl Prepared<'_> {
                 let sources = &self.program.sources;
                 let position = sources.positions[Loc::new(object.site() as usize)];
                 let file = sources.files[position.file].file_name().unwrap_or_default().to_string_lossy();
+                let what = if object.mapping().is_some() { "the memory mapped" } else { "a block allocated" };
                 match position.function.filter(|_| position.line == 0) {
-                    Some(function) => format!("a block allocated in `{}`", self.program.functions[function].name),
-                    None => format!("a block allocated at {file}:{}", position.line),
+                    Some(function) => format!("{what} in `{}`", self.program.functions[function].name),
+                    None => format!("{what} at {file}:{}", position.line),
                 }
             }
             (Storage::Thread, _) => "a thread".to_owned(),

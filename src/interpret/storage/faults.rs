@@ -47,6 +47,9 @@ impl Interpreter<'_> {
         if pointer.dangling || faults.dead.is_some() || pointer.targets.objects().any(ObjectId::is_dynamic) {
             self.check(Rule::DanglingPointer, may_pass, pointer.dangling || faults.dead.is_some(), |this| {
                 let what = match faults.dead {
+                    Some(object) if object.mapping().is_some() => {
+                        format!("{} after it is unmapped", this.prepared.object_name(object))
+                    }
                     Some(object) if object.storage() == Storage::Heap => {
                         format!("{} after it is freed", this.prepared.object_name(object))
                     }

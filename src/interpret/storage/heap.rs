@@ -1,7 +1,7 @@
 //! Heap blocks: one abstract object for each allocation site and calling context.
 
 use super::{Extent, Intent};
-use crate::domain::{Age, ObjectId, Storage, Value};
+use crate::domain::{Age, HeapKind, ObjectId, Storage, Value};
 use crate::finding::Rule;
 use crate::interpret::checks::IS;
 use crate::interpret::state::State;
@@ -17,28 +17,31 @@ impl Interpreter<'_> {
         contents: &Contents,
         string: Option<Terminator>,
     ) -> Value {
-        // A model's own calls all stand at the user's one, and so tell nothing apart.
+        self.allocate_in_context(state, size, contents, string, (self.calls_that_tell_blocks_apart(), HeapKind::Block))
+    }
+
+    /// A model's own calls all stand at the user's one, and so tell nothing apart.
+    pub(super) fn calls_that_tell_blocks_apart(&self) -> u32 {
         let calls = self.budget().heap_context;
-        let calls = if calls == 0 { 0 } else { calls + self.calls.depth_in_model() };
-        self.allocate_in_context(state, size, contents, string, (calls, false))
+        if calls == 0 { 0 } else { calls + self.calls.depth_in_model() }
     }
 
     /// A kernel has few objects, and a mutex protects only if it is one. So they are kept apart as threads are.
     pub(in crate::interpret) fn allocate_record(&mut self, state: &mut State, size: Extent) -> Value {
         let nothing = Contents::empty(self.prepared.statics.order);
-        self.allocate_in_context(state, size, &nothing, None, (self.budget().thread_context, true))
+        self.allocate_in_context(state, size, &nothing, None, (self.budget().thread_context, HeapKind::Record))
     }
 
-    fn allocate_in_context(
+    pub(super) fn allocate_in_context(
         &mut self,
         state: &mut State,
         size: Extent,
         contents: &Contents,
         string: Option<Terminator>,
-        (calls, is_record): (u32, bool),
+        (calls, kind): (u32, HeapKind),
     ) -> Value {
         self.footprint.use_context(calls);
-        let object = ObjectId::on_heap(self.thread.0, self.here.loc.as_u32(), self.calls.context(calls), is_record);
+        let object = ObjectId::on_heap(self.thread.0, self.here.loc.as_u32(), self.calls.context(calls), kind);
         let earlier = std::mem::take(&mut state.pending);
         if let Some(shared) = self.block(state, object).map(|block| block.shared) {
             if shared.yes && self.recording && !self.is_alone(state) {
@@ -70,7 +73,7 @@ impl Interpreter<'_> {
         }
         for (object, offsets) in pointer.targets.addresses() {
             let name = |this: &Self| this.prepared.object_name(*object);
-            if object.storage() != Storage::Heap {
+            if object.storage() != Storage::Heap || object.mapping().is_some() {
                 may_pass |= self.is_opaque(*object);
                 fault = Some(format!("{}, which is not on the heap", name(self)));
                 continue;
@@ -101,16 +104,18 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn free(&mut self, state: &mut State, pointer: &Value) -> Option<()> {
         let blocks = self.live_blocks(state, pointer)?;
         let is_certain = blocks.len() == 1 && blocks[0].is_single() && pointer.number.is_empty();
-        for object in blocks {
-            self.record_death(state, object);
-            self.forget_object(state, object);
-            match self.block_mut(state, object) {
-                Some(block) if is_certain => block.kill(),
-                Some(block) => block.alive.no = true,
-                None => {}
-            }
-        }
+        blocks.into_iter().for_each(|object| self.end_block(state, object, is_certain));
         Some(())
+    }
+
+    pub(super) fn end_block(&mut self, state: &mut State, object: ObjectId, is_certain: bool) {
+        self.record_death(state, object);
+        self.forget_object(state, object);
+        match self.block_mut(state, object) {
+            Some(block) if is_certain => block.kill(),
+            Some(block) => block.alive.no = true,
+            None => {}
+        }
     }
 
     pub(in crate::interpret) fn reallocate(

@@ -8,6 +8,7 @@ mod heap;
 mod inputs;
 mod instruction;
 mod intent;
+mod mappings;
 mod overruns;
 mod pool;
 mod publish;

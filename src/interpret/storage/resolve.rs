@@ -180,7 +180,14 @@ impl<'a> Interpreter<'a> {
                 let (_, valid) = self.offsets_in_bounds(state, (object, offsets), (extent, intent), faults)?;
                 return Some(valid);
             }
-            _ => return self.resolve_data(state, (object, offsets), extent, intent, places, faults),
+            None if intent.writes && object.mapping().is_some_and(|mapping| mapping.is_read_only) => {
+                faults.read_only = Some(object)
+            }
+            _ => {
+                let valid = self.resolve_data(state, (object, offsets), extent, intent, places, faults)?;
+                self.open_external_mapping(object, intent, places);
+                return Some(valid);
+            }
         }
         None
     }

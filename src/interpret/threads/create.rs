@@ -8,12 +8,14 @@ use crate::interpret::state::{Datum, Endings, State};
 use crate::interpret::storage::Intent;
 use crate::interpret::{Awaited, Interpreter};
 use crate::ir::{FunctionId, Type};
-use crate::memory::{Block, Contents, Maybe};
+use crate::memory::{Block, Contents, Maybe, Span};
 use crate::sync::{Activation, Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
 
 pub(in crate::interpret) struct Launch {
     pub function: Value,
     pub argument: Value,
+    /// The arguments after the first, which name no dynamic object.
+    pub others: Vec<Value>,
     /// Where the handle is stored, and in how many bytes.
     pub handle: Option<(Value, u64)>,
     pub priority: Priority,
@@ -91,7 +93,11 @@ impl Interpreter<'_> {
         // The argument waits in memory, where it follows renames until the thread starts.
         let (argument, bytes) = (renames.apply(&launch.argument), self.program.target.pointer_bytes.into());
         self.link(state, thread.object(), &argument.targets);
-        let block = Block::new(Contents::cell(self.prepared.statics.order, argument), bytes, bytes, Maybe::YES);
+        let mut cells = Contents::cell(self.prepared.statics.order, argument);
+        for (index, other) in (1..).zip(&launch.others) {
+            cells.absorb(&Contents::cell(cells.order(), other.clone()).placed(Span::at(index * bytes, bytes)));
+        }
+        let block = Block::new(cells.clone(), cells.end(), cells.end(), Maybe::YES);
         self.footprint.write(thread.object());
         state.memory.absorb(thread.object(), &Arc::new(block), Merge::Join);
         if launch.is_deferred {

@@ -19,11 +19,8 @@ impl<'a> Interpreter<'a> {
         let mut state = self.first_state(start);
         self.inherit_from_earlier_lives(&mut state);
         self.review_signals(&mut state);
-        let argument = state
-            .memory
-            .remove(self.thread.object())
-            .and_then(|block| block.contents.read(Span::at(0, block.max_bytes)).value);
-        let endings = self.run_entry(state, creation, argument.unwrap_or_else(|| Value::any(self.pointer_bits)));
+        let arguments = self.take_arguments(&mut state);
+        let endings = self.run_entry(state, creation, arguments);
         if self.environment.facts.endless.contains(&self.thread) {
             self.check(Rule::Assertion, true, !endings.returns.is_empty(), |this| {
                 let name = &this.program.functions[creation.function].name;
@@ -34,6 +31,14 @@ impl<'a> Interpreter<'a> {
         for path in self.run_end_hooks(endings.returns.into_iter().chain(endings.thread_exits).collect()) {
             self.end_thread(path);
         }
+    }
+
+    /// Those that its creator has left for it, and at least one.
+    fn take_arguments(&self, state: &mut State) -> Vec<Datum> {
+        let (block, bytes) = (state.memory.remove(self.thread.object()), u64::from(self.program.target.pointer_bytes));
+        let count = block.as_ref().map_or(1, |block| block.max_bytes / bytes);
+        let read = |index| block.as_ref()?.contents.read(Span::at(index * bytes, bytes)).value;
+        (0..count).map(|index| read(index).unwrap_or_else(|| Value::any(self.pointer_bits)).into()).collect()
     }
 
     fn run_end_hooks(&mut self, mut paths: Vec<Path>) -> Vec<Path> {
@@ -85,11 +90,11 @@ impl<'a> Interpreter<'a> {
         births.iter().for_each(|(object, birth)| self.link(state, *object, &birth.block.contents.targets()));
     }
 
-    fn run_entry(&mut self, state: State, creation: &Creation, argument: Value) -> Endings {
+    fn run_entry(&mut self, state: State, creation: &Creation, arguments: Vec<Datum>) -> Endings {
         let signature = &self.program.functions[creation.function].signature;
-        let others = signature.parameters.iter().skip(1).map(|ty| self.outside_argument(*ty));
+        let others = signature.parameters.iter().skip(arguments.len()).map(|ty| self.outside_argument(*ty));
         let result = if signature.result == Type::Pointer { Type::Pointer } else { Type::Void };
-        let invocation = Invocation::by_model([argument.into()].into_iter().chain(others).collect(), result);
+        let invocation = Invocation::by_model(arguments.into_iter().chain(others).collect(), result);
         let (activation, priority) = (creation.activation, state.config.priority);
         if activation == Activation::Once {
             return self.call_function(state, creation.function, &invocation);
