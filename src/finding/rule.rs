@@ -252,8 +252,9 @@ rules! {
         security_severity: 5.5,
         cwe: 667,
         summary: "A mutex is used against its protocol",
-        description: "A thread unlocks, or waits on a condition with, a mutex that it does not hold, or uses a mutex \
-            that was destroyed.",
+        description: "A thread unlocks, or waits on a condition with, a mutex that it does not hold. Or it uses a lock \
+            that was destroyed, overwritten or copied, ends one that is held, or joins a thread that is detached or \
+            already joined.",
         help: "Pair each lock with one unlock on every path, in the same thread. Destroy a mutex only after joining \
             the threads that use it.",
     }

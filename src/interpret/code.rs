@@ -32,6 +32,8 @@ pub struct Prepared<'a> {
     pub instructions: u64,
     functions: Vec<Option<Code<'a>>>,
     pub(super) locked_parameters: SecondaryMap<FunctionId, Option<(usize, Locking)>>,
+    /// The parameter at which a model always sets up an object, and its size.
+    pub(super) set_up_parameters: SecondaryMap<FunctionId, Option<(usize, u64)>>,
 }
 
 pub(super) struct Code<'a> {
@@ -69,13 +71,14 @@ impl<'a> Prepared<'a> {
         let (statics, functions): (_, Vec<_>) =
             rayon::join(|| Statics::new(program), || (0..program.functions.len()).into_par_iter().map(code).collect());
         let instructions = functions.iter().flatten().map(Code::instructions).sum();
-        let mut locked_parameters = SecondaryMap::new();
+        let (mut locked_parameters, mut set_up_parameters) = (SecondaryMap::new(), SecondaryMap::new());
         for (id, function) in &program.functions {
             if let Definition::Model(contract) = &function.definition {
                 locked_parameters[id] = super::threads::locked_parameter(contract);
+                set_up_parameters[id] = super::threads::set_up_parameter(contract);
             }
         }
-        Self { program, statics, instructions, functions, locked_parameters }
+        Self { program, statics, instructions, functions, locked_parameters, set_up_parameters }
     }
 
     /// As they are before the program starts.

@@ -29,7 +29,7 @@ pub use observe::Subject;
 pub use resume::Leftovers;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, Manner, ThreadSummary, Wait};
-pub use threads::{Event, EventKind};
+pub use threads::{Claim, Event, EventKind};
 
 use self::calls::{CallStack, Footprint, Reuse};
 use self::code::Code;

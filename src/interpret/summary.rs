@@ -40,6 +40,8 @@ pub struct ThreadSummary {
     pub views: FxHashMap<ObjectId, Vec<(Config, Arc<View>)>>,
     /// The objects of which it asked who writes which bytes, itself included.
     pub consulted_writers: FxHashSet<ObjectId>,
+    /// The objects that it copies from, where it matters whether synchronization objects lie in them.
+    pub copied: FxHashSet<ObjectId>,
     /// It looked at the interferences on all objects.
     pub consults_all: bool,
     pub consults_handoffs: bool,

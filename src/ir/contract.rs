@@ -95,6 +95,8 @@ primitives! {
     Float "float" 1,
     /// `swap_bytes(value, bytes)`: the low `bytes` bytes in reverse order.
     SwapBytes "swap_bytes" 2,
+    /// `value_count(n)`: how many values the analysis allows for the integer, so 1 where it knows it.
+    ValueCount "value_count" 1,
     /// `result_is_used()`: whether the caller looks at the result.
     ResultIsUsed "result_is_used" 0,
     /// `argument(i)`: the variadic argument `i`, from 0; 0 where there is none.
@@ -202,6 +204,9 @@ primitives! {
     SpawnInterrupt "spawn_interrupt" 2,
     /// `join(handle)`: waits for the thread's end and yields its result.
     Join "join" 1,
+    /// `claim_thread(handle, is_join)`: the thread is about to be joined, or is detached. A second claim is a
+    /// `lock-misuse`.
+    ClaimThread "claim_thread" 2,
     /// `cancel(handle)`: the thread may end at any point from now on.
     Cancel "cancel" 1,
     /// `restart(handle)`: once that thread has ended or been cancelled, it may start again.
@@ -233,13 +238,15 @@ primitives! {
     /// `lock(m)`: waits for the mutex that the address names, or counts one more level if the caller holds it.
     /// `lock(m, protocol, ceiling)`: with protocol 1 waiters lend the holder their priority; with 2 it runs at `ceiling`.
     /// With 3 it keeps what they lend until it has released all mutexes of that protocol.
-    Lock "lock" 1 | 3,
+    /// `lock(m, protocol, ceiling, 1)`: the mutex is robust, so the end of its holder releases it.
+    Lock "lock" 1 | 3 | 4,
     /// `lock_shared(m)`: as `lock`, but it excludes only those that called `lock`.
     LockShared "lock_shared" 1,
     /// `lock_first(m)`: as `lock`, in an execution where no thread has locked it before, so that it brings no writes.
+    /// It does bring them if the program may write `m` while threads run, or `start_unwinding` may release it.
     LockFirst "lock_first" 1,
     /// `take(m)`, `take(m, protocol, ceiling)`: as `lock`, for a try or timed lock that succeeds. It cannot deadlock.
-    Take "take" 1 | 3,
+    Take "take" 1 | 3 | 4,
     /// `take_shared(m)`.
     TakeShared "take_shared" 1,
     /// `unlock(m)`: releases one level. It does nothing if the caller does not hold the mutex.
@@ -252,6 +259,22 @@ primitives! {
     /// function has locked that same address since it last unlocked it; else 0. It needs no precise pointer. A try lock
     /// counts where the caller has just seen it return 0.
     IsPaired "is_paired" 1,
+    /// `may_hold_twice(m)`: whether one `unlock` may leave the mutex held.
+    MayHoldTwice "may_hold_twice" 1,
+    /// `may_be_abandoned(m)`: whether any thread may end while it holds the mutex.
+    MayBeAbandoned "may_be_abandoned" 1,
+    /// `start_unwinding()`: the caller is about to end early, which releases what it took with `lock_first`.
+    StartUnwinding "start_unwinding" 0,
+    /// `read_behind_writers(m)`: the caller holds a read lock and asks for it again, behind any writer that waits.
+    ReadBehindWriters "read_behind_writers" 1,
+    /// `wait_with(c, m)`: the caller waits on a condition. Two waits at once with different mutexes are a `lock-misuse`.
+    WaitWith "wait_with" 2,
+    /// `set_up_object(p, n, mark)`: the `n` bytes become a synchronization object, with the mark and then zeros.
+    SetUpObject "set_up_object" 3,
+    /// `operate_on(p, n)`: a use of such an object, which yields its first byte. It must be initialized and no copy.
+    /// The use races with plain writes, and overwriting the object while it is held is a `lock-misuse`.
+    /// `operate_on(p)` is a later part of the same use, such as an unlock, and only reads the byte.
+    OperateOn "operate_on" 1..=2,
     /// `destroy(m)`: notes where the mutex is destroyed. The model marks the mutex itself.
     Destroy "destroy" 1,
     /// `check_destroyed(m, is_marked)`: a use of the mutex. Those that may find the mark are one `lock-misuse` with the

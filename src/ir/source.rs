@@ -15,6 +15,8 @@ pub struct SourceMap {
     pub inlined: FxHashMap<Loc, Inlining>,
     /// The variables that have debug information.
     pub declarations: FxHashMap<SiteId, Declaration>,
+    /// The size of each typedef that the debug information has; the least, where files disagree.
+    pub typedef_bytes: FxHashMap<String, u64>,
 }
 
 impl SourceMap {

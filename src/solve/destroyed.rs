@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::rounds::Solution;
 use super::wording::Wording;
-use crate::domain::ObjectId;
 use crate::finding::{Finding, Related, Rule, Severity};
 use crate::interpret::{CallPath, EventKind};
 use crate::ir::Loc;
@@ -29,23 +28,6 @@ fn touches<'a>(solution: &'a Solution, select: fn(&EventKind) -> Option<&Mutex>)
     touches
 }
 
-fn dynamic_objects(mutex: &Mutex) -> Vec<ObjectId> {
-    let objects = match mutex {
-        Mutex::One(lock) => vec![lock.object],
-        Mutex::OneOf(targets) => targets.objects().collect(),
-        Mutex::Unknown => Vec::new(),
-    };
-    objects.into_iter().filter(|object| object.is_dynamic()).collect()
-}
-
-/// A block may have changed its name in between.
-fn may_be_same(first: &Mutex, second: &Mutex) -> bool {
-    let is_renamed =
-        |own: &ObjectId, its: &ObjectId| own != its && (own.storage(), own.site()) == (its.storage(), its.site());
-    first.may_alias(second)
-        || dynamic_objects(first).iter().any(|own| dynamic_objects(second).iter().any(|its| is_renamed(own, its)))
-}
-
 /// The findings, and the places of the uses in them.
 pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTreeSet<Loc>) {
     let uses = touches(solution, |kind| if let EventKind::UsesDestroyed(mutex) = kind { Some(mutex) } else { None });
@@ -62,12 +44,19 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
     (findings, named)
 }
 
+/// The places where a mutex is destroyed that may be used afterwards.
+pub(super) fn early_ends(solution: &Solution) -> impl Iterator<Item = Loc> {
+    let uses = touches(solution, |kind| if let EventKind::UsesDestroyed(mutex) = kind { Some(mutex) } else { None });
+    let ends = touches(solution, |kind| if let EventKind::Destroys(mutex) = kind { Some(mutex) } else { None });
+    ends.into_iter().filter(move |end| uses.iter().any(|used| end.mutex.may_be_same(used.mutex))).map(|end| end.loc)
+}
+
 /// One creation that is late or unchecked would otherwise give a finding at each use of its handle.
 fn missing_objects(wording: &Wording, mut uses: Vec<Touch>) -> Vec<Finding> {
     let mut findings = Vec::new();
     while let Some(&first) = uses.first() {
         let mut places = BTreeSet::from([first.loc]);
-        let same = uses.extract_if(.., |used| used.loc == first.loc || may_be_same(first.mutex, used.mutex));
+        let same = uses.extract_if(.., |used| used.loc == first.loc || first.mutex.may_be_same(used.mutex));
         let label = |touch: &Touch| format!("thread `{}` uses the handle here", wording.thread(touch.thread));
         let others = same.filter(|used| places.insert(used.loc));
         findings.push(Finding {
@@ -109,7 +98,7 @@ const DELETED: Ending = Ending {
 fn group(wording: &Wording, ending: &Ending, uses: &[Touch], ends: &[Touch]) -> (Vec<Finding>, BTreeSet<Loc>) {
     let (mut findings, mut named) = (Vec::new(), BTreeSet::new());
     for ends in ends.chunk_by(|first, second| first.loc == second.loc) {
-        let cause = |used: &Touch| ends.iter().find(|end| may_be_same(end.mutex, used.mutex)).copied();
+        let cause = |used: &Touch| ends.iter().find(|end| end.mutex.may_be_same(used.mutex)).copied();
         let caused = uses.iter().filter_map(|used| Some((*used, cause(used)?)));
         let caused: Vec<_> = caused.filter(|(used, _)| named.insert(used.loc)).collect();
         let Some(((first, end), others)) = caused.split_first() else { continue };

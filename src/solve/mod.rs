@@ -8,6 +8,7 @@ mod idioms;
 mod insight;
 mod interrupts;
 mod inversions;
+mod misuse;
 mod origins;
 mod outcome;
 mod races;

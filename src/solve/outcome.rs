@@ -9,7 +9,7 @@ use super::origins::{Explanation, Origins};
 use super::races;
 use super::rounds::Solution;
 use super::wording::Wording;
-use super::{deadlocks, destroyed, interrupts, inversions, stages};
+use super::{deadlocks, destroyed, interrupts, inversions, misuse, stages};
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
 use crate::interpret::{Awaited, CallPath, Complaint, Manner, Prepared, ThreadSummary};
 use crate::ir::Loc;
@@ -33,7 +33,9 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     findings.extend(cycles.into_iter().chain(in_handlers.into_values()));
     let ((stale, stale_uses), (inverted, lock_waits)) =
         (destroyed::find(&wording, solution), inversions::find(&wording, solution, &stages));
-    findings.extend(stale.into_iter().chain(inverted));
+    let explained = racing.iter().map(|(_, loc)| *loc).chain(destroyed::early_ends(solution)).collect();
+    let (misused, misuses): (Vec<_>, Vec<_>) = misuse::find(&wording, solution, &explained).into_iter().unzip();
+    findings.extend(stale.into_iter().chain(inverted).chain(misuses));
 
     let mut judged: BTreeMap<(Loc, Rule), Judged> = BTreeMap::new();
     for (thread, summary) in summaries() {
@@ -71,6 +73,7 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         *is_proved.entry((Rule::Deadlock, wait.loc)).or_insert(true) &= !stuck.contains(&wait.loc);
     }
     is_proved.extend(stale_uses.into_iter().map(|loc| ((Rule::LockMisuse, loc), false)));
+    is_proved.extend(misused.into_iter().map(|key| (key, false)));
     is_proved.extend(lock_waits.into_iter().map(|(loc, is_bounded)| ((Rule::PriorityInversion, loc), is_bounded)));
 
     let coverage = Coverage::new(&wording, solution);

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::{Enabler, Level, LockInvariants, Mutex, Priority, Rank, ThreadId};
+use super::{Enabler, Level, Lock, LockInvariants, Mutex, Priority, Rank, SyncObjects, ThreadId};
 use crate::domain::{ObjectId, Storage};
 use crate::ir::FunctionId;
 use crate::memory::Span;
@@ -59,6 +59,11 @@ pub struct Facts {
     /// Semaphores that may count above one, or that a thread may post without having taken them.
     pub counting_semaphores: FxHashSet<Mutex>,
     pub lock_invariants: LockInvariants,
+    pub objects: SyncObjects,
+    /// Locks that a thread may hold when it ends.
+    pub abandoned: FxHashSet<Mutex>,
+    /// Once-controls that the program may write while threads run, so that their routine may run again.
+    pub reset_controls: FxHashSet<Lock>,
 }
 
 fn grow<T: Clone + Eq + Hash>(own: &mut FxHashSet<T>, more: &FxHashSet<T>) -> bool {
@@ -79,7 +84,7 @@ impl Facts {
                 changed(ObjectId::CONTENDERS);
             }
         }
-        if grow(&mut self.enablers, &more.enablers) {
+        if grow(&mut self.enablers, &more.enablers) | grow(&mut self.abandoned, &more.abandoned) {
             changed(ObjectId::CONTENDERS);
         }
         grow(&mut self.crowded, &more.crowded)

@@ -2,6 +2,7 @@
 
 use super::Level;
 use crate::domain::{Int, ObjectId, Targets, Value};
+use crate::memory::Span;
 
 /// One concrete mutex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -90,6 +91,36 @@ impl Mutex {
         }
     }
 
+    /// As `may_alias`, for two moments between which a block may have changed its name.
+    pub fn may_be_same(&self, other: &Self) -> bool {
+        let is_renamed = |own: &ObjectId, its: &ObjectId| {
+            own != its && own.is_dynamic() && (own.storage(), own.site()) == (its.storage(), its.site())
+        };
+        self.may_alias(other) || self.objects().iter().any(|own| other.objects().iter().any(|its| is_renamed(own, its)))
+    }
+
+    pub fn objects(&self) -> Vec<ObjectId> {
+        match self {
+            Self::One(lock) => vec![lock.object],
+            Self::OneOf(targets) => targets.objects().collect(),
+            Self::Unknown => Vec::new(),
+        }
+    }
+
+    /// Whether its first byte may be among these. That of an unknown mutex is not.
+    pub fn may_start_in(&self, object: ObjectId, span: &Span) -> bool {
+        let first_byte = |offsets: &Int| {
+            let (first, last) =
+                offsets.meet(&Int::range(offsets.bits(), 0, offsets.signed_bounds()?.1.max(0))).signed_bounds()?;
+            Some(Span::strided(first as u64, last as u64, offsets.stride() as u64, 1))
+        };
+        match self {
+            Self::One(lock) => lock.object == object && span.overlaps(&Span::at(lock.offset, 1)),
+            Self::OneOf(targets) => targets.get(object).and_then(first_byte).is_some_and(|byte| span.overlaps(&byte)),
+            Self::Unknown => false,
+        }
+    }
+
     pub fn address(&self, pointer_bits: u32) -> Value {
         match self {
             Self::One(lock) => Value::address(lock.object, Int::constant(pointer_bits, lock.offset.into())),
@@ -125,6 +156,17 @@ pub struct Protocol {
     pub masked_handler: Option<u16>,
 }
 
+/// How long a hold lasts if no unlock ends it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tenure {
+    #[default]
+    ForEver,
+    /// Until its thread ends, as that of a robust mutex.
+    UntilEnd,
+    /// Until its thread starts to end early, as that of a one-time initialization.
+    UntilUnwinding,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Hold {
     pub mutex: Mutex,
@@ -136,11 +178,20 @@ pub struct Hold {
     /// No thread has held it before, so it has no writes to bring.
     pub is_first: bool,
     pub protocol: Protocol,
+    pub tenure: Tenure,
 }
 
 impl Hold {
     pub fn new(mutex: Mutex, mode: Mode, protects: bool) -> Self {
-        Self { mutex, mode, count: 1, protects, is_first: false, protocol: Protocol::default() }
+        Self {
+            mutex,
+            mode,
+            count: 1,
+            protects,
+            is_first: false,
+            protocol: Protocol::default(),
+            tenure: Tenure::ForEver,
+        }
     }
 
     pub fn protection(&self) -> Option<Lock> {

@@ -46,6 +46,13 @@ pub fn module_flags(module: &Module) -> impl Iterator<Item = (u128, String, Stri
     })
 }
 
+/// The types that clang kept although no variable may have them.
+pub fn retained_types<'m>(module: &'m Module) -> impl Iterator<Item = Node<'m>> {
+    let lists = named_nodes(module, "llvm.dbg.cu").filter_map(|unit| unit.operand(5));
+    let nodes = lists.flat_map(|list| list.raw_operands().into_iter().filter_map(move |operand| list.as_node(operand)));
+    nodes.filter(|node| node.is_type())
+}
+
 /// Every type in the module's debug information.
 pub fn debug_types<'m>(module: &'m Module) -> Vec<Node<'m>> {
     let units = named_nodes(module, "llvm.dbg.cu");

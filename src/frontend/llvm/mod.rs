@@ -18,7 +18,7 @@ pub use inkwell::llvm_sys::{
 };
 use inkwell::module::Module;
 
-pub use self::metadata::{Node, VariableRecord, debug_types, module_flags};
+pub use self::metadata::{Node, VariableRecord, debug_types, module_flags, retained_types};
 pub use self::types::{Layout, Ty};
 pub use self::value::{Block, Value};
 

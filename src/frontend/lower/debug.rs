@@ -16,6 +16,7 @@ const ENUMERATION: u16 = 0x04;
 const MEMBER: u16 = 0x0d;
 const POINTER: u16 = 0x0f;
 const STRUCTURE: u16 = 0x13;
+const TYPEDEF: u16 = 0x16;
 const UNION: u16 = 0x17;
 const BASIC: u16 = 0x24;
 
@@ -104,7 +105,16 @@ impl<'m> Lowering<'m> {
         self.program.sources.declarations.insert(site, declaration);
     }
 
+    pub(super) fn note_typedef(&mut self, ty: Node) {
+        let bits = Some(ty).filter(|ty| ty.tag() == TYPEDEF).and_then(Node::underlying).map_or(0, Node::type_bits);
+        if bits > 0 {
+            let known = self.program.sources.typedef_bytes.entry(text(ty.type_name())).or_insert(bits / 8);
+            *known = (bits / 8).min(*known);
+        }
+    }
+
     fn c_type(&mut self, ty: Node) -> Option<CTypeId> {
+        self.note_typedef(ty);
         let ty = ty.underlying()?;
         if let Some(known) = self.debug.types.get(&ty.id()) {
             return Some(*known);
@@ -126,6 +136,7 @@ impl<'m> Lowering<'m> {
             ENUMERATION => self.describe_type(ty.base_type()?.underlying().filter(|base| base.tag() == BASIC)?)?,
             POINTER => CType::Pointer(ty.base_type().and_then(|base| self.c_type(base))),
             ARRAY => {
+                self.note_typedef(ty.base_type()?);
                 let base = ty.base_type()?.underlying()?;
                 let mut array = (self.c_type(base)?, base.type_bits() / 8);
                 for length in ty.dimensions().into_iter().skip(1).rev() {

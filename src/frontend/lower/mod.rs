@@ -131,6 +131,7 @@ impl<'a> Growing<'a> {
             constants: FxHashMap::default(),
             labels: FxHashMap::default(),
         };
+        llvm::retained_types(module).for_each(|ty| lowering.note_typedef(ty));
         let defined = lowering.declare_symbols(module, bindings);
         let mut drafts: Vec<_> =
             defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();

@@ -71,6 +71,11 @@ impl<'a> Platform<'a> {
         Some(&self.program.functions[function].signature)
     }
 
+    /// 0 where the debug information does not tell.
+    pub fn typedef_bytes(&self, name: &str) -> u64 {
+        self.program.sources.typedef_bytes.get(name).copied().unwrap_or(0)
+    }
+
     /// The structure that has all these members. `None` if there is none, or several that differ.
     pub fn record(&self, names: &[&str]) -> Option<Record<'a>> {
         let mut records = self.program.c_types.iter().filter_map(|(c_type, definition)| {

@@ -115,7 +115,7 @@ impl Interpreter<'_> {
         Some(self.read_contents(state, &places, extent.max, Intent::READ))
     }
 
-    pub(super) fn check_all_initialized(&mut self, may_be_unset: bool, what: &str) {
+    pub(in crate::interpret) fn check_all_initialized(&mut self, may_be_unset: bool, what: &str) {
         let sample = Value { unset: u64::from(may_be_unset), ..Value::any(8) };
         self.check_initialized(&sample, None, what);
     }

@@ -9,7 +9,7 @@ use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::threads::{Launch, LineBits, Taking, threads_named_by};
 use crate::interpret::{EventKind, Interpreter};
 use crate::ir::{Definition, Primitive, Type};
-use crate::sync::{Activation, Level, Lock, Mode, Mutex, Priority};
+use crate::sync::{Activation, Level, Lock, Mode, Mutex, Priority, Tenure};
 
 fn thread_numbers(handle: &Value) -> Value {
     match threads_named_by(handle) {
@@ -139,6 +139,7 @@ impl<'a> Interpreter<'a> {
                     None => Value::any(WIDE),
                 }
             }
+            Primitive::ValueCount => wide(arguments[0].as_int().count().min(u64::MAX.into()) as i128),
             Primitive::Stop => return None,
             Primitive::SizedBy | Primitive::LengthOf => wide(0),
             Primitive::Length => {
@@ -164,7 +165,9 @@ impl<'a> Interpreter<'a> {
         let first = arguments.first().map_or_else(|| wide(0), |first| self.pointer(first));
         let int = |index: usize| arguments.get(index).map_or(Int::constant(WIDE, 0), Value::as_int);
         let facts = &self.environment.facts;
-        let taking = |mode, may_wait| Taking { mode, may_wait, is_first: false, protocol: int(1), ceiling: int(2) };
+        let tenure = if int(3).may_be_zero() { Tenure::ForEver } else { Tenure::UntilEnd };
+        let taking =
+            |mode, may_wait| Taking { mode, may_wait, is_first: false, protocol: int(1), ceiling: int(2), tenure };
         match primitive {
             Primitive::Join => return self.join(state, &first),
             Primitive::CurrentThread => return Some(Value::address(self.thread.object(), self.offset(0))),
@@ -192,9 +195,7 @@ impl<'a> Interpreter<'a> {
             Primitive::Cancel => self.cancel(&first),
             Primitive::Restart => self.restart(&first),
             Primitive::Lock => self.lock(state, &first, &taking(Mode::Exclusive, true)),
-            Primitive::LockFirst => {
-                self.lock(state, &first, &Taking { is_first: true, ..taking(Mode::Exclusive, true) })
-            }
+            Primitive::LockFirst => self.lock_first(state, &first, taking(Mode::Exclusive, true)),
             Primitive::LockShared => self.lock(state, &first, &taking(Mode::Shared, true)),
             Primitive::Take => self.lock(state, &first, &taking(Mode::Exclusive, false)),
             Primitive::TakeShared => self.lock(state, &first, &taking(Mode::Shared, false)),
@@ -227,6 +228,31 @@ impl<'a> Interpreter<'a> {
             Primitive::Slice => self.slice(&first),
             Primitive::ForbidReturn => self.forbid_return(&first),
             Primitive::EndFrames => self.end_frames(state),
+            _ => return self.run_object_primitive(primitive, state, arguments),
+        }
+        Some(wide(0))
+    }
+
+    fn run_object_primitive(&mut self, primitive: Primitive, state: &mut State, arguments: &[Value]) -> Option<Value> {
+        let first = arguments.first().map_or_else(|| wide(0), |first| self.pointer(first));
+        match primitive {
+            Primitive::SetUpObject => {
+                self.set_up_object(state, &first, self.byte_count(&arguments[1]), &arguments[2])?
+            }
+            Primitive::OperateOn => {
+                return self.operate_on_object(state, &first, arguments.get(1).map(|bytes| self.byte_count(bytes)));
+            }
+            Primitive::MayHoldTwice => return Some(wide(self.may_hold_twice(state, &first).into())),
+            Primitive::MayBeAbandoned => return Some(wide(self.may_be_abandoned(&first).into())),
+            Primitive::StartUnwinding => self.abandon_holds(state, Tenure::UntilUnwinding),
+            Primitive::ClaimThread => self.claim_thread(state, &first, arguments[1].as_int().may_be_nonzero()),
+            Primitive::ReadBehindWriters => {
+                self.record_event(state, EventKind::ReadsBehindWriters(Mutex::named_by(&first)))
+            }
+            Primitive::WaitWith => {
+                let (condition, mutex) = (Mutex::named_by(&first), Mutex::named_by(&self.pointer(&arguments[1])));
+                self.record_event(state, EventKind::WaitsWith { condition, mutex })
+            }
             _ => return self.run_interrupt_primitive(primitive, state, arguments),
         }
         Some(wide(0))

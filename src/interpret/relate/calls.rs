@@ -14,6 +14,8 @@ use crate::sync::Mutex;
 /// The caller's facts, on the values that are live after the call.
 #[derive(Default)]
 pub(in crate::interpret) struct Waiting {
+    /// The prefix that the call continues.
+    filled: Option<Place>,
     facts: Vec<Shared>,
     /// The objects that they speak of, each with whether the caller had written it.
     objects: SmallVec<[(ObjectId, bool); 2]>,
@@ -60,6 +62,7 @@ impl Interpreter<'_> {
 
     pub(in crate::interpret) fn begin_related_call(&mut self, code: &Code, state: &mut State, call: &Call) -> Waiting {
         let (live, mut waiting) = (&code.flow.live_in[call.next], Waiting::default());
+        waiting.filled = self.extend_prefix_by_call(state, call);
         let before = state.constraints.clone();
         if let Some(size) = self.allocated_size(code, state, call) {
             state.constraints.equate(Place::Incoming.read_as(Reading::Signed), &size);
@@ -95,7 +98,7 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn end_related_call(&mut self, waiting: &mut Waiting) {
         for (object, was_written) in std::mem::take(&mut waiting.objects) {
             if self.footprint.unwatch(object, was_written) {
-                let is_stale = |place: Place| place.object() == Some(object);
+                let is_stale = |place: Place| place.object() == Some(object) && Some(place) != waiting.filled;
                 waiting.facts.retain(|fact| !fact.shape.variables().any(|variable| is_stale(variable.place)));
                 waiting.returned.iter_mut().for_each(|place| *place = place.filter(|place| !is_stale(*place)));
             }

@@ -4,7 +4,8 @@ use crate::domain::relation::{Form, Place, Range, Reading, Variable};
 use crate::domain::{ObjectId, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::state::State;
-use crate::interpret::storage::{Intent, Places};
+use crate::interpret::storage::{Extent, Intent, Places};
+use crate::ir::Call;
 use crate::memory::Span;
 
 fn filled(object: ObjectId) -> Variable {
@@ -44,6 +45,19 @@ impl Interpreter<'_> {
         self.block_mut(state, object)?.filled =
             (span.first + span.bytes, span.end().min(bounds.high.ceil() as u64).max(span.first + span.bytes));
         Some(())
+    }
+
+    /// The same for a call whose model sets up an object at one of its arguments. Yields the prefix, if it has grown.
+    pub(super) fn extend_prefix_by_call(&mut self, state: &mut State, call: &Call) -> Option<Place> {
+        let (position, bytes) = self.prepared.set_up_parameters[self.program.callee_of(call)?]?;
+        let address = call.arguments.get(position)?.value;
+        let (intent, pointer) = (Intent { address: Some(address), ..Intent::WRITE }, self.scalar(address));
+        // The model checks the access, under its own name.
+        let was_recording = std::mem::replace(&mut self.recording, false);
+        let places = self.resolve(state, &pointer, Extent::exactly(bytes), intent);
+        self.recording = was_recording;
+        self.extend_prefix(state, places.as_ref()?, intent)?;
+        Some(Place::Filled(only_spot(&places?)?.0))
     }
 
     /// Bytes of the object may become indeterminate.

@@ -122,6 +122,8 @@ impl Interpreter<'_> {
         let mut all = Contents::empty(order);
         for (object, span) in &places.spots {
             if let Some(contents) = self.visible_contents(state, *object, *span, intent) {
+                let is_copy = span.bytes > 1 && intent.kind != AccessKind::Silent;
+                let contents = if is_copy { self.mark_copies(state, (*object, *span), contents) } else { contents };
                 let part = contents.gather(*span);
                 if all.is_empty() { all = part } else { all.absorb(&part) }
             }
@@ -205,6 +207,7 @@ impl Interpreter<'_> {
             self.footprint.write(*object);
             if intent.kind != AccessKind::Silent {
                 self.reset_passed(state, *object, span);
+                self.note_overwritten_holds(state, (*object, span), intent.kind);
             }
             self.registers.keeps_strings = keeps_strings;
             self.forget_cells(state, *object, |cell| span.overlaps(cell));

@@ -5,7 +5,7 @@ use crate::domain::{Age, HeapKind, ObjectId, Storage, Value};
 use crate::finding::Rule;
 use crate::interpret::checks::IS;
 use crate::interpret::state::State;
-use crate::interpret::{Complaint, Interpreter};
+use crate::interpret::{AccessKind, Complaint, Interpreter};
 use crate::memory::{Block, Contents, Maybe, Span, Terminator};
 
 impl Interpreter<'_> {
@@ -109,6 +109,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn end_block(&mut self, state: &mut State, object: ObjectId, is_certain: bool) {
+        self.note_overwritten_holds(state, (object, &Span::WHOLE), AccessKind::Free);
         self.record_death(state, object);
         self.forget_object(state, object);
         match self.block_mut(state, object) {
@@ -138,6 +139,7 @@ impl Interpreter<'_> {
             };
             let span = Span::at(0, largest.min(size.max));
             let Some(old) = self.visible_contents(state, object, span, Intent::READ) else { continue };
+            let old = self.mark_copies(state, (object, span), old);
             let mut moved = fresh.clone();
             moved.overwrite(0, smallest.min(size.max), &old);
             moved.absorb(&old.slice(0, span.bytes));

@@ -85,6 +85,7 @@ impl Interpreter<'_> {
         let thread = self.thread_created_here(function, launch.activation)?;
         // A thread that creates itself or an ancestor may outlive the instance that it stems from.
         let is_many = launch.many || self.threads.descends_from(self.thread, thread);
+        self.renew_claim(state, thread);
         let handle = Value::address(thread.object(), self.offset(0));
         let renames = self.publish(state, launch.argument.targets.objects());
         if let Some((place, bytes)) = &launch.handle {

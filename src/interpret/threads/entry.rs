@@ -7,7 +7,7 @@ use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::{Awaited, Complaint, Interpreter};
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Memory, Span};
-use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, ThreadId, ThreadSet};
+use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, Tenure, ThreadId, ThreadSet};
 
 impl<'a> Interpreter<'a> {
     pub(in crate::interpret) fn run_thread(&mut self) {
@@ -174,6 +174,7 @@ impl<'a> Interpreter<'a> {
         self.leave_frame(&mut path);
         let (mut state, result) = (path.state, path.values[0].scalar());
         let result = self.publish(&mut state, result.targets.objects()).apply(&result);
+        self.abandon_holds(&mut state, Tenure::UntilEnd);
         self.wait(&mut state);
         self.record_wait(&state, Awaited::Nothing);
         let mut family = self.summary.joined.clone();

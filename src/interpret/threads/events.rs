@@ -1,5 +1,6 @@
 //! What a thread does that only a comparison with the other threads can judge.
 
+use super::Claim;
 use crate::domain::Value;
 use crate::interpret::Interpreter;
 use crate::interpret::state::State;
@@ -23,6 +24,20 @@ pub enum EventKind {
     UsesDeleted(Mutex),
     /// It uses a handle that names this kernel object, or is null.
     UsesMissing(Mutex),
+    /// It copies memory in which a synchronization object lies.
+    CopiesObject,
+    /// It uses one whose bytes may say that it is a copy.
+    UsesCopy(Mutex),
+    /// It writes the first byte of what it holds, or frees it. That may be a word which serves as a lock.
+    OverwritesHeld(Mutex),
+    FreesHeld(Mutex),
+    WaitsWith {
+        condition: Mutex,
+        mutex: Mutex,
+    },
+    /// It may ask again for a read lock that it holds, and waiting writers go first.
+    ReadsBehindWriters(Mutex),
+    Claims(Claim),
     /// Under priorities: it enters this configuration.
     Runs,
     /// Under priorities: it may wait with no time limit, and the holder may not inherit its priority.

@@ -5,7 +5,7 @@ use crate::domain::{Int, ObjectId, Value};
 use crate::interpret::state::{Endings, State};
 use crate::interpret::{Awaited, EventKind, Interpreter, Wait};
 use crate::memory::{Rename, Span};
-use crate::sync::{Contender, Gate, Handoff, Hold, Level, Lock, Mode, Mutex, Protocol, Settings, ThreadId};
+use crate::sync::{Contender, Gate, Handoff, Hold, Level, Lock, Mode, Mutex, Protocol, Settings, Tenure, ThreadId};
 
 const INHERITANCE: u128 = 1;
 const CEILING: u128 = 2;
@@ -18,6 +18,7 @@ pub(in crate::interpret) struct Taking {
     pub is_first: bool,
     pub protocol: Int,
     pub ceiling: Int,
+    pub tenure: Tenure,
 }
 
 impl Interpreter<'_> {
@@ -182,7 +183,8 @@ impl Interpreter<'_> {
             self.wait(state);
         }
         let protects = self.protects(&mutex);
-        self.add_hold(state, Hold { is_first: taking.is_first, protocol, ..Hold::new(mutex, taking.mode, protects) });
+        let Taking { mode, is_first, tenure, .. } = *taking;
+        self.add_hold(state, Hold { is_first, protocol, tenure, ..Hold::new(mutex, mode, protects) });
         if may_block {
             // A thread that is handed the mutex wakes at its ceiling.
             self.change_config(state, |settings| {
@@ -266,6 +268,14 @@ impl Interpreter<'_> {
         self.has_hold(state, address, |hold| hold.mode == Mode::Exclusive)
     }
 
+    /// Whether an unlock may leave it held.
+    pub(in crate::interpret) fn may_hold_twice(&self, state: &State, address: &Value) -> bool {
+        let (mutex, config) = (Mutex::named_by(address), &state.config);
+        let owned = config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| (&hold.mutex, hold.count));
+        let levels = owned.chain(config.maybe_held.iter().map(|(held, deep)| (held, 1 + u16::from(*deep))));
+        levels.filter(|(held, _)| held.may_alias(&mutex)).map(|(_, count)| count).sum::<u16>() > 1
+    }
+
     fn has_hold(&self, state: &State, address: &Value, counts: fn(&Hold) -> bool) -> Int {
         let (mutex, config) = (Mutex::named_by(address), &state.config);
         let mut owned = config.holds.iter().filter(|hold| counts(hold)).map(|hold| &hold.mutex);
@@ -294,9 +304,24 @@ impl Interpreter<'_> {
         endings
     }
 
+    fn may_be_reset(&self, control: &Mutex) -> bool {
+        control.lock().is_some_and(|lock| self.environment.facts.reset_controls.contains(&lock))
+    }
+
+    /// For a one-time initialization. An earlier run of it has left writes only if it was cut short, or is run again.
+    pub(in crate::interpret) fn lock_first(&mut self, state: &mut State, address: &Value, taking: Taking) {
+        let control = Mutex::named_by(address);
+        self.summary.facts.objects.once_controls.extend(control.lock().filter(|_| self.recording));
+        let is_first = !self.may_be_reset(&control) && !self.may_be_abandoned(address);
+        self.lock(state, address, &Taking { is_first, tenure: Tenure::UntilUnwinding, ..taking });
+    }
+
     pub(in crate::interpret) fn pass(&mut self, state: &mut State, address: &Value) {
         let mutex = Mutex::named_by(address);
-        if self.protects(&mutex) && !state.config.holds.iter().any(|hold| hold.mutex == mutex) {
+        if self.protects(&mutex)
+            && !self.may_be_reset(&mutex)
+            && !state.config.holds.iter().any(|hold| hold.mutex == mutex)
+        {
             self.add_hold(state, Hold::new(mutex, Mode::Passed, true));
         }
     }

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use crate::domain::{Merge, ObjectId};
-use crate::interpret::ThreadSummary;
+use crate::interpret::{AccessKind, ThreadSummary};
+use crate::memory::Span;
 use crate::solve::sharing;
 use crate::sync::{Handoff, Pace, ThreadId, ThreadSet, Users};
 
@@ -30,6 +31,8 @@ pub(super) struct News {
     /// Those of them that have a new writer, or are written in new bytes.
     pub spread: FxHashSet<ObjectId>,
     /// Objects of which a fact is new, for their writers too.
+    /// Those in which more synchronization objects are known to lie.
+    pub operated: FxHashSet<ObjectId>,
     pub facts: FxHashSet<ObjectId>,
     /// Globals that were taken for private.
     pub shared: Vec<ObjectId>,
@@ -109,8 +112,24 @@ impl Solver<'_> {
                 news.everything = true;
             });
         }
+        environment.facts.objects.absorb(&summary.facts.objects, |object| _ = news.operated.insert(object));
         news.everything |= environment.facts.absorb(&summary.facts, |object| _ = news.facts.insert(object));
         has_widened
+    }
+
+    pub(super) fn note_reset_controls(&mut self, news: &mut News) {
+        let facts = &mut self.environment.facts;
+        if facts.objects.once_controls.is_empty() {
+            return;
+        }
+        let accesses = self.summaries.values().flat_map(|summary| &summary.accesses);
+        for (access, accessed) in accesses.filter(|(access, _)| access.kind.writes() && access.kind != AccessKind::Free)
+        {
+            for control in facts.objects.once_controls.iter().filter(|control| control.object == access.object) {
+                let is_written = accessed.spans.overlaps(&Span::at(control.offset, 1));
+                news.everything |= is_written && facts.reset_controls.insert(*control);
+            }
+        }
     }
 
     pub(super) fn note_users(&mut self, news: &mut News) {

@@ -178,6 +178,7 @@ impl<'a> Solver<'a> {
             news.shared.extend(guessed.filter(|object| self.environment.sharing.add(*object, Users::Several)));
         }
         self.note_users(&mut news);
+        self.note_reset_controls(&mut news);
         let names = || news.objects.keys().take(LOGGED_NEWS).map(|object| self.prepared.object_name(*object));
         tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), pooled = news.pooled, such_as = ?names().collect::<Vec<_>>(), "have grown");
         self.mark_stale(&news);
@@ -260,6 +261,7 @@ impl<'a> Solver<'a> {
         checker.note_users(&mut news);
         !news.everything
             && news.facts.is_empty()
+            && news.operated.is_empty()
             && news.shared.is_empty()
             && !news.handoffs
             && news.starts.is_empty()

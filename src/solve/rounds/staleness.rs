@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::growth::News;
-use crate::domain::ObjectId;
+use crate::domain::{Age, ObjectId};
 use crate::interpret::ThreadSummary;
 use crate::sync::{Environment, Pace, ThreadId, ThreadSet};
 
@@ -45,7 +45,16 @@ impl Solver<'_> {
         let facts =
             news.facts.iter().filter(|object| summary.consulted.contains(object) || summary.views.contains_key(object));
         let shared = news.shared.iter().filter(|object| summary.touched.contains(object));
-        news.objects.iter().filter(sees).map(|(object, _)| object).chain(facts).chain(shared).copied().collect()
+        let copied = summary.copied.iter().filter(|object| news.operated.contains(&object.aged(Age::Recent)));
+        news.objects
+            .iter()
+            .filter(sees)
+            .map(|(object, _)| object)
+            .chain(facts)
+            .chain(shared)
+            .chain(copied)
+            .copied()
+            .collect()
     }
 
     /// The objects that most threads read, such as a log. Each time that one grows, nearly everything runs again.

@@ -55,8 +55,10 @@ int main(void) {
   allocated = malloc(100 * sizeof *allocated);
   if (!allocated)
     return 1;
-  for (int i = 0; i < 100; i++)
+  for (int i = 0; i < 100; i++) {
     pthread_mutex_init(&allocated[i].lock, NULL);
+    pthread_cond_init(&allocated[i].filled, NULL);
+  }
   for (int i = 0; i < 2; i++)
     pthread_create(&thread, NULL, worker, NULL);
 

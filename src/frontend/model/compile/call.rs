@@ -10,7 +10,7 @@ use crate::frontend::model::syntax::{At, Block, Expression, ExpressionKind, Item
 use crate::ir::{BinaryOp, Expr, Primitive, Signature, Step};
 
 /// Calls that take names and not only values, each with its usage.
-const FORMS: [(&str, &str); 9] = [
+const FORMS: [(&str, &str); 10] = [
     ("defined", "defined(FUNCTION)"),
     ("declares", "declares(SYMBOL)"),
     ("get", "get(address, STRUCT.MEMBER)"),
@@ -20,6 +20,7 @@ const FORMS: [(&str, &str); 9] = [
     ("result_bytes", "result_bytes()` or `result_bytes(FUNCTION)"),
     ("set", "set(address, STRUCT.MEMBER, value)"),
     ("sizeof", "sizeof(STRUCT)` or `sizeof(STRUCT.MEMBER)"),
+    ("typedef_bytes", "typedef_bytes(TYPEDEF)"),
 ];
 
 pub fn is_built_in(name: &str) -> bool {
@@ -95,6 +96,7 @@ impl<'a> Compiler<'a> {
             ("declares", [Name(symbol)]) => self.platform.symbol(symbol).is_some().into(),
             ("sizeof", [Name(structure)]) => self.record(structure, at)?.map_or(0, |record| record.bytes),
             ("sizeof", [Member(structure, member)]) => self.field(structure, member, at)?.bytes,
+            ("typedef_bytes", [Name(name)]) => self.platform.typedef_bytes(name),
             ("offsetof", [Member(structure, member)]) => self.field(structure, member, at)?.offset,
             ("result_bytes", []) => self.result_bytes(self.signature),
             ("result_bytes", [Name(function)]) => self.result_bytes(self.platform.signature(function)),

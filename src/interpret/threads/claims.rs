@@ -1,0 +1,52 @@
+//! A thread is claimed once, by a join or by being detached. Its handle then names nothing.
+
+use super::{EventKind, threads_named_by};
+use crate::domain::Value;
+use crate::finding::{AssumptionKind, Rule};
+use crate::interpret::state::State;
+use crate::interpret::{Complaint, Interpreter};
+use crate::sync::ThreadId;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub thread: ThreadId,
+    pub is_join: bool,
+    /// The handle names one instance of one thread.
+    pub is_exact: bool,
+}
+
+impl Interpreter<'_> {
+    /// It checks against the caller's own claims. Those of other threads are compared when all are known.
+    pub(in crate::interpret) fn claim_thread(&mut self, state: &mut State, handle: &Value, is_join: bool) {
+        let threads = threads_named_by(handle).unwrap_or_default();
+        let is_exact = matches!(threads[..], [thread] if !self.environment.is_multiple(thread));
+        if !is_exact {
+            self.assume(
+                AssumptionKind::Model,
+                "a thread that cannot be told from others is not joined twice, nor detached twice",
+            );
+        }
+        let is_own = is_join && is_exact && threads[0] == self.thread;
+        let is_claimed = (is_join || is_exact) && threads.iter().any(|thread| state.config.claimed.contains(*thread));
+        self.check(Rule::LockMisuse, true, is_own || is_claimed, |_| {
+            Complaint::plain(match (is_own, is_join) {
+                (true, _) => "a thread may join itself",
+                (_, true) => "a thread may be joined after it is detached or joined",
+                (_, false) => "a thread may be detached after it is detached or joined",
+            })
+        });
+        for &thread in &threads {
+            self.record_event(state, EventKind::Claims(Claim { thread, is_join, is_exact }));
+            if is_exact || !is_join {
+                state.config = state.config.with(|settings| settings.claimed.insert(thread));
+            }
+        }
+    }
+
+    /// The only instance of the thread is a new one.
+    pub(super) fn renew_claim(&mut self, state: &mut State, thread: ThreadId) {
+        if !self.environment.is_multiple(thread) {
+            state.config = state.config.with(|settings| settings.claimed.remove(thread));
+        }
+    }
+}
