@@ -2,6 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+/// In place of the line of an error that may be reported anywhere.
+pub const ANY_LINE: u32 = u32::MAX;
+/// Stands for a rule at the further places of a `lock-misuse`, which is one finding for all uses after a `destroy`.
+pub const NAMED_BY_LOCK_MISUSE: &str = "a place of lock-misuse";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Error {
     Assertion,
@@ -16,6 +21,8 @@ pub enum Error {
     InvalidFloat,
     InvalidFree,
     InvalidShift,
+    /// A mutex is initialized or destroyed while it is held, or used after it was destroyed.
+    LockLifetime,
     LockMisuse,
     MisalignedAccess,
     NegativeShifted,
@@ -44,6 +51,7 @@ impl Error {
             Error::InvalidFloat => &["invalid-float"],
             Error::InvalidFree => &["invalid-free"],
             Error::InvalidShift => &["invalid-shift"],
+            Error::LockLifetime => &["lock-misuse", NAMED_BY_LOCK_MISUSE, "data-race"],
             Error::LockMisuse => &["lock-misuse"],
             Error::MisalignedAccess => &["misaligned-access"],
             Error::NegativeShifted => &["integer-overflow", "invalid-shift"],

@@ -8,12 +8,28 @@ use rayon::prelude::*;
 
 use crate::analyzer;
 use crate::case::{Case, Score};
+use crate::minimum;
 
 /// The rest of a program's misses are in the file that is kept.
 const MISSES_PRINTED: usize = 4;
 const SEEDS_FOR_A_FAULT: u64 = 500;
 
 pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sync) {
+    run_cases(name, quick_count, |seed| Ok(at_some_precision(make(seed)?, seed)));
+}
+
+/// The seeds take turns at the settings.
+pub fn run_minimized(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sync) {
+    let Score { reached, .. } = run_cases(name, quick_count, |seed| {
+        let mut case = make(seed)?;
+        case.options.insert(0, minimum::SETTINGS[seed as usize % minimum::SETTINGS.len()]);
+        Ok(case)
+    });
+    println!("{name}: {reached}");
+    assert!(setting("ORACLE_COUNT", quick_count) < quick_count || reached.has_all(), "a mechanism went untested");
+}
+
+fn run_cases(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sync) -> Score {
     let (first, count) = (setting("ORACLE_FIRST", 0), setting("ORACLE_COUNT", quick_count));
     let start = Instant::now();
     // Printed from this thread, where the test harness files it under the right test.
@@ -23,7 +39,7 @@ pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sy
         scope.spawn(|| {
             (first..first + count).par_bridge().for_each_with(sender, |sender, seed| {
                 let trial = match make(seed) {
-                    Ok(case) => judge(&format!("{name}-{seed}.c"), &at_some_precision(case, seed)),
+                    Ok(case) => judge(&format!("{name}-{seed}.c"), &case),
                     Err(error) => (Score::default(), vec![format!("the oracle itself failed: {error:#}")]),
                 };
                 sender.send((seed, trial)).expect("the receiver outlives the trials");
@@ -51,6 +67,7 @@ pub fn run(name: &str, quick_count: u64, make: impl Fn(u64) -> Result<Case> + Sy
     assert!(failed.is_empty(), "{name} seeds {failed:?} failed; repeat one with ORACLE_FIRST=<seed> ORACLE_COUNT=1");
     assert!(total.expectations > 0, "the programs required nothing of the analyzer");
     assert!(count < quick_count || total.bounds_proved > 0, "the analyzer proved nothing");
+    total
 }
 
 /// Tests the oracle itself: with each faulty model in the folder, some program must show a miss.
@@ -63,7 +80,7 @@ pub fn expose_faults(folder: &str, make: impl Fn(u64) -> Case) {
             let case = make(seed);
             let misses = |more: &[&str]| {
                 let findings = analyzer::check(&case.text, &[more, &case.options].concat());
-                !case.misses(&findings.expect("the analysis is complete")).is_empty()
+                !case.misses(&findings.expect("the analysis is complete").0).is_empty()
             };
             misses(&[&option]) && !misses(&[])
         };
@@ -99,7 +116,7 @@ fn share(part: usize, whole: usize) -> String {
 /// The score, and what to print if the analyzer failed.
 fn judge(file_name: &str, case: &Case) -> (Score, Vec<String>) {
     let (score, mut problems) = match analyzer::check(&case.text, &case.options) {
-        Ok(findings) => (case.score(&findings), case.misses(&findings)),
+        Ok((findings, reached)) => (Score { reached, ..case.score(&findings) }, case.misses(&findings)),
         Err(error) => (Score::default(), vec![format!("{error:#}")]),
     };
     if !problems.is_empty() {

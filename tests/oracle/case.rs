@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::analyzer::Findings;
-use crate::behaviour::{Behaviour, Error, Number};
+use crate::behaviour::{ANY_LINE, Behaviour, Error, Number};
+use crate::minimum::Reached;
 use crate::source::Source;
 
 /// At most about this many of a probe's values are checked, its extremes among them.
@@ -37,6 +38,7 @@ pub struct Score {
     pub error_free_proved: usize,
     pub bounds: usize,
     pub bounds_proved: usize,
+    pub reached: Reached,
 }
 
 impl std::ops::AddAssign for Score {
@@ -47,6 +49,7 @@ impl std::ops::AddAssign for Score {
         self.error_free_proved += other.error_free_proved;
         self.bounds += other.bounds;
         self.bounds_proved += other.bounds_proved;
+        self.reached += other.reached;
     }
 }
 
@@ -92,7 +95,10 @@ impl Case {
         self.expectations
             .iter()
             .filter(|expected| !expected.error.rules().iter().any(|rule| findings.has(rule, expected.line)))
-            .map(|expected| format!("line {}: missed {}", expected.line, expected.description))
+            .map(|expected| match expected.line {
+                ANY_LINE => format!("missed {}", expected.description),
+                line => format!("line {line}: missed {}", expected.description),
+            })
             .collect()
     }
 
@@ -105,6 +111,7 @@ impl Case {
             error_free_proved: (self.error_free && silent).into(),
             bounds: self.bounds.len(),
             bounds_proved: self.bounds.iter().filter(|&&line| !findings.has("assertion", line)).count(),
+            reached: Reached::default(),
         }
     }
 }

@@ -16,6 +16,8 @@ mod case;
 mod concurrent;
 mod dice;
 mod firmware;
+#[path = "../minimum/mod.rs"]
+mod minimum;
 mod native;
 mod search;
 mod sequential;
@@ -25,17 +27,48 @@ use firmware::Family;
 
 #[test]
 fn sound_on_parallel_programs() {
-    campaign::run("parallel", 90, |seed| Ok(concurrent::parallel_case(seed)));
+    campaign::run("parallel", 90, |seed| Ok(concurrent::case(concurrent::Family::Parallel, seed)));
 }
 
 #[test]
 fn sound_on_idiom_programs() {
-    campaign::run("idiom", 70, |seed| Ok(concurrent::idiom_case(seed)));
+    campaign::run("idiom", 70, |seed| Ok(concurrent::case(concurrent::Family::Idiom, seed)));
+}
+
+#[test]
+fn sound_on_primitive_programs() {
+    campaign::run("primitive", 60, |seed| Ok(concurrent::case(concurrent::Family::Primitive, seed)));
+}
+
+#[test]
+fn sound_on_eventful_programs() {
+    campaign::run("eventful", 60, |seed| Ok(concurrent::case(concurrent::Family::Eventful, seed)));
 }
 
 #[test]
 fn sound_on_priority_programs() {
-    campaign::run("priority", 60, |seed| Ok(concurrent::priority_case(seed)));
+    campaign::run("priority", 60, |seed| Ok(concurrent::case(concurrent::Family::Priority, seed)));
+}
+
+#[test]
+fn sound_on_reprioritized_programs() {
+    campaign::run("reprioritized", 30, |seed| Ok(concurrent::case(concurrent::Family::Reprioritized, seed)));
+}
+
+#[test]
+fn sound_on_optimized_programs() {
+    campaign::run("optimized", 40, |seed| Ok(concurrent::optimized_case(concurrent::Family::of(seed), seed)));
+}
+
+#[test]
+fn sound_on_minimized_programs() {
+    campaign::run_minimized("minimized", 120, |seed| Ok(concurrent::case(concurrent::Family::of(seed), seed)));
+}
+
+#[test]
+fn sound_on_minimized_firmware_programs() {
+    let family = |seed: u64| dice::Dice::new(!seed).pick(&[Family::CortexM, Family::Avr, Family::FreeRtos]);
+    campaign::run_minimized("minimized_firmware", 20, |seed| Ok(firmware::case(family(seed), seed)));
 }
 
 #[test]

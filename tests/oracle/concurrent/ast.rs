@@ -8,6 +8,13 @@ pub enum Type {
     Int,
     Atomic,
     Mutex,
+    RecursiveMutex,
+    ReadWriteLock,
+    /// An `atomic_flag` that is used as a lock, and in no other way.
+    SpinFlag,
+    Semaphore,
+    Barrier,
+    Once,
     Condition,
     Thread,
     /// The one structure. See `Field`.
@@ -57,6 +64,8 @@ impl Field {
 pub enum Storage {
     /// With the constants that its first cells start from. The others start from zero.
     Global(Vec<Expr>),
+    /// An `int` of which each thread has its own, with the value that it starts from.
+    ThreadLocal(i32),
     /// A local whose address may be taken.
     Stack,
     /// A scalar local whose address is never taken.
@@ -133,6 +142,14 @@ impl Place {
     pub fn atomically(&self, operation: Atomic, order: Order) -> Expr {
         Expr::Atomic(operation, self.clone(), order)
     }
+
+    pub fn result_of(&self, operation: Primitive) -> Expr {
+        Expr::Primitive(operation, self.clone())
+    }
+
+    pub fn apply(&self, operation: Primitive) -> Statement {
+        Action::Evaluate(self.result_of(operation)).into()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,12 +182,43 @@ pub enum Order {
     Sequential,
 }
 
+/// An operation on a synchronization object other than a plain mutex. One that is tried gives zero if it succeeds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    /// Of a recursive mutex, or of a semaphore or a barrier with its count.
+    Initialize(i32),
+    Wait,
+    TryWait,
+    Post,
+    ReadLock,
+    TryReadLock,
+    WriteLock,
+    TryWriteLock,
+    /// Takes a recursive mutex.
+    Enter,
+    /// Takes a spin flag.
+    Spin,
+    /// Gives up a read-write lock, a recursive mutex or a spin flag.
+    Release,
+    /// At a barrier. It gives -1 to the last thread.
+    Meet,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cancellation {
+    Deferred,
+    Disabled,
+    Asynchronous,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {
     /// Zero is also the null pointer.
     Int(i32),
     /// Any value between these two.
     Any(i32, i32),
+    /// To the analyzer, any value from 1 to `LARGEST_UNKNOWN`. Only this one is explored.
+    Unknown(i32),
     Function(String),
     Load(Place),
     Address(Place),
@@ -186,6 +234,10 @@ pub enum Expr {
     TryLock(Place),
     IsLocked(Place),
     Atomic(Atomic, Place, Order),
+    Primitive(Primitive, Place),
+    OwnHandle,
+    /// The result of a thread that was cancelled.
+    Cancelled,
 }
 
 impl From<i32> for Expr {
@@ -212,6 +264,7 @@ pub fn select(condition: impl Into<Expr>, yes: impl Into<Expr>, no: impl Into<Ex
     Expr::Select(Box::new(condition.into()), Box::new(yes.into()), Box::new(no.into()))
 }
 
+pub const LARGEST_UNKNOWN: i32 = 20;
 pub const MAYBE: Expr = Expr::Any(0, 1);
 
 pub fn either(one: impl Into<Expr>, other: impl Into<Expr>) -> Expr {
@@ -258,6 +311,7 @@ pub enum Action {
     },
     Free(Expr),
     InitMutex(Place),
+    DestroyMutex(Place),
     Lock(Place),
     Unlock(Place),
     Wait {
@@ -274,8 +328,28 @@ pub enum Action {
         handle: Place,
         result: Option<Place>,
     },
-    /// Makes a task of the function.
-    Declare(String, Task),
+    Once {
+        control: Place,
+        routine: String,
+    },
+    Cancel(Expr),
+    TestCancel,
+    /// Changes from deferred cancellation to this, or with `false` back.
+    SetCancellation(Cancellation, bool),
+    /// Runs the block with a clean-up handler, which `runs` afterwards also if the thread goes on.
+    WithCleanup {
+        routine: String,
+        argument: Expr,
+        body: Block,
+        runs: bool,
+    },
+    /// Installs a handler for a signal, which then comes up to so many times.
+    Handle(String, u8),
+    /// Waits until the thread is cancelled, or for ever.
+    Hang,
+    /// Makes a task of the function, and may keep its handle.
+    Declare(String, Task, Option<Place>),
+    SetPriority(Expr, u8),
     /// Ends `main`, and leaves the tasks running.
     Start,
     SetProtocol(Place, Protocol),
@@ -335,7 +409,11 @@ pub fn when(condition: impl Into<Expr>, then: impl Into<Block>) -> Statement {
     Action::If(condition.into(), then.into(), Block::new()).into()
 }
 
-pub fn count_to(counter: &Place, bound: i32, body: impl Into<Block>) -> Block {
+pub fn call(function: &str, arguments: Vec<Expr>) -> Statement {
+    Action::Evaluate(Expr::Call(function.into(), arguments)).into()
+}
+
+pub fn count_to(counter: &Place, bound: impl Into<Expr>, body: impl Into<Block>) -> Block {
     let step = counter.set(binary(counter, Operator::Add, 1));
     block![counter.set(0), Action::While(binary(counter, Operator::Less, bound), block![body, step])]
 }
@@ -369,10 +447,12 @@ pub struct Function {
     pub body: Block,
 }
 
-/// Everything stands after what it refers to, so `main` is last.
+/// Everything stands after what it refers to, so `main` is last. A function may refer to itself.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub api: Api,
+    /// Its data in memory is `volatile`, so that an optimizer keeps each access.
+    pub is_volatile: bool,
     pub globals: Vec<Rc<Variable>>,
     pub functions: Vec<Function>,
 }

@@ -27,7 +27,15 @@ impl Builder {
     }
 
     pub fn global(&mut self, stem: &str, ty: Type, initial: Vec<Expr>) -> Place {
-        let variable = self.variable(stem, ty, Storage::Global(initial));
+        self.at_file_scope(stem, ty, Storage::Global(initial))
+    }
+
+    pub fn thread_local(&mut self, initial: i32) -> Place {
+        self.at_file_scope("own", Type::Int, Storage::ThreadLocal(initial))
+    }
+
+    fn at_file_scope(&mut self, stem: &str, ty: Type, storage: Storage) -> Place {
+        let variable = self.variable(stem, ty, storage);
         self.program.globals.push(variable.clone());
         Place::Variable(variable)
     }
@@ -54,6 +62,11 @@ impl Builder {
     pub fn open(&mut self, stem: &str, returns: Type) {
         let name = if stem == "main" { stem.to_owned() } else { self.name(stem) };
         self.open.push(Function { name, returns, parameters: Vec::new(), locals: Vec::new(), body: Block::new() });
+    }
+
+    /// That of the innermost open function, for a recursion.
+    pub fn own_name(&mut self) -> String {
+        self.current().name.clone()
     }
 
     pub fn parameter(&mut self, ty: Type) -> Place {

@@ -3,112 +3,39 @@
 use rustc_hash::FxHashMap;
 
 use super::ast::*;
-use super::state::{Address, Life, Memory, State, Thread, Value, ZERO};
-
-/// An operation on memory finds its address on top of the stack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Op {
-    Push(Value),
-    Pop,
-    Duplicate,
-    Get(u8),
-    Set(u8),
-    Binary(Operator),
-    Choose(i32, i32),
-    Jump(u16),
-    JumpIfZero(u16),
-    Call {
-        entry: u16,
-        arguments: u8,
-    },
-    /// Makes room for this many registers, the parameters included.
-    Enter(u8),
-    Return,
-    Probe,
-    Assert,
-    /// `accessed` tells an access from the taking of an address, where C's rules are looser.
-    Field {
-        offset: u8,
-        accessed: bool,
-    },
-    /// Without a length it counts from a pointer.
-    Index {
-        length: Option<u8>,
-        stride: u8,
-        accessed: bool,
-    },
-    Require,
-    Allocate {
-        cells: u8,
-        structure: bool,
-        heap: bool,
-        fill: Value,
-    },
-    Load,
-    Prefetch,
-    Store,
-    Atomic(Atomic, Order),
-    Free,
-    EndFrame,
-    InitMutex,
-    Lock,
-    TryLock,
-    Unlock,
-    IsLocked,
-    Declare {
-        entry: u16,
-        task: Task,
-    },
-    Sleep,
-    Mask(bool),
-    Create,
-    Join,
-    ExitThread,
-    ExitProgram,
-}
-
-impl Op {
-    /// Whether its order against the steps of other threads can matter.
-    pub fn is_shared(self) -> bool {
-        use Op::*;
-        matches!(self, Load | Prefetch | Store | Atomic(..) | Free | EndFrame | InitMutex | Lock | TryLock | Unlock)
-            || matches!(self, Create | Join | ExitThread | ExitProgram | IsLocked | Declare { .. } | Sleep | Mask(_))
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Instruction {
-    pub op: Op,
-    pub line: u32,
-    /// How many its function has.
-    pub registers: u8,
-    /// One bit for each register whose value may still be read.
-    pub live: u128,
-}
-
-pub struct Code {
-    pub instructions: Vec<Instruction>,
-    pub start: State,
-    pub has_relaxed_atomics: bool,
-    pub api: Api,
-    /// With the address of each mutex.
-    pub protocols: Vec<(Value, Protocol)>,
-}
-
-impl Code {
-    pub fn protocol(&self, mutex: Value) -> Protocol {
-        self.protocols.iter().find(|(other, _)| *other == mutex).map_or(Protocol::Plain, |&(_, protocol)| protocol)
-    }
-}
+use super::code::{Code, Instruction, Op, UNWIND};
+use super::state::{Address, CANCELLED, Life, Memory, State, Value, ZERO};
 
 pub fn compile(program: &Program) -> Code {
     let mut compiler = Compiler { api: program.api, ..Compiler::default() };
     program.globals.iter().for_each(|global| compiler.global(global));
+    let unwind = [Op::HasCleanup, Op::JumpIfZero(UNWIND + 5), Op::PopCleanup { runs: true }, Op::Pop, Op::Jump(UNWIND)];
+    unwind.into_iter().chain([Op::ExitThread]).for_each(|op| compiler.emit(op));
     program.functions.iter().for_each(|function| compiler.function(function));
     mark_live_registers(&mut compiler.instructions);
-    let start = State { threads: vec![Thread::new(compiler.entries["main"], &[])], memory: compiler.memory };
-    let Compiler { instructions, has_relaxed_atomics, api, protocols, .. } = compiler;
-    Code { instructions, start, has_relaxed_atomics, api, protocols }
+    let Compiler { mut instructions, memory, has_relaxed_atomics, is_partial, api, protocols, once_controls, .. } =
+        compiler;
+    let thread_locals: Vec<_> = compiler.thread_locals.iter().map(|&(_, initial)| initial).collect();
+    let mut start = State { memory, ..State::default() };
+    start.add_thread(compiler.entries["main"], &[], &thread_locals).expect("there is room for one thread");
+    let has_cancellation = instructions.iter().any(|instruction| instruction.op == Op::Cancel);
+    // A step that does nothing would still multiply the states.
+    for (next, instruction) in (1..).zip(&mut instructions) {
+        if instruction.op == Op::TestCancel && !has_cancellation {
+            instruction.op = Op::Jump(next);
+        }
+    }
+    Code {
+        instructions,
+        start,
+        has_relaxed_atomics,
+        is_partial,
+        api,
+        has_cancellation,
+        thread_locals,
+        once_controls,
+        protocols,
+    }
 }
 
 fn mark_live_registers(instructions: &mut [Instruction]) {
@@ -142,6 +69,8 @@ struct Compiler<'a> {
     instructions: Vec<Instruction>,
     memory: Memory,
     globals: FxHashMap<&'a str, Address>,
+    thread_locals: Vec<(&'a str, i32)>,
+    once_controls: Vec<Value>,
     entries: FxHashMap<&'a str, u16>,
     /// That of a stack variable holds its address.
     registers: FxHashMap<&'a str, u8>,
@@ -149,16 +78,22 @@ struct Compiler<'a> {
     epilogue: &'static [Op],
     line: u32,
     has_relaxed_atomics: bool,
+    is_partial: bool,
     api: Api,
     protocols: Vec<(Value, Protocol)>,
 }
 
 impl<'a> Compiler<'a> {
     fn global(&mut self, global: &'a Variable) {
-        let Storage::Global(initial) = &global.storage else { unreachable!("{} is not global", global.name) };
+        let initial = match &global.storage {
+            Storage::Global(initial) => initial,
+            Storage::ThreadLocal(initial) => return self.thread_locals.push((&global.name, *initial)),
+            _ => unreachable!("{} is not global", global.name),
+        };
         let start = self.memory.allocate(global.ty.cells() as u8, is_structure(global.ty), Life::Static, ZERO);
         let start = start.expect("there is room for the globals");
         self.globals.insert(&global.name, start);
+        self.once_controls.extend((global.ty == Type::Once).then_some(Value::Address(start)));
         for (cell, constant) in (0..).zip(initial) {
             let value = match constant {
                 Expr::Int(value) => Value::Int(*value),
@@ -196,6 +131,8 @@ impl<'a> Compiler<'a> {
         }
         if function.name == "main" {
             self.epilogue = &[Op::ExitProgram];
+        } else if function.returns == VOID_POINTER && !self.thread_locals.is_empty() {
+            self.epilogue = &[Op::ExitThread];
         }
         self.block(&function.body);
         self.action(&Action::Return(0.into()));
@@ -215,6 +152,10 @@ impl<'a> Compiler<'a> {
 
     fn branch(&mut self, condition: &Expr, yes: impl FnOnce(&mut Self), no: impl FnOnce(&mut Self)) {
         self.expr(condition);
+        self.branch_on_top(yes, no);
+    }
+
+    fn branch_on_top(&mut self, yes: impl FnOnce(&mut Self), no: impl FnOnce(&mut Self)) {
         let fork = self.instructions.len();
         self.emit(Op::JumpIfZero(0));
         yes(self);
@@ -254,7 +195,7 @@ impl<'a> Compiler<'a> {
                 self.expr(value);
                 self.epilogue.iter().for_each(|&op| self.emit(op));
             }
-            Action::Start | Action::ExitThread => self.emit(Op::ExitThread),
+            Action::Start | Action::ExitThread => self.on_value(&0.into(), Op::Jump(UNWIND)),
             Action::Fill { array, source } => {
                 for index in 0..array.ty().cells() as i32 {
                     let value = source.as_ref().map_or(Expr::Int(0), |source| Expr::Load(source.at(index)));
@@ -263,6 +204,7 @@ impl<'a> Compiler<'a> {
             }
             Action::Free(pointer) => self.on_value(pointer, Op::Free),
             Action::InitMutex(mutex) => self.on_place(mutex, Op::InitMutex),
+            Action::DestroyMutex(mutex) => self.on_place(mutex, Op::DestroyMutex),
             Action::Lock(mutex) => self.on_place(mutex, Op::Lock),
             Action::Unlock(mutex) => self.on_place(mutex, Op::Unlock),
             // POSIX lets a wait end at any time, so a signal adds no behaviour.
@@ -273,21 +215,46 @@ impl<'a> Compiler<'a> {
                     self.emit(Op::Sleep);
                 }
                 self.emit(Op::Lock);
+                if self.api == Api::Pthreads {
+                    self.emit(Op::TestCancel);
+                }
             }
             Action::Broadcast(_) => {}
             Action::Create { handle, routine, argument } => {
                 self.expr(routine);
-                self.expr(argument);
-                self.on_place(handle, Op::Create);
+                self.on_value(argument, Op::Create);
+                self.store(handle);
             }
             Action::Join { handle, result } => {
                 self.on_value(&handle.into(), Op::Join);
-                match result {
-                    Some(result) => self.store(result),
-                    None => self.emit(Op::Pop),
-                }
+                self.store_or_drop(result.as_ref());
             }
-            Action::Declare(name, task) => self.emit(Op::Declare { entry: self.entries[&**name], task: *task }),
+            Action::Once { control, routine } => {
+                self.on_place(control, Op::BeginOnce);
+                let run = |this: &mut Self| {
+                    this.action(&call(routine, Vec::new()).action);
+                    this.on_place(control, Op::EndOnce);
+                };
+                self.branch_on_top(run, |_| {});
+            }
+            Action::Cancel(thread) => self.on_value(thread, Op::Cancel),
+            Action::TestCancel => self.emit(Op::TestCancel),
+            Action::SetCancellation(mode, begins) => {
+                self.emit(Op::SetCancellation(if *begins { *mode } else { Cancellation::Deferred }));
+            }
+            Action::WithCleanup { routine, argument, body, runs } => {
+                self.on_value(argument, Op::PushCleanup(self.entries[&**routine]));
+                self.block(body);
+                self.emit(Op::PopCleanup { runs: *runs });
+                self.emit(Op::Pop);
+            }
+            Action::Handle(handler, times) => self.emit(Op::Handle(self.entries[&**handler], *times)),
+            Action::Hang => self.emit(Op::Hang),
+            Action::Declare(name, task, handle) => {
+                self.emit(Op::Declare { entry: self.entries[&**name], task: *task });
+                self.store_or_drop(handle.as_ref());
+            }
+            Action::SetPriority(thread, priority) => self.on_value(thread, Op::SetPriority(*priority)),
             Action::SetProtocol(mutex, it) => self.protocols.push((Value::Address(self.constant_address(mutex)), *it)),
             Action::Sleep => self.emit(Op::Sleep),
             Action::Mask(masked) => self.emit(Op::Mask(*masked)),
@@ -320,6 +287,13 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    fn store_or_drop(&mut self, place: Option<&Place>) {
+        match place {
+            Some(place) => self.store(place),
+            None => self.emit(Op::Pop),
+        }
+    }
+
     fn load(&mut self, place: &Place) {
         match self.register(place) {
             Some(register) => self.emit(Op::Get(register)),
@@ -331,6 +305,9 @@ impl<'a> Compiler<'a> {
         match place {
             Place::Variable(variable) => self.emit(match variable.storage {
                 Storage::Global(_) => Op::Push(Value::Address(self.globals[&*variable.name])),
+                Storage::ThreadLocal(_) => Op::ThreadLocal(
+                    self.thread_locals.iter().take_while(|(name, _)| *name != variable.name).count() as u8,
+                ),
                 Storage::Stack => Op::Get(self.registers[&*variable.name]),
                 Storage::Register => panic!("{} has no address", variable.name),
             }),
@@ -354,6 +331,10 @@ impl<'a> Compiler<'a> {
         match expr {
             Expr::Int(value) => self.emit(Op::Push(Value::Int(*value))),
             Expr::Any(low, high) => self.emit(Op::Choose(*low, *high)),
+            Expr::Unknown(value) => {
+                self.is_partial = true;
+                self.emit(Op::Push(Value::Int(*value)));
+            }
             Expr::Function(name) => self.emit(Op::Push(Value::Code(self.entries[&**name]))),
             Expr::Load(place) => self.load(place),
             Expr::Address(place) => self.address(place, false),
@@ -372,6 +353,14 @@ impl<'a> Compiler<'a> {
             }
             Expr::TryLock(mutex) => self.on_place(mutex, Op::TryLock),
             Expr::IsLocked(mutex) => self.on_place(mutex, Op::IsLocked),
+            Expr::Primitive(operation, object) => {
+                self.on_place(object, Op::Primitive(*operation));
+                if *operation == Primitive::Meet {
+                    self.on_place(object, Op::Leave);
+                }
+            }
+            Expr::OwnHandle => self.emit(Op::OwnHandle),
+            Expr::Cancelled => self.emit(Op::Push(CANCELLED)),
             Expr::Atomic(operation, place, order) => {
                 self.has_relaxed_atomics |= *order == Order::Relaxed;
                 self.on_place(place, Op::Atomic(*operation, *order));

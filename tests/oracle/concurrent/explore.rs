@@ -2,7 +2,8 @@
 
 use std::hash::Hash;
 
-use super::compile::Code;
+use super::code::Code;
+use super::deadlock;
 use super::machine::Machine;
 use super::state::{State, Status};
 use crate::behaviour::Behaviour;
@@ -28,14 +29,20 @@ pub fn in_parallel(code: &Code, bound: usize) -> Behaviour {
         if let Some((id, _)) = ready().find(|(_, thread)| !machine.next(thread).op.is_shared()) {
             return machine.step(state, id, successors);
         }
-        machine.note_deadlocks(state, |_| true);
+        deadlock::note_all(machine, state, |_| true);
         let mut accesses = smallvec::SmallVec::<[_; 8]>::new();
-        for (id, thread) in ready() {
-            if let Some(access) = machine.access(&state.memory, thread) {
+        for (id, thread) in state.threads.iter().enumerate() {
+            // A signal may come in the middle of an access.
+            if matches!(thread.status, Status::Ready | Status::Interrupted(_))
+                && let Some(access) = machine.access(&state.memory, thread)
+            {
                 accesses.iter().for_each(|&other| machine.note_race(access, other));
                 accesses.push(access);
             }
-            machine.step(state, id, successors);
+            if thread.status == Status::Ready {
+                machine.step(state, id, successors);
+                successors.extend(machine.interrupt(state, id));
+            }
         }
     })
 }

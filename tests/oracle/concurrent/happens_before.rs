@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::ast::{Atomic, Order};
-use super::compile::{Code, Op};
-use super::machine::{Access, MOST_THREADS, Machine};
-use super::state::{State, Status, Value};
+use super::code::{Code, Op};
+use super::machine::{Access, Machine};
+use super::state::{MOST_THREADS, State, Status, Value};
 use crate::behaviour::Behaviour;
 use crate::dice::Dice;
 
@@ -43,7 +43,9 @@ struct History {
 pub fn sample(code: &Code, dice: &Dice) -> Behaviour {
     let mut machine = Machine::new(code);
     // With locks alone, some interleaving brings any two racing accesses together.
-    if code.instructions.iter().any(|instruction| matches!(instruction.op, Op::Atomic(..))) {
+    let has_atomics = code.instructions.iter().any(|instruction| matches!(instruction.op, Op::Atomic(..)));
+    // The clocks know nothing of steps that a cancellation replaces.
+    if has_atomics && !code.has_cancellation {
         (0..SCHEDULES).for_each(|_| follow_schedule(&mut machine, code.start.clone(), dice));
     }
     machine.behaviour
@@ -79,6 +81,8 @@ impl History {
             Op::Lock => (true, false),
             Op::TryLock => (state.memory.load(target) == Ok(Value::Int(0)), false),
             Op::Unlock => (false, true),
+            // More order than these give only hides a race.
+            Op::Primitive(_) | Op::Leave | Op::BeginOnce | Op::EndOnce => (true, true),
             Op::Atomic(operation, order) => (
                 matches!(order, Order::Acquire | Order::Sequential) && !matches!(operation, Atomic::Store(_)),
                 matches!(order, Order::Release | Order::Sequential) && access.is_some_and(|access| access.writes),

@@ -1,18 +1,19 @@
 //! What one step of one thread does. A step holds at most one operation that other threads can observe.
 
-use super::ast::{Api, Atomic, Operator};
-use super::compile::{Code, Instruction, Op};
-use super::state::{Address, Life, Memory, State, Status, Stop, Thread, Value, ZERO};
+use super::ast::{Api, Atomic, Cancellation, Operator};
+use super::code::{Code, Instruction, Op, UNWIND};
+use super::primitives;
+use super::state::{Address, CANCELLED, Life, Memory, State, Status, Stop, Thread, Value, ZERO};
 use crate::behaviour::{Behaviour, Error, Number};
 
-pub const MOST_THREADS: usize = 8;
+const SIGUSR1: Value = Value::Int(10);
 /// A thread that runs this many operations unobserved is in an endless loop.
 const LONGEST_STEP: usize = 2000;
 /// Keeps a counter that grows for ever from using up the states.
 const LARGEST_STORED: i32 = 200;
 
 pub struct Machine<'a> {
-    code: &'a Code,
+    pub code: &'a Code,
     pub behaviour: Behaviour,
 }
 
@@ -29,7 +30,7 @@ pub struct Access {
 
 impl<'a> Machine<'a> {
     pub fn new(code: &'a Code) -> Machine<'a> {
-        Machine { code, behaviour: Behaviour { exhaustive: true, ..Behaviour::default() } }
+        Machine { code, behaviour: Behaviour { exhaustive: !code.is_partial, ..Behaviour::default() } }
     }
 
     pub fn next(&self, thread: &Thread) -> &'a Instruction {
@@ -43,7 +44,7 @@ impl<'a> Machine<'a> {
         let writes = match op {
             Op::Load | Op::Atomic(Atomic::Load, _) => false,
             Op::Atomic(Atomic::CompareExchange(expected, _), _) => old == Value::Int(expected),
-            Op::Store | Op::Create | Op::Atomic(..) => true,
+            Op::Store | Op::Atomic(..) => true,
             Op::Free if is_block(memory, address) => true,
             _ => return None,
         };
@@ -69,19 +70,22 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Notes the lock of each thread that waits for itself, through any number of others.
-    pub fn note_deadlocks(&mut self, state: &State, may_wait: impl Fn(usize) -> bool) {
-        for (id, thread) in state.threads.iter().enumerate() {
-            let holder = |&waiter: &usize| self.awaited(state, waiter).filter(|_| may_wait(waiter));
-            if std::iter::successors(holder(&id), holder).take(state.threads.len()).any(|other| other == id) {
-                self.behaviour.errors.insert((self.next(thread).line, Error::Deadlock));
-            }
-        }
-    }
-
     /// Gives each state that the thread's next step can lead to.
     pub fn step(&mut self, state: &State, id: usize, successors: &mut Vec<State>) {
         let &Instruction { op, line, .. } = self.next(&state.threads[id]);
+        let thread = &state.threads[id];
+        let must_end = thread.is_due_to_end() && op.is_cancellation_point();
+        if must_end || thread.is_due_to_end() && thread.cancellation == Cancellation::Asynchronous && op.is_shared() {
+            let mut state = state.clone();
+            let thread = &mut state.threads[id];
+            thread.stack.push(CANCELLED);
+            (thread.next, thread.cancellation) = (UNWIND, Cancellation::Disabled);
+            self.run_unobserved(&mut state, id);
+            successors.push(state);
+            if must_end {
+                return;
+            }
+        }
         if let Op::Choose(low, high) = op {
             for choice in low..=high {
                 let mut state = state.clone();
@@ -102,11 +106,25 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Gives the state in which the signal has just come to this thread, if it can. The handler is one more thread.
+    pub fn interrupt(&mut self, state: &State, id: usize) -> Option<State> {
+        let (entry, 1..) = state.signal else { return None };
+        let is_handler = state.threads.iter().any(|host| host.status == Status::Interrupted(id as u8));
+        let mut state = (!is_handler).then(|| state.clone())?;
+        let handler = state.threads.len();
+        state.add_thread(entry, &[SIGUSR1], &[]).ok()?;
+        state.threads[id].status = Status::Interrupted(handler as u8);
+        state.signal.1 -= 1;
+        self.run_unobserved(&mut state, handler);
+        Some(state)
+    }
+
     fn run_unobserved(&mut self, state: &mut State, id: usize) {
         for _ in 0..LONGEST_STEP {
             let thread = &mut state.threads[id];
-            if thread.status != Status::Ready {
-                return;
+            if thread.status == Status::Finished {
+                let hosts = state.threads.iter_mut().filter(|host| host.status == Status::Interrupted(id as u8));
+                return hosts.for_each(|host| host.status = Status::Ready);
             }
             let instruction @ &Instruction { op, line, .. } = self.next(thread);
             if op.is_shared() || matches!(op, Op::Choose(..)) {
@@ -147,10 +165,7 @@ impl<'a> Machine<'a> {
             Op::JumpIfZero(target) => thread.next = if used(thread.pop())? == ZERO { target } else { thread.next },
             Op::Call { entry, arguments } => {
                 forget_dead_registers(thread, instruction);
-                let first = thread.stack.len() - usize::from(arguments);
-                thread.stack[first..].iter().try_for_each(|&argument| copied(argument).map(drop))?;
-                thread.stack.insert_from_slice(first, &[Value::Code(thread.next), Value::Int(thread.base.into())]);
-                (thread.next, thread.base) = (entry, u8::try_from(first + 2).map_err(|_| Stop::Unknown)?);
+                call(thread, entry, arguments)?;
             }
             Op::Enter(registers) => thread.stack.resize(base + usize::from(registers), Value::Undefined),
             Op::Return => return_from_call(thread)?,
@@ -168,6 +183,10 @@ impl<'a> Machine<'a> {
                 }
                 thread.stack.push(moved(pointer, index * i32::from(stride), accessed)?);
             }
+            Op::ThreadLocal(number) => {
+                thread.stack.push(Value::Address(Address { object: thread.locals + number, cell: 0 }));
+            }
+            Op::OwnHandle => thread.stack.push(Value::Thread(id as u8)),
             Op::Require => _ = memory.load(thread.pop()).map_err(|_| Stop::Unknown)?,
             Op::Allocate { cells, structure, heap, fill } => {
                 let life = if heap { Life::Heap } else { Life::Stack { thread: id as u8, base: thread.base } };
@@ -190,18 +209,57 @@ impl<'a> Machine<'a> {
             Op::EndFrame => memory.end(|_, life| life == Life::Stack { thread: id as u8, base: thread.base }),
             Op::ExitThread => {
                 memory.end(|_, life| matches!(life, Life::Stack { thread, .. } if usize::from(thread) == id));
-                thread.end(Status::Finished, ZERO);
+                primitives::abandon_once(memory, &self.code.once_controls, id)?;
+                let result = copied(thread.pop())?;
+                thread.end(Status::Finished, result);
             }
-            Op::InitMutex | Op::Lock | Op::TryLock | Op::Unlock | Op::IsLocked => {
-                use_mutex(memory, thread, id, op, self.code.api)?
+            Op::InitMutex | Op::DestroyMutex | Op::Lock | Op::TryLock | Op::Unlock | Op::IsLocked => {
+                primitives::use_mutex(memory, thread, id, op, self.code.api)?
             }
-            Op::Declare { entry, .. } => state.threads.push(Thread::new(entry, &[ZERO])),
-            // These concern only the scheduler.
-            Op::Sleep | Op::Mask(_) => {}
-            Op::Create => create(state, id)?,
+            Op::Primitive(operation) => primitives::apply(memory, thread, id, operation)?,
+            Op::Leave => primitives::leave_barrier(memory, thread)?,
+            Op::BeginOnce | Op::EndOnce => primitives::use_once(memory, thread, id, op)?,
+            Op::Cancel => {
+                let Value::Thread(target) = thread.pop() else { return Err(Stop::Unknown) };
+                let target = &mut state.threads[usize::from(target)];
+                match target.status {
+                    Status::Joined => return Err(Stop::Unknown),
+                    status => target.is_cancelled = status != Status::Finished,
+                }
+            }
+            Op::SetCancellation(mode) => thread.cancellation = mode,
+            Op::PushCleanup(entry) => {
+                let argument = thread.pop();
+                thread.cleanups.push((entry, argument));
+            }
+            Op::HasCleanup => thread.stack.push(Value::Int(thread.cleanups.len() as i32)),
+            Op::PopCleanup { runs } => {
+                let (entry, argument) = thread.cleanups.pop().expect("a handler was pushed");
+                thread.stack.push(argument);
+                if runs {
+                    call(thread, entry, 1)?;
+                }
+            }
+            Op::Handle(entry, times) => state.signal = (entry, times),
+            Op::Hang => return Err(Stop::Blocked),
+            Op::Declare { entry, .. } => self.start(state, id, Value::Code(entry), ZERO)?,
+            // These concern only the scheduler, or `step`.
+            Op::Sleep | Op::Mask(_) | Op::TestCancel => {}
+            Op::SetPriority(_) => _ = thread.pop(),
+            Op::Create => {
+                let (argument, routine) = (copied(thread.pop())?, thread.pop());
+                self.start(state, id, routine, argument)?;
+            }
             Op::Join => join(state, id)?,
             Op::Choose(..) | Op::ExitProgram => unreachable!("`step` deals with {op:?}"),
         }
+        Ok(())
+    }
+
+    fn start(&self, state: &mut State, parent: usize, routine: Value, argument: Value) -> Result<(), Stop> {
+        let Value::Code(entry) = routine else { return Err(Stop::Unknown) };
+        let handle = state.add_thread(entry, &[argument], &self.code.thread_locals)?;
+        state.threads[parent].stack.push(handle);
         Ok(())
     }
 }
@@ -290,6 +348,14 @@ fn is_block(memory: &Memory, address: Address) -> bool {
     address.cell == 0 && memory.object(address).life == Life::Heap
 }
 
+fn call(thread: &mut Thread, entry: u16, arguments: u8) -> Result<(), Stop> {
+    let first = thread.stack.len() - usize::from(arguments);
+    thread.stack[first..].iter().try_for_each(|&argument| copied(argument).map(drop))?;
+    thread.stack.insert_from_slice(first, &[Value::Code(thread.next), Value::Int(thread.base.into())]);
+    (thread.next, thread.base) = (entry, u8::try_from(first + 2).map_err(|_| Stop::Unknown)?);
+    Ok(())
+}
+
 fn return_from_call(thread: &mut Thread) -> Result<(), Stop> {
     let result = copied(thread.pop())?;
     thread.stack.truncate(thread.base.into());
@@ -301,37 +367,6 @@ fn return_from_call(thread: &mut Thread) -> Result<(), Stop> {
         }
         _ => thread.end(Status::Finished, result),
     }
-    Ok(())
-}
-
-fn use_mutex(memory: &mut Memory, thread: &mut Thread, id: usize, op: Op, api: Api) -> Result<(), Stop> {
-    let (mutex, held) = (thread.pop(), Value::Thread(id as u8));
-    let old = memory.load(mutex).map_err(|stop| match stop {
-        Stop::Fails(Error::DanglingPointer) => Stop::Fails(Error::DanglingMutex),
-        other => other,
-    })?;
-    let new = match (op, old) {
-        (Op::InitMutex, Value::Undefined | ZERO) => ZERO,
-        (Op::Lock | Op::TryLock, ZERO) => held,
-        (Op::TryLock, Value::Thread(_)) | (Op::IsLocked, _) => old,
-        (Op::Unlock, _) if old == held => ZERO,
-        (Op::Lock | Op::Unlock, _) if api == Api::Primitives => old,
-        (Op::Unlock, ZERO | Value::Thread(_)) => return Err(Stop::Fails(Error::LockMisuse)),
-        _ => return Err(Stop::Unknown),
-    };
-    if matches!(op, Op::TryLock | Op::IsLocked) {
-        thread.stack.push(Value::Int((old != ZERO).into()));
-    }
-    memory.store(mutex, new)
-}
-
-fn create(state: &mut State, id: usize) -> Result<(), Stop> {
-    let child = state.threads.len();
-    let parent = &mut state.threads[id];
-    let (handle, argument, routine) = (parent.pop(), copied(parent.pop())?, parent.pop());
-    let (Value::Code(entry), ..MOST_THREADS) = (routine, child) else { return Err(Stop::Unknown) };
-    state.memory.store(handle, Value::Thread(child as u8))?;
-    state.threads.push(Thread::new(entry, &[argument]));
     Ok(())
 }
 

@@ -4,7 +4,8 @@
 //! and a lock above its mutex's ceiling ends the execution.
 
 use super::ast::{Api, Protocol, Task};
-use super::compile::{Code, Op};
+use super::code::{Code, Op};
+use super::deadlock;
 use super::explore::search;
 use super::machine::Machine;
 use super::state::{State, Status, Thread, Value};
@@ -21,6 +22,7 @@ enum Activity {
     /// For a handler, not raised.
     Asleep,
     AwaitingMutex,
+    Hanging,
 }
 
 #[derive(Clone, Copy, Hash)]
@@ -55,7 +57,7 @@ pub fn by_priority(code: &Code, bound: usize) -> Behaviour {
         if !system.masked {
             system.preempt(code, machine, running, &priorities, successors);
         }
-        machine.note_deadlocks(&system.state, |id| system.controls[id].activity == Activity::AwaitingMutex);
+        deadlock::note_all(machine, &system.state, |id| system.controls[id].activity == Activity::AwaitingMutex);
     })
 }
 
@@ -85,7 +87,7 @@ impl System {
     }
 
     fn note_races(&self, machine: &mut Machine, running: usize) {
-        let State { memory, threads } = &self.state;
+        let State { memory, threads, .. } = &self.state;
         let Some(access) = machine.access(memory, &threads[running]) else { return };
         for other in self.with_activity(Activity::CutOff).filter(|&other| other != running) {
             if let Some(interrupted) = machine.access(memory, &threads[other]) {
@@ -111,6 +113,11 @@ impl System {
             machine.behaviour.exhaustive = false;
             return;
         }
+        if op == Op::Hang {
+            let mut blocked = self.clone();
+            blocked.set_activity(id, Activity::Hanging);
+            return successors.push(blocked);
+        }
         if machine.awaited(&self.state, id).is_some() {
             let mut blocked = self.clone();
             blocked.set_activity(id, Activity::AwaitingMutex);
@@ -125,6 +132,7 @@ impl System {
                 Op::Sleep => next.set_activity(id, Activity::Asleep),
                 Op::Mask(masked) => next.masked = masked,
                 Op::Declare { entry, task } => next.declare(entry, task),
+                Op::SetPriority(priority) => next.set_priority(thread.top(), priority),
                 Op::Unlock => next.hand_over(machine, priorities),
                 _ => {}
             }
@@ -137,6 +145,16 @@ impl System {
         let (level, activity) = if interrupt { (INTERRUPT_LEVEL, Activity::Asleep) } else { (0, Activity::Runnable) };
         self.controls.push(Control { priority: level + priority, vector: interrupt.then_some(entry), activity });
         self.set_activity(self.controls.len() - 1, activity);
+    }
+
+    /// As POSIX has it for `pthread_setschedparam`, a thread that can run goes behind its new equals.
+    fn set_priority(&mut self, thread: Value, priority: u8) {
+        let Value::Thread(id) = thread else { unreachable!("{thread:?} is no handle") };
+        self.controls[usize::from(id)].priority = priority;
+        if self.queue.contains(&id) {
+            self.queue.retain(|&other| other != id);
+            self.queue.push(id);
+        }
     }
 
     /// A mutex that has just come free goes to its most urgent waiter.

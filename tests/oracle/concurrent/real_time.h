@@ -1,6 +1,5 @@
 #include <sched.h>
-#include <unistd.h>
-static void spawn(void *(*routine)(void *), int priority) {
+static pthread_t spawn(void *(*routine)(void *), int priority) {
   pthread_t handle;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
@@ -8,6 +7,10 @@ static void spawn(void *(*routine)(void *), int priority) {
   pthread_attr_setschedparam(&attributes, &(struct sched_param){.sched_priority = priority});
   pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED);
   pthread_create(&handle, &attributes, routine, 0);
+  return handle;
+}
+static void set_priority(pthread_t thread, int priority) {
+  pthread_setschedparam(thread, POLICY, &(struct sched_param){.sched_priority = priority});
 }
 static void init_mutex(pthread_mutex_t *mutex, int protocol, int ceiling) {
   pthread_mutexattr_t attributes;

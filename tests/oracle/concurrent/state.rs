@@ -2,7 +2,10 @@
 
 use smallvec::SmallVec;
 
+use super::ast::Cancellation;
 use crate::behaviour::Error;
+
+pub const MOST_THREADS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
@@ -20,9 +23,12 @@ pub enum Value {
     Code(u16),
     /// A thread's handle, and a mutex that this thread holds.
     Thread(u8),
+    /// A mutex that has been destroyed.
+    Destroyed,
 }
 
 pub const ZERO: Value = Value::Int(0);
+pub const CANCELLED: Value = Value::Int(-1);
 
 /// One word for each value: hashing states is most of the explorer's work.
 impl std::hash::Hash for Value {
@@ -33,6 +39,7 @@ impl std::hash::Hash for Value {
             Value::Address(Address { object, cell }) => 2 << 32 | u64::from(object) << 8 | u64::from(cell),
             Value::Code(index) => 3 << 32 | u64::from(index),
             Value::Thread(thread) => 4 << 32 | u64::from(thread),
+            Value::Destroyed => 5 << 32,
         });
     }
 }
@@ -50,7 +57,7 @@ pub enum Stop {
 pub enum Life {
     Static,
     Heap,
-    /// Until the frame with this base ends.
+    /// Until the frame with this base ends, or the thread.
     Stack {
         thread: u8,
         base: u8,
@@ -127,6 +134,8 @@ pub enum Status {
     Ready,
     /// It has met an error or a limit. To the others it is a thread that takes for ever over its next step.
     Stuck,
+    /// The signal handler with this number runs in its place.
+    Interrupted(u8),
     /// Its result is on its stack.
     Finished,
     Joined,
@@ -139,18 +148,38 @@ pub struct Thread {
     /// Where the current frame's registers start. Below it lie the caller's `next` and `base`.
     pub base: u8,
     pub stack: SmallVec<[Value; 24]>,
+    /// The number of its first thread-local object.
+    pub locals: u8,
+    pub cancellation: Cancellation,
+    /// Some thread has asked for its end.
+    pub is_cancelled: bool,
+    /// The routine and the argument of each clean-up handler.
+    pub cleanups: Vec<(u16, Value)>,
 }
 
 impl Clone for Thread {
     fn clone(&self) -> Thread {
         // The derived clone would copy the stack value by value.
-        Thread { stack: SmallVec::from_slice(&self.stack), ..*self }
+        Thread { stack: SmallVec::from_slice(&self.stack), cleanups: self.cleanups.clone(), ..*self }
     }
 }
 
 impl Thread {
     pub fn new(entry: u16, arguments: &[Value]) -> Thread {
-        Thread { status: Status::Ready, next: entry, base: 0, stack: SmallVec::from_slice(arguments) }
+        Thread {
+            status: Status::Ready,
+            next: entry,
+            base: 0,
+            stack: SmallVec::from_slice(arguments),
+            locals: 0,
+            cancellation: Cancellation::Deferred,
+            is_cancelled: false,
+            cleanups: Vec::new(),
+        }
+    }
+
+    pub fn is_due_to_end(&self) -> bool {
+        self.is_cancelled && self.cancellation != Cancellation::Disabled
     }
 
     pub fn top(&self) -> Value {
@@ -167,8 +196,26 @@ impl Thread {
     }
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, Default, Hash)]
 pub struct State {
     pub memory: Memory,
     pub threads: Vec<Thread>,
+    /// Where the signal's handler starts, and how many more times the signal may come.
+    pub signal: (u16, u8),
+}
+
+impl State {
+    /// `locals` are the values that its thread-local variables start from.
+    pub fn add_thread(&mut self, entry: u16, arguments: &[Value], locals: &[i32]) -> Result<Value, Stop> {
+        if self.threads.len() == MOST_THREADS {
+            return Err(Stop::Unknown);
+        }
+        let (id, first_local) = (self.threads.len() as u8, self.memory.objects.len() as u8);
+        for &initial in locals {
+            self.memory.allocate(1, false, Life::Stack { thread: id, base: u8::MAX }, Value::Int(initial))?;
+        }
+        self.threads
+            .push(Thread { locals: if locals.is_empty() { 0 } else { first_local }, ..Thread::new(entry, arguments) });
+        Ok(Value::Thread(id))
+    }
 }

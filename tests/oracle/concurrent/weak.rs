@@ -136,7 +136,7 @@ impl Action {
     fn blocks(&mut self) -> Vec<&mut Block> {
         match self {
             Action::If(_, then, otherwise) => vec![then, otherwise],
-            Action::While(_, body) => vec![body],
+            Action::While(_, body) | Action::WithCleanup { body, .. } => vec![body],
             _ => Vec::new(),
         }
     }
@@ -215,7 +215,9 @@ impl Footprint {
 
     fn expr(&mut self, expr: &Expr) -> Option<()> {
         match expr {
-            Expr::Int(_) | Expr::Any(..) | Expr::Function(_) => Some(()),
+            Expr::Int(_) | Expr::Any(..) | Expr::Unknown(_) | Expr::Function(_) | Expr::OwnHandle | Expr::Cancelled => {
+                Some(())
+            }
             Expr::Load(place) => self.load(place),
             Expr::Address(place) => self.address(place),
             Expr::Binary(operator, left, right) => {
@@ -232,7 +234,12 @@ impl Footprint {
                 self.writes.push(place.clone());
                 self.address(place)
             }
-            Expr::Atomic(..) | Expr::Call(..) | Expr::Allocate { .. } | Expr::TryLock(_) | Expr::IsLocked(_) => None,
+            Expr::Atomic(..)
+            | Expr::Primitive(..)
+            | Expr::Call(..)
+            | Expr::Allocate { .. }
+            | Expr::TryLock(_)
+            | Expr::IsLocked(_) => None,
         }
     }
 }

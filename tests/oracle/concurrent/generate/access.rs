@@ -41,7 +41,8 @@ impl Generator {
             (8, Self::check_then_use),
             (4, Self::test_stale_copy),
             (6, Self::through_pointer),
-            (5, Self::through_helper),
+            (3, Self::through_helper),
+            (7, Self::through_accessors),
             (6, Self::whole_array),
         ];
         self.dice.weighted(shapes)(self, data)
@@ -139,14 +140,7 @@ impl Generator {
 
     fn through_helper(&mut self, data: &Data) -> Block {
         let cell = self.cell(data);
-        if self.dice.percent(50) {
-            return self.call(vec![(INT_POINTER, cell.address())], |this, it| this.access(&[it[0].target()])).into();
-        }
-        // Two calls of one function, with a store between them that a cached result would miss.
-        self.program.open("get", Type::Int);
-        let pointer = self.program.parameter(INT_POINTER);
-        let get = Expr::Call(self.program.close(Action::Return((&pointer.target()).into())), vec![cell.address()]);
-        block![probe(get.clone()), self.write(data), probe(get)]
+        self.call(vec![(INT_POINTER, cell.address())], |this, it| this.access(&[it[0].target()])).into()
     }
 
     fn whole_array(&mut self, data: &Data) -> Block {

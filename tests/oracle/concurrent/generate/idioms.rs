@@ -57,7 +57,7 @@ impl Generator {
     }
 
     /// The first use writes the data and raises a flag. The others read it once they see the flag.
-    fn published_by_flag(&mut self) -> Resource {
+    pub(super) fn published_by_flag(&mut self) -> Resource {
         let (flag, mutex) = (self.program.zeroed("ready", Type::Atomic), self.mutex());
         let (by_mutex, written) = (self.dice.percent(35), Cell::new(false));
         Resource::new(&self.data(), move |this, data| {

@@ -5,8 +5,13 @@
 //! does.
 
 mod access;
+mod calls;
+mod cancellation;
+mod crowds;
+mod identity;
 mod idioms;
 mod locking;
+mod primitives;
 mod resource;
 mod tasks;
 mod threads;
@@ -17,8 +22,10 @@ use super::ast::*;
 use super::builder::Builder;
 use crate::dice::Dice;
 use access::Hazard;
+use calls::Accessors;
 use resource::{Kind, Resource};
-pub use tasks::prioritized;
+pub use tasks::{prioritized, reprioritized};
+use threads::Shape;
 
 struct Generator {
     dice: Rc<Dice>,
@@ -32,30 +39,67 @@ struct Generator {
     endless: bool,
     /// How many uses a piece of work may have beyond those asked for. More cover more; fewer keep ranges sharp.
     extra_uses: usize,
+    accessors: Option<Accessors>,
+    /// What `main` does first and last.
+    setup: Block,
+    teardown: Block,
+    /// The ways in which `main` may create its children, if not the usual ones.
+    shapes: &'static [(usize, Shape)],
+    /// Loops and recursions may be as long as an input says.
+    has_crowds: bool,
     api: Api,
     /// Under priorities: all tasks, the one being made, and the protocol of each mutex.
     tasks: Vec<Task>,
     task: Task,
     protocols: Vec<(Place, Protocol)>,
+    /// Where priorities change: the handles of the tasks so far.
+    steered: Option<Vec<Place>>,
 }
 
 pub fn parallel(dice: Rc<Dice>) -> Program {
-    with_threads(dice, Generator::resource, &[1, 1, 2])
+    with_threads(Generator::new(dice, Api::Pthreads), Generator::resource, &[1, 1, 2])
 }
 
 pub fn idiomatic(dice: Rc<Dice>) -> Program {
-    with_threads(dice, Generator::idiom, &[1, 1, 1, 1, 2])
+    with_threads(Generator::new(dice, Api::Pthreads), Generator::idiom, &[1, 1, 1, 1, 2])
 }
 
-fn with_threads(dice: Rc<Dice>, kind: Kind, counts: &[usize]) -> Program {
-    let mut generator = Generator::new(dice, Api::Pthreads);
+/// With semaphores, read-write locks, barriers and the like.
+pub fn with_primitives(dice: Rc<Dice>) -> Program {
+    with_threads(Generator::new(dice, Api::Pthreads), Generator::primitive, &[1, 1, 1, 1, 2])
+}
+
+/// With threads that are cancelled, get signals, or come in crowds.
+pub fn eventful(dice: Rc<Dice>) -> Program {
+    const CROWDS: &[(usize, Shape)] = &[
+        (6, Generator::crowd),
+        (2, Generator::child_at_each_level),
+        (2, Generator::child_of_its_own_kind),
+        (2, Generator::child_that_reads_its_handle),
+    ];
+    let by_identity: Kind = |this| {
+        let kinds: [Kind; 4] =
+            [Generator::owned_by_handle, Generator::lent_thread_local, Generator::resource, Generator::primitive];
+        this.dice.pick(&kinds)(this)
+    };
+    let (shapes, kind): (&[(usize, Shape)], Kind) = match dice.below(10) {
+        0..3 => (&[(1, Generator::cancelled_child)], |this| {
+            this.dice.pick(&[Generator::resource, Generator::primitive])(this)
+        }),
+        3..5 => (&[(1, Generator::one_child)], Generator::shared_with_signal_handler),
+        _ => (CROWDS, by_identity),
+    };
+    with_threads(Generator { shapes, has_crowds: true, ..Generator::new(dice, Api::Pthreads) }, kind, &[1])
+}
+
+fn with_threads(mut generator: Generator, kind: Kind, counts: &[usize]) -> Program {
     for _ in 0..generator.dice.pick(counts) {
         let resource = kind(&mut generator);
         generator.resources.push(resource);
     }
     generator.program.open("main", Type::Int);
     let body = generator.main_thread();
-    generator.program.close(body);
+    generator.program.close(block![generator.setup, body]);
     generator.program.finish(Api::Pthreads)
 }
 
@@ -75,10 +119,16 @@ impl Generator {
             hazard,
             endless: false,
             extra_uses,
+            accessors: None,
+            setup: Block::new(),
+            teardown: Block::new(),
+            shapes: &[],
+            has_crowds: false,
             api,
             tasks: Vec::new(),
             task: Task::default(),
             protocols: Vec::new(),
+            steered: None,
         };
         generator.choose_protocol(&generator.outer_mutex.clone());
         generator
@@ -99,7 +149,7 @@ impl Generator {
         let parameters: Vec<_> = arguments.iter().map(|&(ty, _)| self.program.parameter(ty)).collect();
         let body = body(self, &parameters);
         let arguments = arguments.into_iter().map(|(_, argument)| argument).collect();
-        Action::Evaluate(Expr::Call(self.program.close(body), arguments)).into()
+        call(&self.program.close(body), arguments)
     }
 
     fn twice(&mut self, body: impl Into<Block>) -> Block {
@@ -114,7 +164,7 @@ impl Generator {
 
     fn one_use(&mut self) -> Block {
         let operation = self.dice.pick(&self.resources).operation;
-        match self.dice.below(20) {
+        match self.dice.below(23) {
             0 | 1 => self.call(Vec::new(), |this, _| operation(this)).into(),
             2 => when(MAYBE, operation(self)).into(),
             3 => {
@@ -127,6 +177,8 @@ impl Generator {
                 self.endless = was_endless;
                 Action::While(MAYBE, body).into()
             }
+            5 => self.recursion(|_, deeper| deeper, &*operation),
+            6 | 7 => self.called_again(&*operation),
             _ => operation(self),
         }
     }

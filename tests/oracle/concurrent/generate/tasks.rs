@@ -27,17 +27,26 @@ pub fn prioritized(dice: Rc<Dice>) -> Program {
         0 | 1 => Api::RealTime { round_robin: dice.percent(25), main_priority: dice.pick(&[1, 15, 25, 50]) },
         _ => Api::Primitives,
     };
-    let mut generator = Generator::new(dice, api);
+    with_tasks(Generator::new(dice, api))
+}
+
+/// With tasks that change their own priorities and those of others, or stop for good.
+pub fn reprioritized(dice: Rc<Dice>) -> Program {
+    let api = Api::RealTime { round_robin: dice.percent(20), main_priority: dice.pick(&[1, 15, 25, 50]) };
+    with_tasks(Generator { steered: Some(Vec::new()), ..Generator::new(dice, api) })
+}
+
+fn with_tasks(mut generator: Generator) -> Program {
     generator.choose_tasks();
     generator.choose_resources();
     generator.program.open("main", Type::Int);
     let initialize = generator.while_alone();
     let tasks = generator.tasks.clone();
-    let declare: Block = tasks.into_iter().map(|task| Action::Declare(generator.task(task), task).into()).collect();
+    let declare: Block = tasks.into_iter().flat_map(|task| generator.declare(task)).collect();
     let protocols: Block =
         generator.protocols.drain(..).map(|(mutex, it)| Action::SetProtocol(mutex, it).into()).collect();
     generator.program.close(block![protocols, initialize, declare, Action::Start]);
-    generator.program.finish(api)
+    generator.program.finish(generator.api)
 }
 
 impl Generator {
@@ -59,6 +68,10 @@ impl Generator {
         for index in 0..self.dice.pick(&[1, 1, 2]) {
             let kinds = match index == 0 && self.tasks.iter().any(|task| task.interrupt) {
                 true => [LOCK_FREE, &[(30, Self::under_mask), (5, Self::probed_from_above)]].concat(),
+                false if self.steered.is_some() => {
+                    [LOCK_FREE, LOCKING, &[(25, special), (35, Self::at_raised_priority), (8, Self::kept_mutex)]]
+                        .concat()
+                }
                 false => [LOCK_FREE, LOCKING, &[(35, special)]].concat(),
             };
             let resource = self.dice.weighted(&kinds)(self);
@@ -80,6 +93,21 @@ impl Generator {
         if sleeps { Action::Sleep.into() } else { Block::new() }
     }
 
+    fn declare(&mut self, task: Task) -> Block {
+        let (name, handle) =
+            (self.task(task), self.steered.is_some().then(|| self.program.zeroed("task", Type::Thread)));
+        self.steered.iter_mut().for_each(|handles| handles.extend(handle.clone()));
+        block![Action::Declare(name, task, handle), self.sometimes_steer(8)]
+    }
+
+    /// Changes the priority of the caller, or that of a task that has been created before.
+    fn sometimes_steer(&self, chance: usize) -> Block {
+        let Some(handles) = self.steered.as_ref().filter(|_| self.dice.percent(chance)) else { return Block::new() };
+        let is_own = handles.is_empty() || self.dice.percent(60);
+        let thread = if is_own { Expr::OwnHandle } else { (&self.dice.pick(handles)).into() };
+        Action::SetPriority(thread, self.dice.pick(&PRIORITIES) - self.dice.pick(&[0, 0, 5])).into()
+    }
+
     fn task(&mut self, task: Task) -> String {
         self.task = task;
         self.endless = task.interrupt || self.dice.percent(30);
@@ -90,9 +118,10 @@ impl Generator {
         }
         self.program.open("task", if self.api == Api::Primitives { Type::Void } else { VOID_POINTER });
         self.program.parameter(VOID_POINTER);
-        let mut body = block![self.sometimes_sleep(if self.endless { 100 } else { 75 }), self.work(1)];
+        let mut body =
+            block![self.sometimes_sleep(if self.endless { 100 } else { 75 }), self.sometimes_steer(20), self.work(1)];
         if self.dice.percent(50) {
-            body = block![body, self.sometimes_sleep(60), self.work(1)];
+            body = block![body, self.sometimes_sleep(60), self.sometimes_steer(25), self.work(1)];
         }
         self.program.close(if self.endless { Action::While(1.into(), body).into() } else { body })
     }
@@ -112,7 +141,7 @@ impl Generator {
             true => locked(&self.outer_mutex, Block::new()),
             false => Block::new(),
         };
-        let cell = self.cell(data);
+        let (cell, pause) = (self.cell(data), block![pause, self.sometimes_steer(10)]);
         match self.dice.below(3) {
             0 => block![cell.set(self.hazard.harmful_value()), pause, probe(&cell), cell.set(self.value())],
             1 => when(self.comparison(&cell), block![pause, probe(&cell), self.access(data)]).into(),
@@ -123,6 +152,22 @@ impl Generator {
     /// No protection but priority, which keeps values steady for the most urgent task.
     fn between_sleeps(&mut self) -> Resource {
         Resource::new(&self.data(), Self::without_blocking)
+    }
+
+    /// Each task takes the highest priority for as long as it uses the data.
+    fn at_raised_priority(&mut self) -> Resource {
+        Resource::new(&self.data(), |this, data| {
+            let raised = if this.dice.slip() { this.dice.pick(&PRIORITIES[..2]) } else { HIGHEST };
+            let [raise, lower] = [raised, this.task.priority].map(|it| Action::SetPriority(Expr::OwnHandle, it));
+            let body = this.without_blocking(data);
+            match (this.dice.slip(), this.dice.below(3)) {
+                (true, 0) => block![when(MAYBE, raise), body, lower],
+                (true, 1) => block![raise, this.write(data), lower, body],
+                (true, _) => block![raise, body],
+                (false, 0) => block![this.call(Vec::new(), |_, _| raise.into()), body, lower],
+                (false, _) => block![raise, body, lower],
+            }
+        })
     }
 
     /// The most urgent task only looks whether the mutex is free, since no other can take it before this one blocks.

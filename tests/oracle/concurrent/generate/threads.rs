@@ -7,8 +7,8 @@ use super::Generator;
 use crate::concurrent::ast::*;
 
 /// What a parent has for the children that it creates together.
-struct Team {
-    slots: [Place; 2],
+pub struct Team {
+    pub slots: [Place; 2],
     /// The slots again, if they are the elements of an array.
     array: Option<Place>,
     /// The parent is `main`, and has no other children.
@@ -17,7 +17,7 @@ struct Team {
     may_nest: bool,
 }
 
-type Shape = fn(&mut Generator, &Team) -> Block;
+pub type Shape = fn(&mut Generator, &Team) -> Block;
 
 const ONE_AT_A_TIME: &[(usize, Shape)] = &[
     (10, Generator::one_child),
@@ -37,11 +37,12 @@ const SEVERAL_AT_ONCE: &[(usize, Shape)] = &[
 
 impl Generator {
     pub(super) fn main_thread(&mut self) -> Block {
-        let shape = self.dice.weighted(&[ONE_AT_A_TIME, SEVERAL_AT_ONCE].concat());
+        let usual = [ONE_AT_A_TIME, SEVERAL_AT_ONCE].concat();
+        let shape = self.dice.weighted(if self.shapes.is_empty() { &usual } else { self.shapes });
         let before = self.while_alone();
         let mut body = match self.dice.below(10) {
             0 | 1 => self.call(Vec::new(), |this, _| this.team(shape, true, true)).into(),
-            2 | 3 => {
+            2 | 3 if self.shapes.is_empty() => {
                 // A bystander lives through everything, and nobody joins it.
                 let (handle, shape) = (self.handle(), self.dice.weighted(ONE_AT_A_TIME));
                 self.program.open_routine();
@@ -58,7 +59,7 @@ impl Generator {
     }
 
     fn ending(&self) -> Block {
-        if self.dice.percent(20) { Action::ExitThread.into() } else { Block::new() }
+        block![self.teardown.clone(), if self.dice.percent(20) { Action::ExitThread.into() } else { Block::new() }]
     }
 
     pub(super) fn while_alone(&mut self) -> Block {
@@ -71,7 +72,7 @@ impl Generator {
         }
     }
 
-    fn handle(&mut self) -> Place {
+    pub(super) fn handle(&mut self) -> Place {
         match self.dice.below(4) {
             0 => self.program.zeroed("handle", Type::Thread),
             _ => self.program.stack("handle", Type::Thread),
@@ -137,7 +138,7 @@ impl Generator {
     }
 
     /// What the parent does while a child runs.
-    fn meanwhile(&mut self, team: &Team, chance: usize) -> Block {
+    pub(super) fn meanwhile(&mut self, team: &Team, chance: usize) -> Block {
         match self.dice.slip() {
             true if self.dice.percent(50) => self.access(&team.slots[..1]),
             true => self.while_alone(),
@@ -151,7 +152,7 @@ impl Generator {
         block![shared, self.write(&team.slots[..1])]
     }
 
-    fn join_or_forget(&mut self, handle: &Place) -> Block {
+    pub(super) fn join_or_forget(&mut self, handle: &Place) -> Block {
         match self.dice.slip() {
             true if self.dice.percent(50) => Block::new(),
             true => when(MAYBE, join(handle)).into(),
@@ -163,7 +164,7 @@ impl Generator {
         block![create(handle, routine, team.slots[0].address()), self.meanwhile(team, 80), self.join_or_forget(handle)]
     }
 
-    fn one_child(&mut self, team: &Team) -> Block {
+    pub(super) fn one_child(&mut self, team: &Team) -> Block {
         let (handle, mut routine) = (self.handle(), self.only_child(team));
         if self.dice.percent(20) {
             routine = either(routine, self.sibling());
@@ -257,7 +258,7 @@ impl Generator {
         let (handle, slot) =
             (self.program.parameter(Type::Pointer(&Type::Thread)), self.program.parameter(INT_POINTER));
         let helper = self.program.close(create(&handle.target(), &routine, &slot));
-        let start = |handle: &Place, slot| Action::Evaluate(Expr::Call(helper.clone(), vec![handle.address(), slot]));
+        let start = |handle: &Place, slot| call(&helper, vec![handle.address(), slot]);
         let starts = block![start(&handles[0], team.slots[0].address()), start(&handles[1], self.second_slot(team))];
         block![starts, self.join_two(team, &handles)]
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::ast::{Operator::*, *};
 use super::builder::Builder;
-use super::{compile::compile, explore, generate, happens_before, print::print, weak, with_weak_variants};
+use super::{Family, compile::compile, explore, generate, happens_before, print::print, weak, with_weak_variants};
 use crate::behaviour::{Behaviour, Error, Number};
 use crate::dice::{self, Dice};
 use crate::native;
@@ -282,9 +282,8 @@ fn generated_programs_are_valid_c() {
     let folder = tempfile::tempdir().unwrap();
     let mut clang = native::clang();
     for seed in 0..40 {
-        let generate = [generate::parallel, generate::prioritized, generate::idiomatic][seed as usize % 3];
         let file = folder.path().join(format!("{seed}.c"));
-        std::fs::write(&file, print(&mut dice::nearly_right(seed, generate)).finish(|_, _, _| {})).unwrap();
+        std::fs::write(&file, print(&mut Family::of(seed).program(seed)).finish(|_, _, _| {})).unwrap();
         clang.arg(file);
     }
     native::output_of(clang.arg("-fsyntax-only")).unwrap();

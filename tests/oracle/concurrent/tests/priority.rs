@@ -21,7 +21,7 @@ fn schedule<const N: usize>(
 ) -> Answer {
     let declarations = tasks.map(|(task, body)| {
         program.open("task", Type::Void);
-        Statement::from(Action::Declare(program.close(body), task))
+        Statement::from(Action::Declare(program.close(body), task, None))
     });
     program.close(block![setup, declarations, Action::Start]);
     let mut program = program.finish(api);
