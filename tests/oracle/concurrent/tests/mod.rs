@@ -1,5 +1,6 @@
 //! Tests of the explorer, on programs whose answers are known and against real executions.
 
+mod primitives;
 mod priority;
 
 use std::collections::BTreeSet;
@@ -8,9 +9,9 @@ use rayon::prelude::*;
 
 use super::ast::{Operator::*, *};
 use super::builder::Builder;
-use super::{Family, compile::compile, explore, generate, happens_before, print::print, weak, with_weak_variants};
+use super::{Family, compile::compile, explore, happens_before, print::print, weak, with_weak_variants};
 use crate::behaviour::{Behaviour, Error, Number};
-use crate::dice::{self, Dice};
+use crate::dice::Dice;
 use crate::native;
 use crate::source::Source;
 
@@ -221,17 +222,17 @@ fn a_release_sequence_outlasts_an_update_but_not_another_threads_store() {
     }
 }
 
-fn generated(seed: u64) -> (Program, Source, Behaviour) {
-    let mut program = dice::nearly_right(seed, generate::parallel);
+fn generated(family: Family, seed: u64) -> (Program, Source, Behaviour) {
+    let mut program = family.program(seed);
     let source = print(&mut program);
     let behaviour = explore::in_parallel(&compile(&program), BOUND);
     (program, source, behaviour)
 }
 
 /// Those that, by the C standard, behave as some interleaving.
-fn sequentially_consistent(seeds: std::ops::Range<u64>) -> Vec<(u64, Program, Source, Behaviour)> {
+fn sequentially_consistent(family: Family, seeds: std::ops::Range<u64>) -> Vec<(u64, Program, Source, Behaviour)> {
     let keep = |seed| {
-        let (program, source, behaviour) = generated(seed);
+        let (program, source, behaviour) = generated(family, seed);
         let orderly = behaviour.exhaustive && behaviour.errors.is_empty() && !compile(&program).has_relaxed_atomics;
         orderly.then_some((seed, program, source, behaviour))
     };
@@ -240,7 +241,7 @@ fn sequentially_consistent(seeds: std::ops::Range<u64>) -> Vec<(u64, Program, So
 
 #[test]
 fn variants_of_a_race_free_program_do_nothing_new() {
-    let programs = sequentially_consistent(0..200);
+    let programs = sequentially_consistent(Family::Parallel, 0..200);
     assert!(programs.len() > 40, "only {} of 200 programs are free of errors", programs.len());
     programs.iter().for_each(|(seed, program, _, behaviour)| {
         let variant = explore::in_parallel(&compile(&weak::variant(program, &Dice::new(*seed))), BOUND);
@@ -250,7 +251,7 @@ fn variants_of_a_race_free_program_do_nothing_new() {
 
 #[test]
 fn happens_before_finds_no_race_that_sequential_consistency_rules_out() {
-    for (seed, program, _, behaviour) in sequentially_consistent(0..200) {
+    for (seed, program, _, behaviour) in sequentially_consistent(Family::Parallel, 0..200) {
         let sampled = happens_before::sample(&compile(&program), &Dice::new(seed));
         assert!(behaviour.includes(&sampled), "seed {seed}: {sampled:?} is not within {behaviour:?}");
     }
@@ -258,19 +259,25 @@ fn happens_before_finds_no_race_that_sequential_consistency_rules_out() {
 
 #[test]
 fn real_executions_stay_within_the_explored_ones() {
-    let seen = sequentially_consistent(0..12).into_iter().map(|(seed, _, source, behaviour)| {
-        let real = native::observe(&source, 10).unwrap();
-        assert!(behaviour.includes(&real), "seed {seed}: {real:?} is not within {behaviour:?}");
-        real.values.len()
-    });
+    let families = [Family::Parallel, Family::Primitive, Family::Eventful];
+    let seen = families.into_iter().flat_map(|family| sequentially_consistent(family, 0..12)).map(
+        |(seed, _, source, behaviour)| {
+            let real = native::observe(&source, 10).unwrap();
+            assert!(behaviour.includes(&real), "seed {seed}: {real:?} is not within {behaviour:?}");
+            real.values.len()
+        },
+    );
     assert!(seen.sum::<usize>() > 0);
 }
 
 #[test]
 fn the_generator_reaches_every_kind_of_error() {
     use Error::*;
-    let found: BTreeSet<_> =
-        (0..600).into_par_iter().flat_map_iter(|seed| generated(seed).2.errors).map(|(_, error)| error).collect();
+    let found: BTreeSet<_> = (0..600)
+        .into_par_iter()
+        .flat_map_iter(|seed| generated(Family::Parallel, seed).2.errors)
+        .map(|(_, error)| error)
+        .collect();
     let kinds = [Assertion, DanglingPointer, DataRace, DivisionByZero, IntegerOverflow, InvalidFree, LockMisuse];
     for error in kinds.into_iter().chain([Deadlock, NullDereference, OutOfBounds, UninitializedRead]) {
         assert!(found.contains(&error), "no program has {error:?}");

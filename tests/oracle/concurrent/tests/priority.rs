@@ -116,3 +116,13 @@ fn a_ceiling_prevents_the_deadlock_of_opposite_orders() {
         assert_eq!(errors, vec![Error::Deadlock; deadlocked_lines], "{protocol:?}");
     }
 }
+
+#[test]
+fn a_task_that_raises_its_priority_is_not_cut_off() {
+    for (raised, values) in [(15, vec![0, 1, 2]), (20, vec![0, 2])] {
+        let (program, x, _) = start();
+        let writer = block![Action::SetPriority(Expr::OwnHandle, raised), flicker(&x)];
+        let found = schedule(program, FIFO, Block::new(), [thread(20, look_later(&x)), thread(10, writer)]);
+        assert_eq!(found.values(), [values]);
+    }
+}
