@@ -38,6 +38,10 @@ pub enum HeapKind {
     Block,
     /// A model's own.
     Record,
+    /// The library's own, such as a stream. Only its life is known.
+    Opaque,
+    /// A block that is aligned to 2 to this power.
+    Aligned(u32),
     Mapping(Mapping),
 }
 
@@ -82,20 +86,26 @@ impl ObjectId {
         )
     }
 
-    /// The three lowest bits of the context tell the kind.
+    /// The three lowest bits of the context tell the kind, and the next five an alignment.
     pub fn on_heap(thread: u16, site: u32, context: u64, kind: HeapKind) -> Self {
         let tag = match kind {
             HeapKind::Block => 0,
             HeapKind::Record => 1,
+            HeapKind::Opaque => 2,
+            HeapKind::Aligned(power) => {
+                return Self::new(Storage::Heap, thread, site, context << 8 | u64::from(power.min(31)) << 3 | 3);
+            }
             HeapKind::Mapping(mapping) => 4 | u64::from(mapping.is_external) << 1 | u64::from(mapping.is_read_only),
         };
         Self::new(Storage::Heap, thread, site, context << 3 | tag)
     }
 
-    fn heap_kind(self) -> Option<HeapKind> {
+    pub fn heap_kind(self) -> Option<HeapKind> {
         (self.storage() == Storage::Heap).then_some(match (self.0 >> SITE_BITS) & 7 {
             0 => HeapKind::Block,
             1 => HeapKind::Record,
+            2 => HeapKind::Opaque,
+            3 => HeapKind::Aligned((self.0 >> (SITE_BITS + 3)) as u32 & 31),
             tag => HeapKind::Mapping(Mapping { is_external: tag & 2 != 0, is_read_only: tag & 1 != 0 }),
         })
     }

@@ -57,6 +57,7 @@ impl Rule {
                     | Self::PriorityInversion
                     | Self::UnsignedWrap
                     | Self::LossyConversion
+                    | Self::OverlappingCopy
             )
     }
 
@@ -322,5 +323,17 @@ rules! {
             with one core each is a single instruction and no update is lost, so this is no `data-race`. It would \
             be one on a second core, or on a processor with a narrower word.",
         help: "Make the variable `_Atomic`, or mask the handler around each access.",
+    }
+    OverlappingCopy {
+        id: "overlapping-copy",
+        on_by_default: true,
+        security_severity: 6.5,
+        cwe: 475,
+        summary: "The source and target of a copy overlap",
+        description: "`memcpy`, `strcpy`, `strcat`, `sprintf` or one of their kin writes bytes that it also reads, or a \
+            structure is assigned from one that overlaps it in part. The result depends on the order in which the \
+            library or the compiler copies, which changes with the size, the processor and the version.",
+        help: "Use `memmove`, or build the result in another buffer. To append formatted text, print at the end of \
+            the string instead of passing the string to its own format.",
     }
 }

@@ -62,6 +62,8 @@ impl Clang {
             // A model in C learns the vendor's types from these, also where no variable has them.
             "-fno-eliminate-unused-debug-types",
             "-ffp-contract=off",
+            // glibc then calls `isdigit` and its kin, whose models tell more than its tables do.
+            "-D__NO_CTYPE",
             "-Xclang",
             "-fsanitize-address-use-after-scope",
             "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero,array-bounds,vla-bound,float-cast-overflow",

@@ -53,6 +53,7 @@ pub(super) fn rule_of(fault: Fault) -> Rule {
         Fault::Assertion => Rule::Assertion,
         Fault::Unreachable => Rule::Unreachable,
         Fault::Deadlock => Rule::Deadlock,
+        Fault::Dangling => Rule::DanglingPointer,
         Fault::LockMisuse => Rule::LockMisuse,
     }
 }

@@ -101,6 +101,10 @@ primitives! {
     ResultIsUsed "result_is_used" 0,
     /// `argument(i)`: the variadic argument `i`, from 0; 0 where there is none.
     Argument "argument" 1,
+    /// `narrows_arguments(i, ...)`, as an entry's first step: the caller learns what its tests have shown of these arguments.
+    NarrowsArguments "narrows_arguments" 1..,
+    /// `return_pair(a, b, n)`: returns a structure of two members of `n` bytes, where that comes back in registers.
+    ReturnPair "return_pair" 3,
     /// `stop()`: this execution goes no further, with no error.
     Stop "stop" 0,
 
@@ -116,6 +120,11 @@ primitives! {
     Write "write" 2,
     /// `copy(to, from, n)`.
     Copy "copy" 3,
+    /// `check_apart(to, n, from, m)`: reports an `overlapping-copy` if `n` bytes at `to` and `m` at `from` may overlap.
+    CheckApart "check_apart" 4,
+    /// `distance_to(p, byte)`: how many bytes come before the first such byte, with no bound if there may be none.
+    /// It checks only the first, and reads none, so pass the result to a primitive that does.
+    DistanceTo "distance_to" 2,
     /// `fill(to, byte, n)`.
     Fill "fill" 3,
     /// `replicate(p, n, count, stride)`: copies the `n` bytes at `p` to the same member of the rest of `count` elements.
@@ -141,13 +150,15 @@ primitives! {
     /// `shuffle(p, count, size)`: permutes the elements of an array.
     Shuffle "shuffle" 3,
     /// `length(s)`, `length(s, limit)`: reads a string, or at most `limit` bytes of it, and yields its length.
-    Length "length" 1..=2,
+    /// `length(s, limit, unit)` is for characters of `unit` bytes, and counts those.
+    Length "length" 1..=3,
     /// `length_of(i)`, as an entry's first step: it returns the length of the string that argument `i` points to.
     LengthOf "length_of" 1,
     /// `copy_string(to, from)`: as `strcpy`.
     CopyString "copy_string" 2,
     /// `write_string(p, length)`: writes that many characters and a terminator.
-    WriteString "write_string" 2,
+    /// `write_string(p, length, unit)` is for characters of `unit` bytes.
+    WriteString "write_string" 2..=3,
     /// `compare_strings(a, b)`: as `strcmp`.
     CompareStrings "compare_strings" 2,
     /// `inside(s)`: a pointer to some character of a string, its terminator included.
@@ -155,22 +166,40 @@ primitives! {
     /// `format(f)`: checks the variadic arguments against a `printf` format, and yields the length of the output.
     /// `format(f, list)` takes them from a `va_list`.
     Format "format" 1..=2,
+    /// `wide_format(f)`, `wide_format(f, list)`: the same for `wprintf`.
+    WideFormat "wide_format" 1..=2,
+    /// `apart_from_arguments(p, n)`: as `check_apart`, from what this call's `format` has read or its `scan` has written.
+    ApartFromArguments "apart_from_arguments" 2,
     /// `prints_null()`: whether the output of this call's `format` may hold a null character.
     PrintsNull "prints_null" 0,
     /// `scan(f, limit)`: writes the variadic arguments as a `scanf` format says, from at most `limit` characters, and
     /// yields how many it assigned, or -1. `scan(f, limit, list)` takes them from a `va_list`.
     Scan "scan" 2..=3,
+    /// `wide_scan(f, limit)`, `wide_scan(f, limit, list)`: the same for `wscanf`.
+    WideScan "wide_scan" 2..=3,
+    /// `return_option(letters, table, has_argument)`: returns what `getopt_long` may for an option that has an argument,
+    /// or else what it may with none. `table` may be null.
+    ReturnOption "return_option" 3,
+    /// `option_count(table)`: the number of long options before the one with no name.
+    OptionCount "option_count" 1,
+    /// `is_argument_vector(p)`: whether it certainly points into the array that `main` was given.
+    IsArgumentVector "is_argument_vector" 1,
     /// `clobber(p, ...)`: does to its arguments what an unknown function does.
     Clobber "clobber" 1..,
-    /// `allocate(n)`: a new, uninitialized heap block. It never fails.
-    Allocate "allocate" 1,
+    /// `allocate(n)`: a new, uninitialized heap block. It never fails. `allocate(n, alignment)` aligns it further.
+    Allocate "allocate" 1..=2,
+    /// `allocate_opaque()`: a new block of the library's own, such as a stream. The program finds anything in it.
+    AllocateOpaque "allocate_opaque" 0,
+    /// `free_if_allocated(p)`: frees it, with no checks, if it is a heap block.
+    FreeIfAllocated "free_if_allocated" 1,
     /// `allocate_zeroed(n)`.
     AllocateZeroed "allocate_zeroed" 1,
     /// `allocate_record(n)`: a vacant block for a model's own use. Each chain of calls that leads here has its own,
     /// and no unknown pointer reaches it.
     AllocateRecord "allocate_record" 1,
     /// `allocate_string(length)`: a new heap block that holds some string of that length.
-    AllocateString "allocate_string" 1,
+    /// `allocate_string(length, unit)` is for characters of `unit` bytes.
+    AllocateString "allocate_string" 1..=2,
     /// `reallocate(p, n)`: moves the block to a new one of `n` bytes. `p` may be null.
     Reallocate "reallocate" 2,
     /// `sized_by(i)`, `sized_by(i, j)`, as an entry's first step: a block that it returns is new, and has as many bytes as

@@ -17,6 +17,8 @@ pub fn program(pointer_bytes: u32) -> Program {
             pointer_bytes,
             int_bytes: pointer_bytes.min(4),
             long_bytes: pointer_bytes.max(4),
+            long_double_bytes: 8,
+            wchar_bytes: 4,
             heap_alignment: 8,
             va_list: None,
         },

@@ -44,6 +44,8 @@ pub struct Body {
     pub around: Option<(Contract, Contract)>,
     /// It is a runtime model written in C, so its findings stand at the user's call.
     pub in_model: bool,
+    /// Its loads need not have the types that the source gave them.
+    pub is_optimized: bool,
 }
 
 #[derive(Debug)]

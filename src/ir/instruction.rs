@@ -131,6 +131,7 @@ pub enum Op {
         /// What `to` and `from` need.
         alignments: [u32; 2],
         from_flash: bool,
+        overlap: Overlap,
     },
     Fill {
         to: Operand,
@@ -295,6 +296,16 @@ pub enum Fault {
     Unreachable,
     Deadlock,
     LockMisuse,
+    Dangling,
+}
+
+/// How the source and target of a copy may overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overlap {
+    Allowed,
+    /// Only by being the same, as in an assignment.
+    Exact,
+    Forbidden,
 }
 
 #[derive(Debug)]

@@ -56,6 +56,8 @@ pub struct Target {
     pub pointer_bytes: u32,
     pub int_bytes: u32,
     pub long_bytes: u32,
+    pub long_double_bytes: u32,
+    pub wchar_bytes: u32,
     /// What `malloc` aligns to.
     pub heap_alignment: u64,
     /// `None` where the layout is not known: `va_start` is then unsupported.
@@ -108,6 +110,9 @@ pub struct Site {
 
 /// The name of the opaque site for what inline assembly reaches through the stack pointer or an unknown register.
 pub const OUTSIDE_MEMORY: &str = "memory outside the program's objects";
+
+/// The name of the site that holds a function's variadic arguments.
+pub const VARIADIC_AREA: &str = "...";
 
 #[derive(Debug)]
 pub enum SiteKind {

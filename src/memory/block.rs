@@ -27,6 +27,8 @@ pub struct Terminator {
     pub start: u64,
     pub low: u64,
     pub high: u64,
+    /// The bytes of a character. `low` and `high` bound all bytes of a wide terminator.
+    pub unit: u64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -82,7 +84,17 @@ impl Block {
 
     /// The string that holds the bytes from `offset` on, whatever its length.
     pub fn terminator_after(&self, offset: u64) -> Option<Terminator> {
-        self.terminators.iter().find(|known| known.start <= offset && offset <= known.low).copied()
+        self.terminator_of(1, offset)
+    }
+
+    /// The same for characters of `unit` bytes.
+    pub fn terminator_of(&self, unit: u64, offset: u64) -> Option<Terminator> {
+        let holds = |known: &&Terminator| {
+            known.unit == unit
+                && (known.start..=known.low).contains(&offset)
+                && (offset - known.start).is_multiple_of(unit)
+        };
+        self.terminators.iter().find(holds).copied()
     }
 
     /// Keeps what is still known of each string once the span may hold new, initialized bytes.
@@ -93,7 +105,8 @@ impl Block {
             }
             let keeps_terminator = !may_be_nonzero || span.end() <= known.low;
             if may_be_zero {
-                known.low = known.low.min(span.first.max(known.start));
+                known.low =
+                    known.low.min(known.start + span.first.saturating_sub(known.start) / known.unit * known.unit);
             }
             keeps_terminator
         });
@@ -101,21 +114,33 @@ impl Block {
 
     /// The strings that are known once one of a length in `lengths` has been written, at some position of `starts`.
     /// `self` is the block before the write.
-    pub fn terminators_after_string(&self, starts: Span, lengths: (u64, u64), is_certain: bool) -> Vec<Terminator> {
-        let (low, high) = (starts.first + lengths.0, starts.last.saturating_add(lengths.1).min(self.max_bytes - 1));
+    pub fn terminators_after_string(
+        &self,
+        starts: Span,
+        lengths: (u64, u64),
+        unit: u64,
+        is_certain: bool,
+    ) -> Vec<Terminator> {
+        let low = starts.first + lengths.0 * unit;
+        let high = starts.last.saturating_add(lengths.1 * unit + unit - 1).min(self.max_bytes - 1);
         let mut origins: Vec<u64> = self.terminators.iter().map(|known| known.start).chain([0, starts.first]).collect();
         origins.sort_unstable();
         origins.dedup();
-        let after = |start: u64| match self.string_at(start) {
-            _ if is_certain && start == starts.first => Some(Terminator { start, low, high }),
-            Some(old) if is_certain && starts.first <= old.low => Some(Terminator { start, low, high }),
+        let after = |start: u64| match self.string_of(unit, start) {
+            _ if is_certain && start == starts.first => Some(Terminator { start, low, high, unit }),
+            Some(old) if is_certain && starts.first <= old.low => Some(Terminator { start, low, high, unit }),
             // The new string continues the old one, or leaves its terminator alone.
             Some(old) if starts.first <= old.high => {
-                Some(Terminator { start, low: old.low.min(low), high: old.high.max(high) })
+                Some(Terminator { start, low: old.low.min(low), high: old.high.max(high), unit })
             }
             _ => None,
         };
-        origins.into_iter().filter(|start| *start <= starts.first).filter_map(after).collect()
+        let is_in_step = |start: &u64| {
+            *start <= starts.first
+                && (starts.first - start).is_multiple_of(unit)
+                && (starts.is_single() || starts.stride.is_multiple_of(unit))
+        };
+        origins.into_iter().filter(is_in_step).filter_map(after).collect()
     }
 
     pub fn add_terminators(&mut self, new: &[Terminator]) {
@@ -130,18 +155,22 @@ impl Block {
 
     /// The string at `start`, from what is noted or else from the bytes.
     pub fn string_at(&self, start: u64) -> Option<Terminator> {
-        if let Some(known) = self.terminator_after(start) {
+        self.string_of(1, start)
+    }
+
+    fn string_of(&self, unit: u64, start: u64) -> Option<Terminator> {
+        if let Some(known) = self.terminator_of(unit, start) {
             return Some(Terminator { start, ..known });
         }
-        let scan = self.contents.scan_for_zero(start, start, self.min_bytes);
-        let (low, high) = (scan.first_maybe_zero?, scan.first_zero?);
-        scan.first_unset.is_none().then_some(Terminator { start, low, high })
+        let scan = self.contents.scan_for_terminator(unit, Span::at(start, unit), self.min_bytes);
+        let (low, high) = (scan.first_possible?, scan.first_certain? + unit - 1);
+        scan.first_unset.is_none().then_some(Terminator { start, low, high, unit })
     }
 
     pub fn leq(&self, other: &Self) -> bool {
         super::work::count(1);
         let has_string = |known: &Terminator| {
-            self.string_at(known.start).is_some_and(|own| known.low <= own.low && own.high <= known.high)
+            self.string_of(known.unit, known.start).is_some_and(|own| known.low <= own.low && own.high <= known.high)
         };
         other.min_bytes <= self.min_bytes
             && self.max_bytes <= other.max_bytes
@@ -186,15 +215,16 @@ impl Block {
     }
 
     fn merge_terminators(&self, other: &Self, widens: bool) -> Vec<Terminator> {
-        let mut starts: Vec<u64> = self.terminators.iter().chain(&other.terminators).map(|known| known.start).collect();
+        let mut starts: Vec<_> =
+            self.terminators.iter().chain(&other.terminators).map(|known| (known.start, known.unit)).collect();
         starts.sort_unstable();
         starts.dedup();
-        let merge = |start| {
-            let (own, its) = (self.string_at(start)?, other.string_at(start)?);
+        let merge = |(start, unit)| {
+            let (own, its) = (self.string_of(unit, start)?, other.string_of(unit, start)?);
             let low = if widens && its.low < own.low { start } else { own.low.min(its.low) };
             let last = self.max_bytes.max(other.max_bytes) - 1;
             let high = if widens && its.high > own.high { last } else { own.high.max(its.high) };
-            Some(Terminator { start, low, high })
+            Some(Terminator { start, low, high, unit })
         };
         starts.into_iter().filter_map(merge).collect()
     }

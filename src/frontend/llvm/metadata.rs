@@ -107,6 +107,15 @@ impl<'m> Value<'m> {
         })
     }
 
+    pub fn has_type_tag(self) -> bool {
+        self.has_metadata("tbaa")
+    }
+
+    /// It copies a structure or union as a whole.
+    pub fn lists_members(self) -> bool {
+        self.has_metadata("tbaa.struct")
+    }
+
     fn has_metadata(self, name: &str) -> bool {
         self.metadata(name).is_some()
     }

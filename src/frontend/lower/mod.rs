@@ -118,6 +118,10 @@ impl<'a> Growing<'a> {
             let chip = llvm::functions(module).find_map(|function| function.function_string_attribute("target-cpu"));
             *core = chip.and_then(|chip| target::avr_core(&String::from_utf8_lossy(chip))).unwrap_or(*core);
         }
+        let wchar_size = llvm::module_flags(module).find(|(_, name, _)| name == "wchar_size");
+        if let Some(bytes @ (1 | 2 | 4)) = wchar_size.and_then(|(_, _, bytes)| bytes.parse().ok()) {
+            self.program.target.wchar_bytes = bytes;
+        }
         let mut lowering = Lowering {
             layout: Layout::of(module),
             program: &mut self.program,
@@ -137,6 +141,7 @@ impl<'a> Growing<'a> {
             defined.iter().map(|(id, function)| body::lower(&mut lowering, *id, *function)).collect();
         drafts.par_iter_mut().for_each(tidy::connect);
         for (draft, (_, function)) in drafts.iter_mut().zip(&defined) {
+            draft.body.is_optimized = draft.is_optimized;
             if draft.is_optimized {
                 counters::state_bounds(&mut draft.body, &mut lowering);
                 lowering.shared.has_optimized_code = true;

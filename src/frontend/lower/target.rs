@@ -20,6 +20,8 @@ pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
         pointer_bytes,
         int_bytes: pointer_bytes.min(4),
         long_bytes: if is_windows { 4 } else { pointer_bytes.max(4) },
+        long_double_bytes: long_double_bytes(triple),
+        wchar_bytes: if is_windows { 2 } else { pointer_bytes.min(4) },
         heap_alignment: if matches!(processor, "i386" | "i486" | "i586" | "i686") {
             16
         } else {
@@ -27,6 +29,33 @@ pub fn describe(triple: &str, layout: Layout) -> Result<Target> {
         },
         va_list: va_list(processor, is_windows || triple.contains("apple"), is_windows, pointer_bytes.into()),
     })
+}
+
+fn long_double_bytes(triple: &str) -> u32 {
+    let is = |prefixes: &[&str]| prefixes.iter().any(|prefix| triple.starts_with(prefix));
+    match () {
+        _ if is(&["avr"]) => 4,
+        _ if triple.contains("msvc") => 8,
+        _ if is(&["i386", "i486", "i586", "i686"]) => 12,
+        _ if is(&["aarch64", "arm64"]) && (triple.contains("apple") || triple.contains("windows")) => 8,
+        _ if is(&[
+            "x86_64",
+            "aarch64",
+            "arm64",
+            "riscv",
+            "mips64",
+            "powerpc",
+            "ppc",
+            "s390x",
+            "loongarch",
+            "wasm",
+            "sparcv9",
+        ]) =>
+        {
+            16
+        }
+        _ => 8,
+    }
 }
 
 /// A triple that names an operating system is not that of bare metal.

@@ -41,6 +41,8 @@ struct Table {
 pub fn attach(program: &mut Program, models: &[String]) -> Result<()> {
     let mut tables: Vec<_> = tables_in(&EMBEDDED).map(|file| Table::embedded(file, 0)).collect();
     tables.extend(program.target.processor.into_iter().flat_map(tables_of).map(|file| Table::embedded(file, 0)));
+    let glibc = EMBEDDED.get_file("libraries/glibc.model").filter(|_| program.target.is_linux);
+    tables.extend(glibc.map(|file| Table::embedded(file, 0)));
     tables.extend(requested_tables(models)?);
     cleanups::reveal_handlers(program);
     attach_tables(program, &tables)

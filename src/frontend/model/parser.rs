@@ -12,8 +12,9 @@ use crate::ir::{BinaryOp, Fault, Predicate};
 /// Keeps the recursion of the parser, and of all that walks its result, within the stack.
 const DEEPEST_NESTING: u32 = 100;
 
-pub const FAULTS: [(&str, Fault); 10] = [
+pub const FAULTS: [(&str, Fault); 11] = [
     ("assertion", Fault::Assertion),
+    ("dangling-pointer", Fault::Dangling),
     ("deadlock", Fault::Deadlock),
     ("division-by-zero", Fault::DivisionByZero),
     ("integer-overflow", Fault::Overflow),

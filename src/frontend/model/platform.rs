@@ -47,6 +47,8 @@ impl<'a> Platform<'a> {
             "POINTER" => target.pointer_bytes.into(),
             "INT" => target.int_bytes.into(),
             "LONG" => target.long_bytes.into(),
+            "LONG_DOUBLE" => target.long_double_bytes.into(),
+            "WCHAR" => target.wchar_bytes.into(),
             "BIG_ENDIAN" => target.big_endian.into(),
             "LINUX" => target.is_linux.into(),
             "BASELINE" => (target.processor == Some(Processor::CortexM { is_baseline: true })).into(),

@@ -14,3 +14,4 @@ pub(super) use dispatch::Invocation;
 pub(super) use footprint::Footprint;
 pub(super) use reuse::Reuse;
 pub(super) use stack::CallStack;
+pub(super) use variadic::Class;

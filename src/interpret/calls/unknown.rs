@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Invocation;
-use crate::domain::{Int, ObjectId, Targets, Value};
+use crate::domain::{HeapKind, Int, ObjectId, Targets, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Datum, Endings, Path, State};
@@ -29,7 +29,7 @@ impl<'a> Interpreter<'a> {
         let (mut reach, mut seen) = (Reach::default(), BTreeSet::new());
         let mut waiting: Vec<ObjectId> = roots.objects().collect();
         while let Some(object) = waiting.pop() {
-            if !seen.insert(object) {
+            if !seen.insert(object) || object.heap_kind() == Some(HeapKind::Opaque) {
                 continue;
             }
             let kind = self.prepared.site(object).map(|site| &site.kind);

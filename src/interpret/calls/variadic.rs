@@ -1,13 +1,59 @@
 //! Arguments: the named ones in registers, and the variadic ones laid out in one area, as if no register were left.
+//!
+//! The area starts with a byte for each slot, which tells the class of the argument that was passed there.
 
 use super::Invocation;
-use crate::domain::{Storage, Value};
-use crate::interpret::Interpreter;
+use crate::domain::{Int, ObjectId, Storage, Value};
+use crate::finding::Rule;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, Path, State};
-use crate::interpret::storage::{Extent, Intent};
-use crate::ir::{Type, VaList};
+use crate::interpret::storage::{Extent, Intent, Places};
+use crate::interpret::{Complaint, Interpreter};
+use crate::ir::{Argument, Target, Type, VARIADIC_AREA, VaList};
 use crate::memory::{ByteOrder, Contents, Span};
+
+/// Room for the classes. The 127 arguments that C guarantees take no more slots.
+const CLASS_BYTES: u64 = 1024;
+
+/// What a variadic argument must agree on with its reader: whether it is a float, and its size.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::interpret) struct Class(u8);
+
+impl Class {
+    /// A structure, which is read in pieces of any type, or no argument at all.
+    pub const ANY: Self = Self(0);
+
+    /// Pointers count as integers.
+    pub fn integer(bytes: u64) -> Self {
+        Self(bytes as u8)
+    }
+
+    pub fn float(bytes: u64) -> Self {
+        Self(0x40 | bytes as u8)
+    }
+
+    fn of(target: &Target, ty: Type) -> Self {
+        match ty {
+            Type::Int(..=128) | Type::Pointer => Self::integer(target.size_of(ty)),
+            Type::Float(_) => Self::float(target.size_of(ty)),
+            _ => Self::ANY,
+        }
+    }
+
+    pub fn of_argument(target: &Target, argument: &Argument) -> Self {
+        // A piece of a structure need not be initialized, unlike a scalar.
+        let is_whole = argument.by_value.is_none() && argument.must_be_initialized;
+        if is_whole { Self::of(target, argument.ty) } else { Self::ANY }
+    }
+
+    /// Whether an argument of one of the classes may fit a reader of this one, and whether it may not.
+    pub fn judge(self, passed: impl IntoIterator<Item = Self>) -> (bool, bool) {
+        passed.into_iter().fold((false, false), |(may_fit, may_clash), passed| {
+            let fits = passed == self || passed == Self::ANY || self == Self::ANY;
+            (may_fit || fits, may_clash || !fits)
+        })
+    }
+}
 
 impl<'a> Interpreter<'a> {
     /// One value for each parameter, and for a variadic function one more, with the contents of its area.
@@ -35,7 +81,7 @@ impl<'a> Interpreter<'a> {
         list: &VaList,
     ) -> Option<Contents> {
         let order = self.prepared.statics.order;
-        let (mut area, mut end) = (Contents::empty(order), 0u64);
+        let (mut area, mut end) = (Contents::filled(order, Value::constant(8, 0), CLASS_BYTES), CLASS_BYTES);
         for (index, datum) in invocation.arguments.iter().enumerate().skip(named) {
             let declared = invocation.call.map(|call| &call.arguments[index]);
             let (part, alignment) = match declared.and_then(|argument| argument.by_value) {
@@ -59,6 +105,17 @@ impl<'a> Interpreter<'a> {
             );
             let span = Span::at(start + padding, part.end());
             area.overwrite(span.first, span.end(), &part.placed(span));
+            let (class, at) = (
+                declared.map(|argument| Class::of_argument(&self.program.target, argument)),
+                (start - CLASS_BYTES) / list.slot_bytes,
+            );
+            if let Some(Class(class)) = class.filter(|_| at < CLASS_BYTES) {
+                area.overwrite(
+                    at,
+                    at + 1,
+                    &Contents::cell(order, Value::constant(8, class.into())).placed(Span::at(at, 1)),
+                );
+            }
             end = start + slots;
         }
         // A last byte that is never set tells the smallest size where calls are merged.
@@ -74,6 +131,42 @@ impl<'a> Interpreter<'a> {
         path.settle();
     }
 
+    /// The classes of the arguments that lie at these places. Other objects yield none.
+    pub(in crate::interpret) fn classes_at(&mut self, state: &State, spots: &[(ObjectId, Span)]) -> Vec<Class> {
+        let (Some(list), mut classes) = (&self.program.target.va_list, Vec::new()) else { return Vec::new() };
+        for (object, span) in spots.iter().filter(|(object, _)| object.storage() == Storage::Stack) {
+            if self.prepared.site(*object).is_none_or(|site| site.name != VARIADIC_AREA) {
+                continue;
+            }
+            let slot = |offset: u64| (offset.saturating_sub(CLASS_BYTES) / list.slot_bytes).min(CLASS_BYTES - 1);
+            let step = if span.stride.is_multiple_of(list.slot_bytes) { span.stride / list.slot_bytes } else { 1 };
+            let Some(block) = self.block(state, *object) else { continue };
+            for at in (slot(span.first)..=slot(span.last)).step_by(step.max(1) as usize) {
+                // Unknown code that was given the list counts as having written over it.
+                let known =
+                    block.contents.read(Span::at(at, 1)).value.map(|value| value.as_int()).filter(|int| !int.is_top());
+                let possible = |int: Int| (0..0x80).filter(move |class| int.contains((*class).into())).map(Class);
+                classes.extend(possible(known.unwrap_or(Int::constant(8, 0))));
+            }
+        }
+        classes
+    }
+
+    /// A load from the area is a `va_arg`.
+    pub(in crate::interpret) fn check_variadic_load(&mut self, state: &State, places: &Places, ty: Type) {
+        let classes = self.classes_at(state, &places.spots);
+        if !classes.is_empty() {
+            let (may_fit, may_clash) = Class::of(&self.program.target, ty).judge(classes);
+            self.check(Rule::InvalidCall, may_fit, may_clash, |_| {
+                Complaint::new(
+                    "`va_arg`",
+                    ("may name", "names"),
+                    "a type of another class or width than the argument's",
+                )
+            });
+        }
+    }
+
     /// What `va_start` stores.
     pub(in crate::interpret) fn argument_list(&mut self, code: &Code, state: &State) -> Option<Contents> {
         let (Some(site), Some(list)) = (code.body.variadic_area, &self.program.target.va_list) else {
@@ -83,8 +176,9 @@ impl<'a> Interpreter<'a> {
         let order = self.prepared.statics.order;
         let areas =
             state.frame.iter().filter(|object| object.storage() == Storage::Stack && object.site() == site.as_u32());
-        let area =
-            areas.fold(Value::empty(self.pointer_bits), |all, area| all.join(&Value::address(*area, self.offset(0))));
+        let area = areas.fold(Value::empty(self.pointer_bits), |all, area| {
+            all.join(&Value::address(*area, self.offset(CLASS_BYTES as i64)))
+        });
         let counters =
             list.counters.iter().map(|(offset, bytes, value)| (*offset, Value::constant(bytes * 8, (*value).into())));
         let mut contents = Contents::filled(order, Value::constant(8, 0), list.bytes);

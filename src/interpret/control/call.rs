@@ -5,7 +5,7 @@ use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::registers::Link;
 use crate::interpret::state::{Datum, Path, State};
-use crate::ir::{Call, Constant, Definition, Operand, SiteKind};
+use crate::ir::{Call, Constant, Definition, Operand, SiteKind, ValueId};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn run_call(&mut self, walk: &mut Walk<'a>, call: &'a Call, mut state: State) {
@@ -17,10 +17,12 @@ impl<'a> Interpreter<'a> {
         let result_index = call.result.and_then(|result| code.flow.live_in[call.next].binary_search(&result).ok());
         let mut waiting = self.begin_related_call(code, &mut state, call);
         let (links, writes) = (std::mem::take(&mut self.registers.links), self.footprint.writes);
+        let characters = std::mem::take(&mut self.registers.characters);
         let endings = self.call_pointer(state, &callee, &invocation);
         self.end_related_call(&mut waiting);
         self.registers.links.clear();
-        let links = if self.footprint.writes == writes { links } else { Vec::new() };
+        let (links, characters) =
+            if self.footprint.writes == writes { (links, characters) } else { Default::default() };
         let (mut live, count) = (Some(live), endings.returns.len());
         for (index, Path { state, values: mut returned }) in endings.returns.into_iter().enumerate() {
             let values = if index + 1 < count { live.clone() } else { live.take() };
@@ -31,7 +33,9 @@ impl<'a> Interpreter<'a> {
             if let Some(index) = result_index {
                 path.values[index] = std::mem::replace(&mut returned[0], Datum::nothing());
             }
-            if returned.len() > 1 && self.narrow_arguments_of(code, call, &mut path, &returned[1..], &links).is_none() {
+            if returned.len() > 1
+                && self.narrow_arguments_of(code, call, &mut path, &returned[1..], (&links, &characters)).is_none()
+            {
                 continue;
             }
             self.deliver(walk, call.next, path);
@@ -60,12 +64,13 @@ impl<'a> Interpreter<'a> {
         call: &Call,
         path: &mut Path,
         last: &[Datum],
-        links: &[Link],
+        (links, characters): (&[Link], &[ValueId]),
     ) -> Option<()> {
         let live = &code.flow.live_in[call.next];
         self.registers.start_block(call.next, code.body.values.len());
         live.iter().zip(&path.values).for_each(|(value, datum)| self.registers.set(*value, datum.clone()));
         self.registers.links.extend(links);
+        self.registers.characters.extend(characters);
         self.registers.start_instructions();
         self.receive_relations(code, &mut path.state, call.next)?;
         for (position, last) in self.tested_arguments(call).unwrap_or_default().into_iter().zip(last) {

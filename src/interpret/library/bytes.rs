@@ -1,7 +1,7 @@
 //! Primitives that read, write and allocate bytes.
 
 use super::numbers::{between, wide};
-use crate::domain::{Int, Mapping, Value};
+use crate::domain::{HeapKind, Int, Mapping, Storage, Value};
 use crate::interpret::state::State;
 use crate::interpret::storage::{Extent, Intent};
 use crate::interpret::{AccessKind, Interpreter};
@@ -10,6 +10,8 @@ use crate::memory::{Contents, LARGEST_CELL, Span};
 
 /// Past this many, the elements that `replicate` writes may also keep their values.
 const MOST_SEPARATE_ELEMENTS: u64 = 1024;
+/// No library's structure for a stream or a directory is larger.
+const OPAQUE_BYTES: u64 = 1024;
 
 impl Interpreter<'_> {
     /// A negative count is a huge one, as it would be as a `size_t`.
@@ -76,10 +78,13 @@ impl Interpreter<'_> {
             Primitive::Store => self.store_cell(state, &pointer, extent.max, &arguments[2], Intent::WRITE)?,
             Primitive::Poke => self.store_cell(state, &pointer, extent.max, &arguments[2], Intent::WRITE.silent())?,
             Primitive::Shuffle => self.shuffle(state, &pointer, self.byte_count(&arguments[1]), extent)?,
-            Primitive::Allocate | Primitive::AllocateZeroed => {
-                let byte =
-                    if primitive == Primitive::Allocate { Value::indeterminate(8) } else { Value::constant(8, 0) };
-                return Some(self.allocate(state, extent, &self.filled(byte, extent.max), None));
+            Primitive::Allocate => return Some(self.allocate_aligned(state, &arguments[0], arguments.get(1))),
+            Primitive::AllocateZeroed => {
+                return Some(self.allocate(state, extent, &self.filled(Value::constant(8, 0), extent.max), None));
+            }
+            Primitive::FreeIfAllocated => self.free_if_allocated(state, &pointer),
+            Primitive::CheckApart => {
+                self.check_apart((&pointer, self.byte_count(&arguments[1])), (&self.pointer(&arguments[2]), extent))
             }
             Primitive::AllocateRecord => return Some(self.allocate_record(state, extent)),
             Primitive::Reallocate => return self.reallocate(state, &pointer, extent),
@@ -97,6 +102,25 @@ impl Interpreter<'_> {
             _ => unreachable!("the dispatch keeps the other primitives"),
         }
         Some(wide(0))
+    }
+
+    fn allocate_aligned(&mut self, state: &mut State, size: &Value, alignment: Option<&Value>) -> Value {
+        let (size, least) = (self.byte_count(size), alignment.map_or(0, |alignment| self.byte_count(alignment).min));
+        let kind =
+            if least > self.program.target.heap_alignment { HeapKind::Aligned(least.ilog2()) } else { HeapKind::Block };
+        self.allocate_as(kind, state, size, &self.filled(Value::indeterminate(8), size.max), None)
+    }
+
+    pub(super) fn allocate_opaque(&mut self, state: &mut State) -> Value {
+        let contents = self.filled(Value::any(8), OPAQUE_BYTES);
+        self.allocate_as(HeapKind::Opaque, state, Extent::exactly(OPAQUE_BYTES), &contents, None)
+    }
+
+    fn free_if_allocated(&mut self, state: &mut State, pointer: &Value) {
+        let is_certain = pointer.only_address().is_some_and(|(object, _)| object.is_single());
+        for object in pointer.targets.objects().filter(|object| object.storage() == Storage::Heap) {
+            self.end_block(state, object, is_certain);
+        }
     }
 
     fn room(&mut self, state: &mut State, pointer: &Value) -> Option<Value> {

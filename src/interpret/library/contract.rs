@@ -1,9 +1,10 @@
 //! Interprets the steps of a model's entry. A path holds its variables, then the variadic arguments, then operands.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
+use super::format::Formatted;
 use super::numbers::{self, WIDE};
 use crate::domain::{Float, FloatFormat, Number, Value};
 use crate::finding::AssumptionKind;
@@ -18,8 +19,7 @@ pub(super) struct Run<'r, 'a> {
     pub invocation: &'r Invocation<'a>,
     pub variadic: std::ops::Range<usize>,
     pub endings: Endings,
-    /// The output of a format so far may hold a null character.
-    pub prints_null: &'r Cell<bool>,
+    pub formatted: &'r RefCell<Formatted>,
     /// The parameters whose last values go back to the caller.
     tested: &'r [usize],
 }
@@ -49,8 +49,8 @@ impl<'a> Interpreter<'a> {
         }
         values.extend(invocation.arguments.iter().skip(contract.parameters.len()).cloned());
         let (variadic, tested) = (contract.variables..values.len(), &contract.assumed_parameters());
-        let prints_null = &Cell::new(false);
-        let mut run = Run { invocation, variadic, endings: Endings::default(), prints_null, tested };
+        let formatted = &RefCell::default();
+        let mut run = Run { invocation, variadic, endings: Endings::default(), formatted, tested };
         for path in self.run_steps(&mut run, &contract.steps, vec![Path { state, values }]) {
             self.finish(&mut run, path, &Value::any(WIDE));
         }
@@ -78,8 +78,12 @@ impl<'a> Interpreter<'a> {
         endings.returns.into_iter().map(resume).collect()
     }
 
-    fn finish(&mut self, run: &mut Run, Path { state, values }: Path, result: &Value) {
-        let mut path = Path::with(state, self.narrowed(result, run.invocation.result));
+    fn finish(&mut self, run: &mut Run, path: Path, result: &Value) {
+        self.finish_with(run, path, self.narrowed(result, run.invocation.result));
+    }
+
+    pub(super) fn finish_with(&mut self, run: &mut Run, Path { state, values }: Path, result: Datum) {
+        let mut path = Path::with(state, result);
         let given = |index: &usize| {
             Some(self.narrowed(&values[*index].scalar(), run.invocation.call?.arguments.get(*index)?.ty))
         };
@@ -217,14 +221,19 @@ impl Contract {
         (*primitive == declaration).then(|| positions.iter().map(position).collect())?
     }
 
-    /// The parameter of an entry that only tests it, as `assume` does.
+    /// The parameters that an entry declares to narrow, or those of one that only tests them, as `assume` does.
     pub(in crate::interpret) fn assumed_parameters(&self) -> Vec<usize> {
         let is_stop = |steps: &[Step]| matches!(steps, [] | [Step::Do(Expr::Primitive(Primitive::Stop, _))]);
         match &self.steps[..] {
             [Step::If(_, if_true, if_false)] if is_stop(if_true) && is_stop(if_false) => {
                 (0..self.parameters.len()).collect()
             }
-            _ => Vec::new(),
+            _ => self
+                .declared(Primitive::NarrowsArguments)
+                .into_iter()
+                .flatten()
+                .filter(|at| *at < self.parameters.len())
+                .collect(),
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::interpret::compute::{apply_binary, truth_of};
 use crate::interpret::state::Datum;
 use crate::interpret::statics::{format_of, scalar_bits};
 use crate::ir::{BinaryOp, Predicate, Type};
+use crate::memory::{Contents, LARGEST_CELL, Span};
 
 pub(super) const WIDE: u32 = 128;
 
@@ -141,6 +142,18 @@ impl Interpreter<'_> {
             }
             _ => self.any(ty),
         }
+    }
+
+    /// The first two operands as the members of a structure. The third is the size of each.
+    pub(super) fn pair(&self, operands: &[Value], ty: Type) -> Datum {
+        let bytes = self.byte_count(&operands[2]).min;
+        if !(1..=LARGEST_CELL).contains(&bytes) || self.program.target.size_of(ty) != 2 * bytes {
+            return self.any(ty);
+        }
+        let member = |index: usize| Contents::cell(self.prepared.statics.order, self.cell(&operands[index], bytes));
+        let mut pair = member(0);
+        pair.absorb(&member(1).placed(Span::at(bytes, bytes)));
+        self.unpack(pair, ty)
     }
 
     pub(super) fn pointer(&self, value: &Value) -> Value {

@@ -1,5 +1,6 @@
 //! The dispatch over primitives.
 
+use super::arguments::Passed;
 use super::contract::Run;
 use super::numbers::{self, WIDE, wide, widened};
 use crate::domain::{Float, FloatFormat, Int, ObjectId, Value};
@@ -24,11 +25,22 @@ impl<'a> Interpreter<'a> {
         &mut self,
         run: &mut Run<'_, 'a>,
         primitive: Primitive,
-        path: Path,
+        mut path: Path,
         arguments: &[Value],
     ) -> Vec<Path> {
+        if matches!(primitive, Primitive::ReturnPair | Primitive::ReturnOption) {
+            let results = match primitive {
+                Primitive::ReturnPair => vec![self.pair(arguments, run.invocation.result)],
+                _ => self.option_results(&mut path.state, arguments, run.invocation.result).unwrap_or_default(),
+            };
+            results.into_iter().for_each(|result| self.finish_with(run, path.clone(), result));
+            return Vec::new();
+        }
         let Path { state, values } = path;
         let variadic = &values[run.variadic.clone()];
+        let passed = Passed::new(variadic, run.invocation);
+        let is_wide = matches!(primitive, Primitive::WideFormat | Primitive::WideScan);
+        let unit = if is_wide { self.program.target.wchar_bytes.into() } else { 1 };
         let mut endings = self.in_new_frame(state, |this, mut state| match primitive {
             Primitive::ResultIsUsed => Endings::returning(state, wide(run.invocation.uses_result.into())),
             Primitive::Argument => {
@@ -41,17 +53,28 @@ impl<'a> Interpreter<'a> {
                     index.unsigned_bounds().is_none_or(|(_, last)| last >= variadic.len() as u128).then(|| wide(0));
                 Endings::returning(state, numbers::either(&given.chain(missing).collect::<Vec<_>>()))
             }
-            Primitive::Format => {
-                let length = this.format(&mut state, arguments, variadic, run.prints_null);
+            Primitive::Format | Primitive::WideFormat => {
+                let length = this.format(&mut state, arguments, passed, unit, &mut run.formatted.borrow_mut());
                 length.map(|length| Endings::returning(state, length)).unwrap_or_default()
             }
-            Primitive::PrintsNull => Endings::returning(state, wide(run.prints_null.get().into())),
+            Primitive::PrintsNull => Endings::returning(state, wide(run.formatted.borrow().prints_null.into())),
+            Primitive::ApartFromArguments => {
+                let own = (&this.pointer(&arguments[0]), this.byte_count(&arguments[1]));
+                run.formatted
+                    .borrow()
+                    .areas
+                    .iter()
+                    .for_each(|(pointer, extent)| this.check_apart(own, (pointer, *extent)));
+                Endings::returning(state, wide(0))
+            }
             Primitive::IsPaired => {
                 let position = arguments[0].as_int().as_unsigned();
                 let is_paired = position.is_some_and(|at| this.is_paired(&state, run.invocation, at as usize));
                 Endings::returning(state, wide(is_paired.into()))
             }
-            Primitive::Scan => this.scan(state, arguments, variadic),
+            Primitive::Scan | Primitive::WideScan => {
+                this.scan(state, arguments, passed, unit, &mut run.formatted.borrow_mut())
+            }
             _ => this.run_general_primitive(primitive, state, arguments),
         });
         for mut exit in std::mem::take(&mut endings.thread_exits) {
@@ -141,12 +164,16 @@ impl<'a> Interpreter<'a> {
             }
             Primitive::ValueCount => wide(arguments[0].as_int().count().min(u64::MAX.into()) as i128),
             Primitive::Stop => return None,
-            Primitive::SizedBy | Primitive::LengthOf => wide(0),
-            Primitive::Length => {
-                let limit = arguments.get(1).map(|limit| self.byte_count(limit));
-                self.string_length(state, &self.pointer(&arguments[0]), limit)?.into_value()
+            Primitive::SizedBy | Primitive::LengthOf | Primitive::NarrowsArguments => wide(0),
+            Primitive::AllocateOpaque => self.allocate_opaque(state),
+            Primitive::OptionCount => wide(self.long_options(state, &self.pointer(&arguments[0]))?.len() as i128),
+            Primitive::IsArgumentVector => {
+                let object = self.pointer(&arguments[0]).only_address().map(|(object, _)| *object);
+                wide((object == Some(ObjectId::ARGUMENT_VECTOR)).into())
             }
-            Primitive::CopyString
+            Primitive::Length
+            | Primitive::DistanceTo
+            | Primitive::CopyString
             | Primitive::WriteString
             | Primitive::CompareStrings
             | Primitive::Inside

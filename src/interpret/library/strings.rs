@@ -1,4 +1,4 @@
-//! Zero-terminated strings.
+//! Zero-terminated strings. A `unit` is the size of a character in bytes, and lengths count characters.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -27,8 +27,8 @@ impl Length {
         between(self.min, self.max)
     }
 
-    fn with_terminator(self) -> Extent {
-        Extent::between(self.min + 1, self.max + 1)
+    pub fn with_terminator(self, unit: u64) -> Extent {
+        Extent { min: (self.min + 1) * unit, max: (self.max + 1) * unit, step: unit }
     }
 }
 
@@ -49,15 +49,17 @@ impl<'a> Interpreter<'a> {
         self.prepared.statics.largest_object.min(i32::MAX as u64) - 2
     }
 
-    /// Reads the string, or at most `limit` bytes of it, with all checks.
+    /// Reads the string, or at most `limit` characters of it, with all checks.
     pub(super) fn string_length(
         &mut self,
         state: &mut State,
         pointer: &Value,
         limit: Option<Extent>,
+        unit: u64,
     ) -> Option<Length> {
         let limit = limit.unwrap_or(Extent::exactly(u64::MAX >> 2));
-        let places = self.resolve(state, pointer, Extent::between(limit.min.min(1), limit.max.min(1)), Intent::READ)?;
+        let first = Extent::between(limit.min.min(1) * unit, limit.max.min(1) * unit);
+        let places = self.resolve(state, pointer, first, Intent::READ)?;
         let mut lengths: Vec<Length> = Vec::new();
         if places.anywhere {
             self.access_anywhere(state, Intent::READ);
@@ -69,7 +71,7 @@ impl<'a> Interpreter<'a> {
             });
         }
         for (object, starts) in &places.spots {
-            lengths.extend(self.measure(state, *object, *starts, limit.max, pointer));
+            lengths.extend(self.measure(state, (*object, *starts), limit, unit, pointer));
         }
         let all =
             lengths.into_iter().reduce(|all, one| Length { min: all.min.min(one.min), max: all.max.max(one.max) })?;
@@ -79,29 +81,34 @@ impl<'a> Interpreter<'a> {
     fn measure(
         &mut self,
         state: &mut State,
-        object: ObjectId,
-        starts: Span,
-        limit: u64,
+        (object, starts): (ObjectId, Span),
+        limit: Extent,
+        unit: u64,
         pointer: &Value,
     ) -> Option<Length> {
-        if let Some(text) = self.literal(object, starts.first).filter(|_| starts.is_single()) {
-            let length = limit.min(text.len() as u64);
+        if let Some(text) = self.literal(object, starts.first).filter(|_| starts.is_single() && unit == 1) {
+            let length = limit.max.min(text.len() as u64);
             return Some(Length { min: length, max: length });
         }
+        let (least, most) = (limit.min.saturating_mul(unit), limit.max.saturating_mul(unit));
         let block = self.block(state, object)?.clone();
-        let end = block.max_bytes.min(starts.last.saturating_add(limit));
+        let end = block.max_bytes.min(starts.last.saturating_add(most));
         let rest = Span::at(starts.first, end - starts.first);
         let contents = self.visible_contents(state, object, rest, Intent::READ.silent())?;
-        let scan = contents.scan_for_zero(starts.first, starts.last, end);
+        let scan = contents.scan_for_terminator(unit, starts, end);
         // A terminator that another thread may overwrite at any moment is not known to be there.
         let is_steady = matches!(contents, Cow::Borrowed(_));
-        let known = block.terminator_after(starts.last).filter(|known| is_steady && known.start <= starts.first);
-        let first_end = known
-            .map_or(scan.first_maybe_zero.unwrap_or(end), |known| known.low.max(scan.first_maybe_zero.unwrap_or(0)));
-        let last_end = [scan.first_zero, known.map(|known| known.high), Some(end)].into_iter().flatten().min()?;
+        let is_in_step = starts.is_single() || starts.stride.is_multiple_of(unit);
+        let known = block
+            .terminator_of(unit, starts.last)
+            .filter(|known| is_steady && is_in_step && known.start <= starts.first);
+        let first_end =
+            known.map_or(scan.first_possible.unwrap_or(end), |known| known.low.max(scan.first_possible.unwrap_or(0)));
+        let known_end = known.map(|known| (known.high + 1).saturating_sub(unit).max(starts.first));
+        let last_end = [scan.first_certain, known_end, Some(end)].into_iter().flatten().min()?;
         let may_overrun = known.is_none()
-            && scan.first_zero.map_or(starts.last.saturating_add(limit), |zero| zero + 1) > block.min_bytes;
-        let may_stop = first_end < end || starts.first.saturating_add(limit) <= block.max_bytes;
+            && scan.first_certain.map_or(starts.last.saturating_add(most), |zero| zero + unit) > block.min_bytes;
+        let may_stop = first_end < end || starts.first.saturating_add(least) <= block.max_bytes;
         let is_unset = known.is_none() && scan.first_unset.is_some();
         self.check_all_initialized(is_unset, "the string");
         self.check(Rule::OutOfBounds, may_stop, may_overrun && !is_unset, |this| {
@@ -113,30 +120,55 @@ impl<'a> Interpreter<'a> {
             self.record_access(
                 state,
                 object,
-                Span::at(starts.first, (last_end + 1).min(end) - starts.first),
+                Span::at(starts.first, (last_end + unit).min(end) - starts.first),
                 Intent::READ,
             );
         }
         // A valid read ends at the limit, or at a terminator inside the object.
-        let max = if last_end == end && limit > end - starts.first { end - 1 } else { last_end } - starts.first;
-        Some(Length { min: first_end.saturating_sub(starts.last).min(max), max })
+        let bytes = last_end - starts.first;
+        let max = if last_end == end && least > bytes { bytes.saturating_sub(unit) } else { bytes } / unit;
+        Some(Length { min: (first_end.saturating_sub(starts.last) / unit).min(max), max })
     }
 
-    /// The text of each string that the pointer may name, if all are known.
-    pub(super) fn known_strings(&mut self, state: &mut State, pointer: &Value) -> Option<Vec<Vec<u8>>> {
+    /// How many bytes come before the first that is `sought`. Only the first byte is checked, and none counts as read.
+    fn distance(&mut self, state: &mut State, pointer: &Value, sought: Int) -> Option<Value> {
+        let places = self.resolve(state, pointer, Extent::exactly(1), Intent::READ)?;
+        let unbounded = self.prepared.statics.largest_object;
+        let mut all = if places.anywhere || places.outside { between(0, unbounded) } else { Value::empty(WIDE) };
+        for (object, starts) in &places.spots {
+            let Some(block) = self.block(state, *object).cloned() else { continue };
+            let rest = Span::at(starts.first, block.max_bytes - starts.first);
+            let Some(contents) = self.visible_contents(state, *object, rest, Intent::READ.silent()) else { continue };
+            let scan = contents.scan_for_byte(sought, starts.first, starts.last, block.max_bytes);
+            let is_terminated = !sought.may_be_nonzero() && matches!(contents, Cow::Borrowed(_));
+            let string =
+                block.terminator_after(starts.last).filter(|known| is_terminated && known.start <= starts.first);
+            let last = scan.first_certain.into_iter().chain(string.map(|known| known.high)).min();
+            let most = last.map_or(unbounded, |last| last - starts.first);
+            let least = scan.first_possible.unwrap_or(block.max_bytes).saturating_sub(starts.last);
+            all = all.join(&between(least.min(most), most));
+        }
+        Some(all)
+    }
+
+    /// The text of each string that the pointer may name, if all are known. A wide character past ASCII stands as 0xff.
+    pub(super) fn known_strings(&mut self, state: &mut State, pointer: &Value, unit: u64) -> Option<Vec<Vec<u8>>> {
         let mut texts = Vec::new();
         for (object, offsets) in pointer.targets.addresses() {
             let (start, size) = (u64::try_from(offsets.as_signed()?).ok()?, self.block(state, *object)?.min_bytes);
-            if let Some(text) = self.literal(*object, start) {
+            if let Some(text) = self.literal(*object, start).filter(|_| unit == 1) {
                 texts.push(text.into());
                 continue;
             }
             let end = size.min(start + LONGEST_KNOWN);
             let contents =
                 self.visible_contents(state, *object, Span::at(start, end.checked_sub(start)?), Intent::READ.silent())?;
-            let length = contents.scan_for_zero(start, start, end).first_zero? - start;
-            let byte = |at| Some(contents.read(Span::at(start + at, 1)).value?.plain()?.as_unsigned()? as u8);
-            texts.push((0..length).map(byte).collect::<Option<Vec<u8>>>()?);
+            let length = (contents.scan_for_terminator(unit, Span::at(start, unit), end).first_certain? - start) / unit;
+            let character = |index| {
+                let code = contents.read(Span::at(start + index * unit, unit)).value?.plain()?.as_unsigned()?;
+                Some(if unit == 1 || code < 0x80 { code as u8 } else { 0xff })
+            };
+            texts.push((0..length).map(character).collect::<Option<Vec<u8>>>()?);
         }
         (!texts.is_empty() && !pointer.number_bits().may_be_nonzero()).then_some(texts)
     }
@@ -147,12 +179,12 @@ impl<'a> Interpreter<'a> {
         state: &mut State,
         pointer: &Value,
         mut characters: Contents,
-        length: Length,
+        (length, unit): (Length, u64),
         intent: Intent,
     ) -> Option<()> {
-        let extent = length.with_terminator();
-        let last = Span::at(length.max, 1);
-        characters.overwrite(last.first, last.end(), &self.filled(Value::constant(8, 0), 1).placed(last));
+        let extent = length.with_terminator(unit);
+        let last = Span::at(length.max * unit, unit);
+        characters.overwrite(last.first, last.end(), &self.filled(Value::constant(8, 0), unit).placed(last));
         let places = self.resolve(state, pointer, extent, intent)?;
         let is_certain = places.exact().is_some();
         let known: Vec<Vec<Terminator>> = (places.spots.iter())
@@ -160,7 +192,7 @@ impl<'a> Interpreter<'a> {
                 state
                     .memory
                     .get(*object)
-                    .map(|block| block.terminators_after_string(*span, (length.min, length.max), is_certain))
+                    .map(|block| block.terminators_after_string(*span, (length.min, length.max), unit, is_certain))
             })
             .map(Option::unwrap_or_default)
             .collect();
@@ -171,8 +203,19 @@ impl<'a> Interpreter<'a> {
         Some(())
     }
 
-    pub(super) fn length_of(&self, length: &Value) -> Length {
-        let (extent, longest) = (self.byte_count(length), self.prepared.statics.largest_object - 2);
+    pub(super) fn write_any_string(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        length: Length,
+        unit: u64,
+    ) -> Option<()> {
+        let characters = self.filled(Value::any(8), length.with_terminator(unit).max);
+        self.write_string(state, pointer, characters, (length, unit), Intent::WRITE)
+    }
+
+    pub(super) fn length_of(&self, length: &Value, unit: u64) -> Length {
+        let (extent, longest) = (self.byte_count(length), self.prepared.statics.largest_object / unit - 2);
         Length { min: extent.min.min(longest), max: extent.max.min(longest) }
     }
 
@@ -183,26 +226,35 @@ impl<'a> Interpreter<'a> {
         arguments: &[Value],
     ) -> Option<Value> {
         let pointer = self.pointer(&arguments[0]);
+        let unit = |index: usize| {
+            arguments.get(index).and_then(|unit| unit.as_int().as_unsigned()).map_or(1, |unit| unit.clamp(1, 8) as u64)
+        };
         match primitive {
+            Primitive::Length => {
+                let limit = arguments.get(1).map(|limit| self.byte_count(limit));
+                return Some(self.string_length(state, &pointer, limit, unit(2))?.into_value());
+            }
+            Primitive::DistanceTo => return self.distance(state, &pointer, arguments[1].as_int().resize(8)),
             Primitive::CopyString => {
                 let from = self.pointer(&arguments[1]);
-                let length = self.string_length(state, &from, None)?;
+                let length = self.string_length(state, &from, None, 1)?;
                 let known =
-                    self.known_strings(state, &from).filter(|texts| texts.len() == 1 && length.min == length.max);
+                    self.known_strings(state, &from, 1).filter(|texts| texts.len() == 1 && length.min == length.max);
                 let characters = match known {
-                    Some(_) => self.read_bytes(state, &from, length.with_terminator())?,
+                    Some(_) => self.read_bytes(state, &from, length.with_terminator(1))?,
                     None => self.some_characters(length),
                 };
                 let intent = Intent { is_inside: self.string_fits(state, &pointer, &from), ..Intent::WRITE };
-                self.write_string(state, &pointer, characters, length, intent)?;
+                let extent = length.with_terminator(1);
+                self.check_apart((&pointer, extent), (&from, extent));
+                self.write_string(state, &pointer, characters, (length, 1), intent)?;
             }
             Primitive::WriteString => {
-                let length = self.length_of(&arguments[1]);
-                self.write_string(state, &pointer, self.filled(Value::any(8), length.max + 1), length, Intent::WRITE)?;
+                self.write_any_string(state, &pointer, self.length_of(&arguments[1], unit(2)), unit(2))?;
             }
             Primitive::CompareStrings => return self.compare_strings(state, [&pointer, &self.pointer(&arguments[1])]),
             Primitive::Inside => {
-                let length = self.string_length(state, &pointer, None)?;
+                let length = self.string_length(state, &pointer, None, 1)?;
                 let valid = Value {
                     unset: 0,
                     dangling: false,
@@ -219,14 +271,12 @@ impl<'a> Interpreter<'a> {
                 return Some(inside);
             }
             _ => {
-                let length = self.length_of(&arguments[0]);
-                let string = Terminator { start: 0, low: length.min, high: length.max };
-                return Some(self.allocate(
-                    state,
-                    length.with_terminator(),
-                    &self.some_characters(length),
-                    Some(string),
-                ));
+                let (length, unit) = (self.length_of(&arguments[0], unit(1)), unit(1));
+                let extent = length.with_terminator(unit);
+                let string = Terminator { start: 0, low: length.min * unit, high: extent.max - 1, unit };
+                let characters =
+                    if unit == 1 { self.some_characters(length) } else { self.filled(Value::any(8), extent.max) };
+                return Some(self.allocate(state, extent, &characters, Some(string)));
             }
         }
         Some(wide(0))
@@ -245,14 +295,15 @@ impl<'a> Interpreter<'a> {
     }
 
     fn compare_strings(&mut self, state: &mut State, pointers: [&Value; 2]) -> Option<Value> {
-        let (own, its) = (self.string_length(state, pointers[0], None)?, self.string_length(state, pointers[1], None)?);
+        let (own, its) =
+            (self.string_length(state, pointers[0], None, 1)?, self.string_length(state, pointers[1], None, 1)?);
         let largest = (1 << (self.program.target.int_bytes * 8 - 1)) - 1;
         let sign = |order| match order {
             Ordering::Less => Int::range(WIDE, -largest, -1),
             Ordering::Equal => Int::constant(WIDE, 0),
             Ordering::Greater => Int::range(WIDE, 1, largest),
         };
-        let texts = self.known_strings(state, pointers[0]).zip(self.known_strings(state, pointers[1]));
+        let texts = self.known_strings(state, pointers[0], 1).zip(self.known_strings(state, pointers[1], 1));
         Some(match texts {
             Some((own, its)) => {
                 let orders = own.iter().flat_map(|own| its.iter().map(move |its| own.cmp(its)));

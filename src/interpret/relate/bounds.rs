@@ -123,6 +123,16 @@ impl Interpreter<'_> {
         Some([start, end])
     }
 
+    /// Where two accesses are to the same object, one of them ends before the other starts.
+    pub(in crate::interpret) fn are_apart(&self, state: &State, intents: [Intent; 2], most_bytes: u64) -> bool {
+        let [Some(own), Some(its)] = intents.map(|intent| self.access_forms(state, intent, most_bytes)) else {
+            return false;
+        };
+        let precedes =
+            |end: &Form, start: &Form| end.minus(start).is_some_and(|excess| self.upper_bound(state, &excess) <= 0.0);
+        precedes(&own[1], &its[0]) || precedes(&its[1], &own[0])
+    }
+
     /// No byte from this offset on is accessed.
     pub(in crate::interpret) fn end_of_access(&self, state: &State, intent: Intent, most_bytes: u64) -> Option<u64> {
         let [_, end] = self.access_forms(state, intent, most_bytes)?;

@@ -90,6 +90,9 @@ impl Interpreter<'_> {
                 self.enclosing_string(state, object, &position).and_then(|end| position.minus(&end.into()))
         {
             let excess = if is_zero { excess.negated() } else { excess.shifted(Range::point(1.0)) };
+            if self.bounds(state, &excess).low > 0.0 {
+                return Some(Value::empty(pointer.bits()));
+            }
             state.constraints.add(Fact::at_most_zero(excess.clone()));
             self.registers.is_related = true;
             self.lengthen_string(state, &excess);
@@ -120,7 +123,7 @@ impl Interpreter<'_> {
         else {
             return *offsets;
         };
-        let zero = block.contents.scan_for_zero(first as u64, first as u64, block.max_bytes).first_zero;
+        let zero = block.contents.scan_for_zero(first as u64, first as u64, block.max_bytes).first_certain;
         let ends = zero.into_iter().chain(block.terminator_after(first as u64).map(|string| string.high));
         ends.for_each(|end| self.summary.hints.note(pointer, &Value::constant(offsets.bits(), end.into())));
         let is_zero = block

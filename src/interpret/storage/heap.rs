@@ -17,7 +17,18 @@ impl Interpreter<'_> {
         contents: &Contents,
         string: Option<Terminator>,
     ) -> Value {
-        self.allocate_in_context(state, size, contents, string, (self.calls_that_tell_blocks_apart(), HeapKind::Block))
+        self.allocate_as(HeapKind::Block, state, size, contents, string)
+    }
+
+    pub(in crate::interpret) fn allocate_as(
+        &mut self,
+        kind: HeapKind,
+        state: &mut State,
+        size: Extent,
+        contents: &Contents,
+        string: Option<Terminator>,
+    ) -> Value {
+        self.allocate_in_context(state, size, contents, string, (self.calls_that_tell_blocks_apart(), kind))
     }
 
     /// A model's own calls all stand at the user's one, and so tell nothing apart.
@@ -108,7 +119,7 @@ impl Interpreter<'_> {
         Some(())
     }
 
-    pub(super) fn end_block(&mut self, state: &mut State, object: ObjectId, is_certain: bool) {
+    pub(in crate::interpret) fn end_block(&mut self, state: &mut State, object: ObjectId, is_certain: bool) {
         self.note_overwritten_holds(state, (object, &Span::WHOLE), AccessKind::Free);
         self.record_death(state, object);
         self.forget_object(state, object);

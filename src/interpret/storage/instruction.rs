@@ -1,7 +1,7 @@
 //! Transfer functions of the instructions that touch memory.
 
 use super::{Extent, Intent, Places};
-use crate::domain::{Comparison, Int, ObjectId, Value};
+use crate::domain::{Comparison, HeapKind, Int, ObjectId, Value};
 use crate::interpret::code::Code;
 use crate::interpret::compute::apply_binary;
 use crate::interpret::registers::Link;
@@ -65,7 +65,7 @@ impl<'a> Interpreter<'a> {
                 }
                 return self.compare_exchange(code, state, (*address, *access), [*expected, *replacement], *weak);
             }
-            Op::Copy { to, from, bytes, volatile, alignments, from_flash } => {
+            Op::Copy { to, from, bytes, volatile, alignments, from_flash, overlap } => {
                 let extent = self.used_extent(code, state, *bytes);
                 let intent = Intent {
                     length: Some(*bytes),
@@ -76,6 +76,7 @@ impl<'a> Interpreter<'a> {
                 let contents = self.read_contents(state, &source, extent.max, intent);
                 let intent =
                     Intent { length: Some(*bytes), ..intent_of(code, *to, bulk(alignments[0], *volatile), true) };
+                self.check_copy(state, [*to, *from, *bytes], extent, *overlap);
                 self.write_operand(code, state, *to, contents, extent, intent)?;
             }
             Op::Fill { to, byte, bytes, volatile, alignment } => {
@@ -195,6 +196,9 @@ impl<'a> Interpreter<'a> {
         let intent =
             Intent { is_scalar: true, loads_pointer: ty == Type::Pointer, ..intent_of(code, address, access, false) };
         let places = self.resolve_operand(code, state, address, Extent::exactly(bytes), intent)?;
+        if self.recording && !code.body.is_optimized {
+            self.check_variadic_load(state, &places, ty);
+        }
         if let Some(value) = self.device_value(&places, ty) {
             return Some(value.into());
         }
@@ -203,6 +207,10 @@ impl<'a> Interpreter<'a> {
             self.unsteady.insert(code.function);
         }
         let library = places.pointer.targets.objects().find(|object| places.outside && self.is_opaque(*object));
+        let is_opaque_block = |object: ObjectId| object.heap_kind() == Some(HeapKind::Opaque);
+        let library = library.or_else(|| {
+            (places.outside && places.pointer.targets.objects().any(is_opaque_block)).then(|| self.library_memory())?
+        });
         if let Some(library) = library.filter(|_| ty == Type::Pointer) {
             let known = self.read_value(state, &Places { outside: false, ..places }, bytes, intent);
             let pointer = self.library_pointer(library);

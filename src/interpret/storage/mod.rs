@@ -9,6 +9,7 @@ mod inputs;
 mod instruction;
 mod intent;
 mod mappings;
+mod overlap;
 mod overruns;
 mod pool;
 mod publish;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::faults::Faults;
 use super::{Extent, Intent, Places};
-use crate::domain::{Int, Lattice, ObjectId, Storage, Value};
+use crate::domain::{HeapKind, Int, Lattice, ObjectId, Storage, Value};
 use crate::finding::AssumptionKind;
 use crate::interpret::state::State;
 use crate::interpret::statics::{object_of, site_of};
@@ -43,7 +43,10 @@ impl<'a> Interpreter<'a> {
             Some(site) => site.alignment,
             None if object == ObjectId::ARGUMENT_STRINGS => 1,
             None if object == ObjectId::ARGUMENT_VECTOR => self.program.target.pointer_bytes.into(),
-            None => self.program.target.heap_alignment,
+            None => match object.heap_kind() {
+                Some(HeapKind::Aligned(power)) => 1 << power,
+                _ => self.program.target.heap_alignment,
+            },
         }
     }
 
@@ -241,6 +244,12 @@ impl<'a> Interpreter<'a> {
             return None;
         }
         let (size, mut valid) = self.offsets_in_bounds(state, (object, offsets), (extent, intent), faults)?;
+        // A model keeps the first byte to show the races on the whole.
+        if object.heap_kind() == Some(HeapKind::Opaque) && (self.here.library.is_none() || extent.max > 1) {
+            self.assume(AssumptionKind::Model, "accesses to the C library's own memory are valid");
+            places.outside = true;
+            return Some(valid);
+        }
         if intent.alignment > 1 {
             let aligned = Int::strided(valid.bits(), 0, size.into(), intent.alignment.into());
             if self.alignment_of(object) < intent.alignment {

@@ -12,12 +12,16 @@ use crate::memory::{Block, Contents, Maybe, Terminator};
 const MOST_KNOWN_ARGUMENTS: i128 = 64;
 
 impl Interpreter<'_> {
-    /// What code outside the program passes for a parameter.
-    pub(super) fn outside_argument(&self, ty: Type) -> Datum {
+    pub(in crate::interpret) fn library_memory(&self) -> Option<ObjectId> {
         let mut opaque = self.program.sites.iter().filter(|(_, site)| matches!(site.kind, SiteKind::Opaque));
         let library = opaque.find(|(id, _)| self.program.roots.regions.iter().all(|region| region.site != *id));
-        match library.filter(|_| ty == Type::Pointer) {
-            Some((site, _)) => self.library_pointer(object_of(site)).into(),
+        library.map(|(site, _)| object_of(site))
+    }
+
+    /// What code outside the program passes for a parameter.
+    pub(super) fn outside_argument(&self, ty: Type) -> Datum {
+        match self.library_memory().filter(|_| ty == Type::Pointer) {
+            Some(library) => self.library_pointer(library).into(),
             None => self.any(ty),
         }
     }
@@ -35,7 +39,7 @@ impl Interpreter<'_> {
         let (order, pointer_bytes) = (self.prepared.statics.order, u64::from(self.program.target.pointer_bytes));
         let size =
             self.prepared.statics.largest_object.min(i32::MAX as u64) / pointer_bytes * pointer_bytes - pointer_bytes;
-        let terminators = vec![Terminator { start: 0, low: 0, high: size - 1 }];
+        let terminators = vec![Terminator { start: 0, low: 0, high: size - 1, unit: 1 }];
         let strings = Block {
             terminators,
             ..Block::new(

@@ -106,8 +106,8 @@ proptest! {
         let (contents, real) = run(ByteOrder::Little, &writes);
         let scan = contents.scan_for_zero(start, start, SIZE);
         match (start..SIZE).find(|at| real[*at as usize] == 0) {
-            Some(at) => prop_assert!(scan.first_maybe_zero.is_some_and(|low| low <= at) && scan.first_zero.is_none_or(|high| at <= high)),
-            None => prop_assert_eq!(scan.first_zero, None),
+            Some(at) => prop_assert!(scan.first_possible.is_some_and(|low| low <= at) && scan.first_certain.is_none_or(|high| at <= high)),
+            None => prop_assert_eq!(scan.first_certain, None),
         }
     }
 }

@@ -5,10 +5,10 @@ use super::locals::marks_lifetime;
 use super::numeric::is_numeric;
 use super::traps::{fault_of, is_checked_arithmetic};
 use crate::frontend::llvm::{TypeKind, Value};
-use crate::ir::{BinaryMode, BinaryOp, Constant, Fault, Op, Operand, Type};
+use crate::ir::{Access, BinaryMode, BinaryOp, Constant, Fault, Op, Operand, Overlap, Type};
 
 /// Hints to the compiler and the processor.
-const WITHOUT_EFFECT: [&str; 15] = [
+const WITHOUT_EFFECT: [&str; 14] = [
     "clear_cache",
     "codeview",
     "dbg",
@@ -21,7 +21,6 @@ const WITHOUT_EFFECT: [&str; 15] = [
     "prefetch",
     "pseudoprobe",
     "sideeffect",
-    "va_end",
     "var.annotation",
     "x86.sse2.pause",
 ];
@@ -99,7 +98,16 @@ impl<'m> Builder<'_, 'm> {
             ("memcpy" | "memmove", &[to, from, bytes, volatile]) => {
                 let alignments = [alignment(self, 0), alignment(self, 1)];
                 let from_flash = self.lowering.is_in_flash(call.operand(1));
-                self.effect(Op::Copy { to, from, bytes, volatile: is_set(self, &volatile), alignments, from_flash });
+                let overlap = self.overlap_of(call);
+                self.effect(Op::Copy {
+                    to,
+                    from,
+                    bytes,
+                    volatile: is_set(self, &volatile),
+                    alignments,
+                    from_flash,
+                    overlap,
+                });
             }
             ("memset", &[to, byte, bytes, volatile]) => {
                 self.effect(Op::Fill {
@@ -116,7 +124,20 @@ impl<'m> Builder<'_, 'm> {
                     return Some(self.unsupported("`va_copy` on this target", call));
                 };
                 let bytes = self.integer(Type::Pointer, bytes.into());
-                self.effect(Op::Copy { to, from, bytes, volatile: false, alignments: [1; 2], from_flash: false });
+                self.effect(Op::Copy {
+                    to,
+                    from,
+                    bytes,
+                    volatile: false,
+                    alignments: [1; 2],
+                    from_flash: false,
+                    overlap: Overlap::Allowed,
+                });
+            }
+            ("va_end", &[address]) => {
+                let bytes = self.lowering.program.target.va_list.as_ref()?.bytes;
+                let value = self.constant(Constant::Undefined(Type::Bytes(bytes)));
+                self.effect(Op::Store { address, value, access: Access::PLAIN });
             }
             // The optimizer's own assumptions are facts about its IR. The user's are promises that may be broken.
             ("assume", &[condition]) if self.draft.is_optimized => self.effect(Op::Assume(condition)),
@@ -132,6 +153,18 @@ impl<'m> Builder<'_, 'm> {
             _ => return Some(self.emit(Op::Assembly { operands, outputs: Vec::new(), clobbers_memory: false }, ty)),
         }
         None
+    }
+
+    /// clang turns an assignment into `llvm.memcpy` too. That has a constant size, and lists the members it copies
+    /// wherever accesses are tagged with their types.
+    fn overlap_of(&self, call: Value<'m>) -> Overlap {
+        let has_tags = || self.function.blocks().flat_map(|block| block.instructions()).any(Value::has_type_tag);
+        match call.operand(2).integer() {
+            _ if call.calls("memmove") => Overlap::Allowed,
+            _ if self.draft.is_optimized => Overlap::Exact,
+            Some(_) if call.lists_members() || !has_tags() => Overlap::Exact,
+            _ => Overlap::Forbidden,
+        }
     }
 
     fn lower_with_overflow(&mut self, call: Value<'m>, name: &str) -> Operand {

@@ -84,6 +84,7 @@ impl<'m> Builder<'_, 'm> {
                     volatile: false,
                     alignments: [1; 2],
                     from_flash: false,
+                    overlap: crate::ir::Overlap::Allowed,
                 });
                 value = to;
             }
@@ -91,7 +92,7 @@ impl<'m> Builder<'_, 'm> {
         }
         if self.function.global_type().is_variadic_function() {
             let site = self.new_site(None, 1, VARIADIC_AREA_ALIGNMENT);
-            self.lowering.program.sites[site].name = "...".into();
+            self.lowering.program.sites[site].name = crate::ir::VARIADIC_AREA.into();
             self.draft.body.variadic_area = Some(site);
         }
     }
