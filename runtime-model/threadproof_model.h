@@ -126,6 +126,12 @@ int tp_has_priorities(void);
 void tp_set_priority(void *thread, tp_int priority, int fifo);
 void tp_lock_preemption(int on);
 tp_int tp_own_priority(void);
+/* A thread of this priority may do the steps between these two calls for the caller. The second is a blocking point. */
+#define TP_ABOVE_ALL 0x7fffffffL
+void tp_borrow_priority(tp_int priority);
+void tp_return_priority(void);
+/* Whether another thread may touch what the address points to. */
+int tp_is_shared(const void *address);
 /* It is an error if the thread's function returns. */
 void tp_forbid_return(void *thread);
 /* The local variables of all calls in progress end, as when a kernel resets the stack pointer. */

@@ -5,6 +5,7 @@ struct mailbox {
   tp_int capacity, start;
   // Shared. Like the contents, it has no value until a message is sent.
   tp_int length;
+  struct end senders, receivers;
 };
 
 // Any message fits after any start, so no bound depends on which mailbox it is.
@@ -45,12 +46,15 @@ static void post(struct mailbox *mailbox, const void *message, tp_int length) {
   }
 }
 
-static void deliver(struct mailbox *mailbox, void *message, void *length) {
+// `timeout` is 0 for a caller that has not waited.
+static void deliver(struct mailbox *mailbox, void *message, void *length, tp_int timeout) {
   tp_int bytes = PEEK(mailbox->length);
   if (bytes <= 0)
     return tp_stop();
-  tp_fetch(message, message_memory + bounded(mailbox->start), bounded(bytes));
   PUT_INTEGER(length, MESSAGE_SIZE_TYPE, bytes);
+  begin_copy_by(&mailbox->senders, message, timeout);
+  tp_fetch(message, message_memory + bounded(mailbox->start), bounded(bytes));
+  end_copy(timeout);
 }
 
 // Waits for a message, or returns from the service with a length of 0.
@@ -62,12 +66,6 @@ static void deliver(struct mailbox *mailbox, void *message, void *length) {
       RETURN_VALUE(outcome);                     \
     }                                            \
   } while (0)
-
-// The sender may copy the message straight to a receiver that waits, and go on before that runs.
-static void resume_after_delivery(tp_int timeout) {
-  if (timeout != 0 && may_wait())
-    tp_yield();
-}
 
 struct buffer {
   struct mailbox mailbox;
@@ -95,16 +93,22 @@ void SEND_BUFFER(tp_int id, const void *message, tp_int length, tp_int timeout, 
     RETURN(INVALID_PARAM);
   // The kernel may copy the message before the wait or after it.
   post(mailbox, message, length);
+  join_waiters(&mailbox->senders, message, timeout);
   RETURN_IF_FAILED(wait_for_resource(timeout));
+  begin_copy_by(&mailbox->receivers, message, timeout);
   post(mailbox, message, length);
+  end_copy(timeout);
+  serve_waiters(&mailbox->senders, &mailbox->receivers);
   RETURN(NO_ERROR);
 }
 
 void RECEIVE_BUFFER(tp_int id, tp_int timeout, void *message, void *length, void *code) {
   FIND_SLOT(buffer_names, id);
+  struct mailbox *mailbox = &buffers[slot].mailbox;
+  join_waiters(&mailbox->receivers, message, timeout);
   AWAIT_MESSAGE(timeout, length);
-  deliver(&buffers[slot].mailbox, message, length);
-  resume_after_delivery(timeout);
+  deliver(mailbox, message, length, timeout);
+  serve_waiters(&mailbox->receivers, &mailbox->senders);
   RETURN(NO_ERROR);
 }
 
@@ -145,20 +149,21 @@ void DISPLAY_BLACKBOARD(tp_int id, const void *message, tp_int length, void *cod
     RETURN(INVALID_PARAM);
   post(&blackboard->mailbox, message, length);
   POKE(blackboard->is_occupied, 1);
+  serve_waiters(&blackboard->mailbox.senders, &blackboard->mailbox.receivers);
   RETURN(NO_ERROR);
 }
 
 void READ_BLACKBOARD(tp_int id, tp_int timeout, void *message, void *length, void *code) {
   FIND_SLOT(blackboard_names, id);
   if (!PEEK(blackboards[slot].is_occupied)) {
+    join_waiters(&blackboards[slot].mailbox.receivers, message, timeout);
     AWAIT_MESSAGE(timeout, length);
-    deliver(&blackboards[slot].mailbox, message, length);
-    resume_after_delivery(timeout);
+    deliver(&blackboards[slot].mailbox, message, length, timeout);
     RETURN(NO_ERROR);
   }
   if (may_refuse_time(timeout))
     RETURN(INVALID_PARAM);
-  deliver(&blackboards[slot].mailbox, message, length);
+  deliver(&blackboards[slot].mailbox, message, length, 0);
   RETURN(NO_ERROR);
 }
 

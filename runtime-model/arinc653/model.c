@@ -26,6 +26,7 @@ TP_PRIORITY_SCHEDULER;
 
 #include "names.c"
 #include "scheduling.c"
+#include "waiters.c"
 
 #include "health.c"
 #include "messages.c"

@@ -24,14 +24,16 @@ static tp_int send_to_port(const struct port *port, const void *message, tp_int 
 }
 
 // Nothing relates a length to the bytes that it covers, so all count as written.
-static void receive_from_port(const struct port *port, void *message, void *length) {
+static void receive_from_port(const struct port *port, void *message, void *length, tp_int timeout) {
   tp_assumption("the part of a buffer that a short input leaves unwritten is not used");
   tp_int room = tp_room(message), bytes = room < port->capacity ? room : port->capacity;
   // The analysis goes on with the messages that fit.
   if (room < port->capacity)
     tp_fail("out-of-bounds", "the port may deliver a message that is longer than this buffer");
-  tp_write(message, bytes);
   PUT_INTEGER(length, MESSAGE_SIZE_TYPE, tp_any(1, bytes));
+  begin_copy_by_kernel(message, timeout);
+  tp_write(message, bytes);
+  end_copy(timeout);
 }
 
 static tp_int any_validity(void) { return either(VALIDITY(INVALID), VALIDITY(VALID)); }
@@ -61,7 +63,7 @@ void READ_SAMPLING_MESSAGE(tp_int id, void *message, void *length, void *validit
     PUT_ENUMERATOR(validity, VALIDITY_TYPE, VALIDITY(INVALID));
     RETURN(NO_ACTION);
   }
-  receive_from_port(&sampling_ports[slot], message, length);
+  receive_from_port(&sampling_ports[slot], message, length, 0);
   PUT_ENUMERATOR(validity, VALIDITY_TYPE, any_validity());
   RETURN(NO_ERROR);
 }
@@ -92,6 +94,9 @@ void SEND_QUEUING_MESSAGE(tp_int id, const void *message, tp_int length, tp_int 
   FIND_SLOT(queuing_names, id);
   RETURN_IF_FAILED(send_to_port(&queuing_ports[slot], message, length));
   RETURN_IF_FAILED(wait_for_resource(timeout));
+  begin_copy_by_kernel(message, timeout);
+  tp_read(message, length);
+  end_copy(timeout);
   RETURN(NO_ERROR);
 }
 
@@ -100,8 +105,7 @@ void RECEIVE_QUEUING_MESSAGE(tp_int id, tp_int timeout, void *message, void *len
   if (queuing_ports[slot].direction != DIRECTION(DESTINATION))
     RETURN(INVALID_MODE);
   AWAIT_MESSAGE(timeout, length);
-  receive_from_port(&queuing_ports[slot], message, length);
-  resume_after_delivery(timeout);
+  receive_from_port(&queuing_ports[slot], message, length, timeout);
   // The message is good, but the port has overflowed since the last one.
   if (tp_choice())
     RETURN(INVALID_CONFIG);

@@ -67,15 +67,21 @@ void GET_PROCESS_STATUS(tp_int id, void *status, void *code) {
   RETURN(NO_ERROR);
 }
 
+// A process that was dormant has its base priority again. The analysis never drops that one from its range.
 static tp_int start_process(tp_int slot) {
   struct process *process = &processes[slot];
   if (is_normal_mode) {
     tp_restart(process->thread);
-    return either(CODE(NO_ERROR), CODE(NO_ACTION));
+    if (tp_choice())
+      return CODE(NO_ACTION);
+    if (tp_calls(SET_PRIORITY))
+      POKE(process->priority, process->base_priority);
+    return CODE(NO_ERROR);
   }
   if (process->is_started)
     return CODE(NO_ACTION);
   process->is_started = 1;
+  process->priority = process->base_priority;
   return CODE(NO_ERROR);
 }
 

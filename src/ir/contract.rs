@@ -350,6 +350,13 @@ primitives! {
     MaskInterrupts "mask_interrupts" 1,
     /// `lock_preemption(on)`: while it is locked, only handlers preempt the caller. It nests.
     LockPreemption "lock_preemption" 1,
+    /// `borrow_priority(priority)`: the caller's next steps may come in the middle of those of any lower thread, as
+    /// when another thread does them for it. From 2^31 - 1 on, that includes handlers and locked preemption.
+    BorrowPriority "borrow_priority" 1,
+    /// `return_priority()`: ends that, at a blocking point.
+    ReturnPriority "return_priority" 0,
+    /// `is_shared(p)`: 1 if another thread may touch what `p` points to, else 0.
+    IsShared "is_shared" 1,
     /// `forbid_return(handle)`: it is an error if that thread's function returns.
     ForbidReturn "forbid_return" 1,
     /// `end_frames()`: the local variables of all calls in progress end, as when the stack pointer is reset.

@@ -19,6 +19,8 @@ impl Lock {
     pub const FAULT_MASK: Self = Self::of_scheduler(2);
     /// Masks the levels up to its ceiling, as BASEPRI does.
     pub const THRESHOLD: Self = Self::of_scheduler(3);
+    /// Marks the steps that a thread of another priority does for the holder.
+    pub const BORROWED_PRIORITY: Self = Self::of_scheduler(4);
     const FIRST_LINE: u64 = 1 << 16;
     const FIRST_OPENING: u64 = 1 << 32;
 

@@ -251,6 +251,9 @@ impl<'a> Interpreter<'a> {
             Primitive::SetPriority => {
                 self.set_priority(state, &first, self.priority_of(&int(1), Level::Task, int(2).may_be_zero()))
             }
+            Primitive::BorrowPriority => self.borrow_priority(state, &int(0)),
+            Primitive::ReturnPriority => self.return_priority(state),
+            Primitive::IsShared => return Some(wide(self.may_be_shared(state, &first).into())),
             Primitive::Suspend => self.suspend(&first),
             Primitive::Slice => self.slice(&first),
             Primitive::ForbidReturn => self.forbid_return(&first),

@@ -30,6 +30,16 @@ impl Interpreter<'_> {
             && state.memory.get(object).is_some_and(|block| block.shared.yes)
     }
 
+    /// Asking counts as touching the objects, so the thread runs again where one turns out to be shared.
+    pub(in crate::interpret) fn may_be_shared(&mut self, state: &mut State, pointer: &Value) -> bool {
+        let mut is_shared = pointer.number_bits().may_be_nonzero();
+        for object in pointer.targets.objects() {
+            self.note_touched(|| [object]);
+            is_shared |= self.block(state, object).is_some() && self.view(state, object).is_some();
+        }
+        is_shared
+    }
+
     /// `None` if no other thread can touch the object.
     pub(in crate::interpret) fn view(&mut self, state: &State, object: ObjectId) -> Option<Arc<View>> {
         match self.pooling.as_ref().filter(|_| self.is_pooled(object)) {

@@ -4,7 +4,7 @@ use super::join::threads_named_by;
 use crate::domain::{Int, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Endings, State};
-use crate::sync::{Gate, Level, Lock, Mode, Priority, ThreadId};
+use crate::sync::{Gate, Hold, Level, Lock, Mode, Mutex, Priority, Protocol, ThreadId};
 
 /// The least and the greatest level of one kind that the number may stand for.
 pub(super) fn levels(priority: &Int, kind: fn(i32) -> Level) -> (Level, Level) {
@@ -74,6 +74,20 @@ impl Interpreter<'_> {
             self.steer(threads, Priority::new(priority.low, priority.high, true));
             self.wait(state);
         }
+    }
+
+    pub(in crate::interpret) fn borrow_priority(&mut self, state: &mut State, priority: &Int) {
+        if self.has_priorities() {
+            let (_, highest) = levels(priority, Level::Task);
+            let lent = Some(if highest == Level::HIGHEST_TASK { Level::Masked } else { highest });
+            let mark = Hold::new(Mutex::One(Lock::BORROWED_PRIORITY), Mode::Marked, false);
+            self.add_hold(state, Hold { protocol: Protocol { lent, ..Protocol::default() }, ..mark });
+        }
+    }
+
+    pub(in crate::interpret) fn return_priority(&mut self, state: &mut State) {
+        self.remove_holds(state, |hold| hold.mutex.lock() == Some(Lock::BORROWED_PRIORITY));
+        self.wait(state);
     }
 
     /// Each ending has the handle of one.
