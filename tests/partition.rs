@@ -6,14 +6,10 @@ mod project;
 
 use std::fs;
 
-use project::{Project, THREADPROOF, in_repository};
+use project::{Project, THREADPROOF};
 
 fn partition() -> Project {
-    let project = Project::new();
-    for file in fs::read_dir(in_repository("examples/partition")).unwrap().map(Result::unwrap) {
-        project.write(file.file_name().to_str().unwrap(), fs::read(file.path()).unwrap());
-    }
-    project
+    Project::copy_of("examples/partition", ".")
 }
 
 fn changed(file: &str, sound: &str, faulty: &str) -> Project {
@@ -76,8 +72,16 @@ fn a_damaged_or_missing_cache_changes_nothing() {
     let models: Vec<_> = fs::read_dir(project.path("cache/threadproof/models")).unwrap().collect();
     assert_eq!(models.len(), 1);
     assert_eq!(check("cache").stdout, first);
-    fs::write(models[0].as_ref().unwrap().path(), "define").unwrap();
-    assert_eq!(check("cache").stdout, first);
+    let path = models[0].as_ref().unwrap().path();
+    let whole = fs::read_to_string(&path).unwrap();
+    // All but the first are valid IR.
+    let altered = whole.replace("@tp_start(", "@tp_stort(");
+    assert_ne!(altered, whole);
+    for damaged in ["define", &"\0".repeat(whole.len()), &whole[..whole.find("\n\n").unwrap()], &altered] {
+        fs::write(&path, damaged).unwrap();
+        assert_eq!(check("cache").stdout, first);
+        assert!(fs::read_to_string(&path).unwrap().contains("@tp_start("));
+    }
     assert_eq!(check("main.c/not-a-folder").stdout, first);
 }
 

@@ -3,26 +3,49 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 
-/// UTF-8, or what a byte-order mark says.
+/// UTF-8 or UTF-16, with any line ends. Each becomes LF.
 pub fn read_text(path: &Path) -> Result<String> {
-    let bytes = fs::read(path)?;
+    String::from_utf8(normalized(fs::read(path)?)?).map_err(|error| {
+        let line = error.as_bytes()[..error.utf8_error().valid_up_to()].split(|byte| *byte == b'\n').count();
+        anyhow!("line {line} is not UTF-8; save the file as UTF-8")
+    })
+}
+
+/// As `read_text`, for a language of ASCII whose comments may be in any code page.
+pub fn decode_source(bytes: Vec<u8>) -> Result<String> {
+    Ok(String::from_utf8_lossy(&normalized(bytes)?).into_owned())
+}
+
+/// With no UTF-16, byte-order mark, CR or end-of-file mark of DOS.
+fn normalized(bytes: Vec<u8>) -> Result<Vec<u8>> {
     let utf16 = |units: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, rest) = units.as_chunks();
         let text = String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok();
-        text.filter(|_| rest.is_empty()).context("it is not valid UTF-16; save it as UTF-8")
+        text.filter(|_| rest.is_empty()).map(String::into_bytes).context("it is not valid UTF-16; save it as UTF-8")
     };
     let text = match &bytes[..] {
-        [0xff, 0xfe, units @ ..] => utf16(units, u16::from_le_bytes)?,
-        [0xfe, 0xff, units @ ..] => utf16(units, u16::from_be_bytes)?,
-        [0xef, 0xbb, 0xbf, text @ ..] | text => String::from_utf8(text.into()).map_err(|error| {
-            let line = text[..error.utf8_error().valid_up_to()].split(|byte| *byte == b'\n').count();
-            anyhow!("line {line} is not UTF-8; save the file as UTF-8")
-        })?,
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!("it is in UTF-32; save it as UTF-8"),
+        [0xff, 0xfe, units @ ..] | units @ [1..=127, 0, 1..=127, 0, ..] => utf16(units, u16::from_le_bytes)?,
+        [0xfe, 0xff, units @ ..] | units @ [0, 1..=127, 0, 1..=127, ..] => utf16(units, u16::from_be_bytes)?,
+        _ => bytes,
     };
-    ensure!(!text.contains('\0'), "it is not UTF-8 text; save it as UTF-8");
-    Ok(text)
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
+    let mut rest = text.strip_suffix(b"\x1a").unwrap_or(text).iter().copied().peekable();
+    let mut lines = Vec::with_capacity(text.len());
+    while let Some(byte) = rest.next() {
+        match byte {
+            0 => bail!(
+                "it is not UTF-8 text, as line {} has a zero byte; save it as UTF-8, or restore it if it is damaged",
+                lines.split(|byte| *byte == b'\n').count()
+            ),
+            b'\r' if rest.peek() == Some(&b'\n') => {}
+            b'\r' => lines.push(b'\n'),
+            _ => lines.push(byte),
+        }
+    }
+    Ok(lines)
 }
 
 /// "; did you mean `x`?", if one of the known names is close.

@@ -29,9 +29,14 @@ impl Project {
 
     /// `examples/telemetry`, in the folder `src`.
     pub fn telemetry() -> Self {
+        Self::copy_of("examples/telemetry", "src")
+    }
+
+    /// The files of one of the repository's folders, in the folder `to`.
+    pub fn copy_of(from: &str, to: &str) -> Self {
         let project = Self::new();
-        for file in fs::read_dir(in_repository("examples/telemetry")).unwrap().map(Result::unwrap) {
-            project.write(&format!("src/{}", file.file_name().display()), fs::read(file.path()).unwrap());
+        for file in fs::read_dir(in_repository(from)).unwrap().map(Result::unwrap) {
+            project.write(&format!("{to}/{}", file.file_name().display()), fs::read(file.path()).unwrap());
         }
         project
     }

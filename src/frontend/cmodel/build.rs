@@ -48,9 +48,10 @@ impl<'a> Builder<'a> {
     }
 
     pub fn embedded<'r>(&self, reader: &'r Reader, folder: &Dir) -> Result<Module<'r>> {
-        let cached = headers::cache_folder().map(|cache| cache.join(format!("models/{:x}.ll", self.key(folder))));
-        let known = cached.as_ref().and_then(|path| fs::read(path).ok()).filter(|text| !text.is_empty());
-        if let Some(module) = known.and_then(|text| reader.parse(&text).ok()).filter(|module| module.verify().is_ok()) {
+        let key = self.key(folder);
+        let cached = headers::cache_folder().map(|cache| cache.join(format!("models/{key:x}.ll")));
+        let known = cached.as_deref().and_then(|path| read_sealed(path, key));
+        if let Some(module) = known.and_then(|text| reader.parse(text.as_bytes()).ok()) {
             return Ok(module);
         }
         let scratch = headers::scratch_folder()?;
@@ -60,7 +61,9 @@ impl<'a> Builder<'a> {
         renaming.extend([scratch.path().as_os_str(), "=runtime-model".as_ref()]);
         let arguments = ["-ffreestanding".into(), "-nostdinc".into(), "-fdebug-compilation-dir=.".into(), renaming];
         let text = self.compile(&scratch.path().join(folder.path()).join(ROOT_FILE), &arguments)?;
-        if let Some(Err(error)) = cached.map(|path| headers::write_whole(&path, &text)) {
+        if let Some(Err(error)) =
+            cached.map(|path| headers::write_whole(&path, &format!("{}\n{text}", seal(key, &text))))
+        {
             tracing::debug!("cannot cache the model: {error:#}");
         }
         reader.parse(text.as_bytes())
@@ -93,6 +96,20 @@ impl<'a> Builder<'a> {
         );
         Ok(without_abi_flags(&String::from_utf8_lossy(&fs::read(output)?)))
     }
+}
+
+/// The first line of a cached model. Damaged IR may still parse: LLVM takes zero bytes for blanks.
+fn seal(key: u64, text: &str) -> String {
+    let mut hasher = DefaultHasher::new();
+    (key, text).hash(&mut hasher);
+    format!("; checksum {:016x}", hasher.finish())
+}
+
+/// `None` unless the file is as it was written for this key.
+fn read_sealed(path: &Path, key: u64) -> Option<String> {
+    let stored = fs::read_to_string(path).ok()?;
+    let (first, text) = stored.split_once('\n')?;
+    (first == seal(key, text)).then(|| text.into())
 }
 
 /// Flags such as the size of an enumeration would keep the model from linking with a program that has others.

@@ -26,6 +26,7 @@ use super::link::{self, Machine, Origin, Unit};
 use super::model::EMBEDDED;
 use super::reader::{self, Reader};
 use super::request::Request;
+use super::text::decode_source;
 use crate::finding::Scheduler;
 
 /// A folder of `runtime-model/` is a C model if it has this file, which includes the others.
@@ -57,11 +58,10 @@ impl<'a> Source<'a> {
 
     /// All that it may ask about the program is spelled out in here.
     fn text(&self) -> Result<String> {
-        let bytes = match self {
+        decode_source(match self {
             Self::Embedded(folder) => folder.files().flat_map(|file| file.contents()).copied().collect(),
             Self::File(path) => fs::read(path).context("cannot read it; check its path and permissions")?,
-        };
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        })
     }
 }
 

@@ -19,7 +19,7 @@ impl Intercepts {
     pub fn of(models: &[String]) -> Result<Self> {
         let mut all = Vec::new();
         for table in requested_tables(models)? {
-            for declaration in parser::parse(&table.name, &table.source)? {
+            for declaration in parser::parse(table.start(), &table.source)? {
                 let (patterns, replaces_body) = match declaration.kind {
                     DeclarationKind::Entry(entry) if declaration.overrides => (entry.patterns, true),
                     DeclarationKind::Around { pattern, .. } => (vec![pattern], false),

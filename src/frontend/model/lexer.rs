@@ -29,10 +29,9 @@ impl fmt::Display for Token<'_> {
 const LONG_SYMBOLS: [&str; 9] = ["...", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||"];
 const SHORT_SYMBOLS: &str = "(){}[],;.=<>+-*/%&|^!~?:";
 
-/// Each token with its line. The last is `Token::End`.
-pub fn tokens<'a>(table: &'a str, source: &'a str) -> Result<Vec<(Token<'a>, u32)>> {
+/// Each token with its line, counted on from `at`. The last is `Token::End`.
+pub fn tokens<'a>(mut at: At, source: &'a str) -> Result<Vec<(Token<'a>, u32)>> {
     let mut tokens = Vec::new();
-    let mut at = At { table, line: 0 };
     for line in source.trim_start_matches('\u{feff}').lines() {
         at.line += 1;
         let mut rest = line.trim_start();

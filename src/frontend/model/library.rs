@@ -4,6 +4,7 @@ use anyhow::Result;
 use rustc_hash::FxHashMap;
 
 use super::compile::is_built_in;
+use super::scopes::Scopes;
 use super::syntax::{At, Block, Declaration, DeclarationKind, Entry, Hook, Item, Pattern};
 
 #[derive(Default)]
@@ -14,8 +15,8 @@ pub struct Library<'a> {
     pub startup: Vec<&'a Block<'a>>,
     pub thread_end: Vec<&'a Block<'a>>,
     pub hooks: Vec<(&'a Hook<'a>, &'a Entry<'a>)>,
-    pub items: FxHashMap<&'a str, (At<'a>, &'a Item<'a>)>,
-    pub structs: FxHashMap<&'a str, (At<'a>, &'a [&'a str])>,
+    pub items: Scopes<'a, &'a Item<'a>>,
+    pub structs: Scopes<'a, &'a [&'a str]>,
 }
 
 #[derive(Clone, Copy)]
@@ -32,7 +33,7 @@ impl<'a> Library<'a> {
     /// Layers come in rising order. An entry replaces one of a lower layer.
     pub fn add(&mut self, declaration: &'a Declaration<'a>, layer: usize) -> Result<()> {
         let &Declaration { at, overrides, ref kind } = declaration;
-        let (name, earlier) = match kind {
+        match kind {
             DeclarationKind::Entry(entry) => return self.add_model(Model { at, entry, overrides, layer }),
             DeclarationKind::Around { .. }
             | DeclarationKind::Startup(_)
@@ -42,40 +43,32 @@ impl<'a> Library<'a> {
             {
                 return Err(at.error("this has no name to override; remove `override`"));
             }
-            DeclarationKind::Around { pattern, before, after } => {
-                self.arounds.push((*pattern, [before, after]));
-                return Ok(());
-            }
-            DeclarationKind::Startup(block) => {
-                self.startup.push(block);
-                return Ok(());
-            }
-            DeclarationKind::Hook(hook, entry) => {
-                self.hooks.push((hook, entry));
-                return Ok(());
-            }
-            DeclarationKind::ThreadEnd(block) => {
-                self.thread_end.push(block);
-                return Ok(());
-            }
-            DeclarationKind::Named(name, Item::Helper { .. }) if is_built_in(name) => {
-                return Err(at.error(format!("`{name}` is built in; give the helper another name")));
+            DeclarationKind::Around { pattern, before, after } => self.arounds.push((*pattern, [before, after])),
+            DeclarationKind::Startup(block) => self.startup.push(block),
+            DeclarationKind::Hook(hook, entry) => self.hooks.push((hook, entry)),
+            DeclarationKind::ThreadEnd(block) => self.thread_end.push(block),
+            DeclarationKind::Named(name, item @ Item::Helper { .. })
+                if is_built_in(name) && !self.items.shadows(name, at) =>
+            {
+                if overrides || !at.is_from_user {
+                    return Err(at.error(format!("`{name}` is built in; give the helper another name")));
+                }
+                tracing::warn!("{at}: `{name}` is built in, and only your tables call your helper in its place");
+                self.items.shadow(name, at, item);
             }
             DeclarationKind::Struct(name, members) if members.is_empty() => {
                 return Err(at.error(format!("name the members by which `{name}` can be told from other structures")));
             }
-            DeclarationKind::Named(name, item) => (name, self.items.insert(name, (at, item)).map(|(at, _)| at)),
-            DeclarationKind::Struct(name, members) => {
-                (name, self.structs.insert(name, (at, members)).map(|(at, _)| at))
+            DeclarationKind::Named(name, item) => {
+                // The program has only one variable of that name.
+                let is_external = |item: &Item| matches!(item, Item::Storage(storage) if storage.external);
+                let earlier = self.items.get(name, at).filter(|earlier| at.is_from_user && !earlier.at.is_from_user);
+                let is_same = is_external(item) && earlier.is_some_and(|earlier| is_external(earlier.value));
+                self.items.declare(name, at, item, overrides || is_same)?;
             }
-        };
-        match earlier {
-            Some(earlier) if !overrides => Err(at.error(format!(
-                "`{name}` is already declared at {earlier}; choose another name, or write `override` to replace it"
-            ))),
-            None if overrides => Err(at.error(format!("no earlier table declares `{name}`; remove `override`"))),
-            _ => Ok(()),
+            DeclarationKind::Struct(name, members) => self.structs.declare(name, at, members, overrides)?,
         }
+        Ok(())
     }
 
     fn add_model(&mut self, model: Model<'a>) -> Result<()> {

@@ -9,6 +9,7 @@ mod library;
 mod messages;
 mod parser;
 mod platform;
+mod scopes;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ pub use self::intercepts::Intercepts;
 use self::library::{Library, Model};
 use self::platform::Platform;
 use super::cmodel;
+use crate::frontend::text::decode_source;
 use crate::ir::{Contract, Definition, Function, FunctionId, Hardware, Processor, Program, Signature};
 
 /// The tables at the top are always loaded, those in `processors` and `libraries` for their target, and those in `optional` by name.
@@ -76,6 +78,11 @@ fn stem(file: &'static File) -> Cow<'static, str> {
 }
 
 impl Table {
+    /// Before its first line.
+    fn start(&self) -> syntax::At<'_> {
+        syntax::At { table: &self.name, line: 0, is_from_user: self.is_from_user }
+    }
+
     fn embedded(file: &'static File, layer: usize) -> Self {
         let name = format!("runtime-model/{}", file.path().display());
         Self { name, source: String::from_utf8_lossy(file.contents()), layer, is_from_user: false }
@@ -96,13 +103,13 @@ impl Table {
                 "cannot read the model `{model}`; give `--model` the path of a table or a .c file, or one of these names: {names}"
             )
         })?;
-        let source = String::from_utf8_lossy(&bytes).into_owned().into();
+        let source = decode_source(bytes).with_context(|| format!("cannot read the model `{model}`"))?.into();
         Ok(Some(Self { name: model.into(), source, layer, is_from_user: true }))
     }
 }
 
 fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
-    let parsed = tables.iter().map(|table| parser::parse(&table.name, &table.source)).collect::<Result<Vec<_>>>()?;
+    let parsed = tables.iter().map(|table| parser::parse(table.start(), &table.source)).collect::<Result<Vec<_>>>()?;
     let declarations = || tables.iter().zip(&parsed).flat_map(|(table, all)| all.iter().map(move |one| (table, one)));
     let mut library = Library::default();
     for (table, declaration) in declarations() {

@@ -26,7 +26,7 @@ pub const FAULTS: [(&str, Fault); 11] = [
     ("unreachable", Fault::Unreachable),
 ];
 
-pub fn parse<'a>(table: &'a str, source: &'a str) -> Result<Vec<Declaration<'a>>> {
+pub fn parse<'a>(table: At<'a>, source: &'a str) -> Result<Vec<Declaration<'a>>> {
     let mut parser = Parser { table, tokens: tokens(table, source)?, position: 0, nesting: 0 };
     let mut declarations = Vec::new();
     while parser.peek(0) != Token::End {
@@ -36,7 +36,7 @@ pub fn parse<'a>(table: &'a str, source: &'a str) -> Result<Vec<Declaration<'a>>
 }
 
 struct Parser<'a> {
-    table: &'a str,
+    table: At<'a>,
     tokens: Vec<(Token<'a>, u32)>,
     position: usize,
     nesting: u32,
@@ -338,7 +338,7 @@ impl<'a> Parser<'a> {
         if self.eat(spelling) {
             return Ok(());
         }
-        let at = At { table: self.table, line: self.tokens[self.position.saturating_sub(1)].1 };
+        let at = At { line: self.tokens[self.position.saturating_sub(1)].1, ..self.table };
         Err(at.error(format!("found {}, but expected `{spelling}`", self.peek(0))))
     }
 
@@ -351,7 +351,7 @@ impl<'a> Parser<'a> {
     }
 
     fn at(&self) -> At<'a> {
-        At { table: self.table, line: self.tokens[self.position].1 }
+        At { line: self.tokens[self.position].1, ..self.table }
     }
 }
 

@@ -7,6 +7,7 @@ use std::fmt;
 pub struct At<'a> {
     pub table: &'a str,
     pub line: u32,
+    pub is_from_user: bool,
 }
 
 impl At<'_> {

@@ -36,7 +36,7 @@ impl<'a> Compiler<'a> {
         steps: &mut Vec<Step>,
     ) -> Result<Option<Expr>> {
         let count = arguments.len();
-        if let Some(primitive) = Primitive::named(name) {
+        if let Some(primitive) = Primitive::named(name).filter(|_| !self.library.items.shadows(name, at)) {
             if !primitive.accepts(count) {
                 let counts: Vec<_> = (0..=6).filter(|&count| primitive.accepts(count)).map(|n| n.to_string()).collect();
                 let more = if primitive.accepts(usize::MAX) { " or more" } else { "" };
@@ -44,7 +44,7 @@ impl<'a> Compiler<'a> {
             }
             return Ok(Some(apply(primitive, self.values(arguments, steps)?)));
         }
-        if let Some((_, Item::Helper { parameters, body, value })) = self.library.items.get(name) {
+        if let Some(Item::Helper { parameters, body, value }) = self.library.items.get(name, at).map(|one| one.value) {
             if parameters.len() != count {
                 return Err(at.error(format!("give `{name}` {} arguments, not {count}", parameters.len())));
             }
@@ -145,10 +145,10 @@ impl<'a> Compiler<'a> {
 
     /// `None` where the program's debug information does not show the structure.
     pub(super) fn record(&mut self, name: &'a str, at: At) -> Result<Option<Record<'a>>> {
-        let Some((_, members)) = self.library.structs.get(name) else {
+        let Some(declared) = self.library.structs.get(name, at) else {
             return Err(at.error(format!("`{name}` is not declared; write `struct {name} {{ MEMBER, ... }}`")));
         };
-        Ok(*self.records.entry(name).or_insert_with(|| self.platform.record(members)))
+        Ok(*self.records.entry(&declared.name).or_insert_with(|| self.platform.record(declared.value)))
     }
 
     /// A member that is not known has no bytes.

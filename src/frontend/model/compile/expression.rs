@@ -81,10 +81,10 @@ impl<'a> Compiler<'a> {
         if let Some(binding) = self.binding(name) {
             return Ok(binding.value.clone());
         }
-        match self.library.items.get(name) {
+        match self.library.items.get(name, at).map(|declared| (declared, declared.value)) {
             Some((_, Item::Const(value))) => self.constant(value).map(Expr::Int),
-            Some(&(at, Item::Storage(storage))) => self.storage_address(name, storage, at),
-            Some((_, Item::Opaque)) => Ok(self.opaque_address(name)),
+            Some((declared, Item::Storage(storage))) => self.storage_address(&declared.name, storage, declared.at),
+            Some((declared, Item::Opaque)) => Ok(self.opaque_address(&declared.name)),
             Some((_, Item::Helper { .. })) => Err(at.error(format!("`{name}` is a helper; call it as `{name}(...)`"))),
             None => self.platform.constant(name).map(Expr::Int).ok_or_else(|| {
                 at.error(format!("`{name}` is not declared; make it a parameter, or use `let`, `const` or `static`"))

@@ -94,8 +94,8 @@ impl<'a> Compiler<'a> {
     /// Whether the tables have a constant of this name that is not 0.
     pub fn is_set(&mut self, name: &str) -> Result<bool> {
         self.begin(None);
-        match self.library.items.get(name) {
-            Some((_, Item::Const(value))) => Ok(self.constant(value)? != 0),
+        match self.library.items.common().get(name).map(|declared| declared.value) {
+            Some(Item::Const(value)) => Ok(self.constant(value)? != 0),
             _ => Ok(false),
         }
     }

@@ -44,9 +44,11 @@ impl<'a> Compiler<'a> {
     /// The memory that the contracts use, and the library's variables that only the program uses.
     pub fn into_memory(mut self) -> Result<Memory> {
         self.begin(None);
-        let mut declared: Vec<_> = (self.library.items.iter())
-            .filter_map(|(&name, &(at, item))| match item {
-                Item::Storage(storage) if storage.external => Some((self.platform.symbol(name)?, name, storage, at)),
+        let mut declared: Vec<_> = (self.library.items.common().iter())
+            .filter_map(|(&name, declared)| match declared.value {
+                Item::Storage(storage) if storage.external => {
+                    Some((self.platform.symbol(name)?, name, storage, declared.at))
+                }
                 _ => None,
             })
             .collect();

@@ -15,7 +15,7 @@ fn every_table_compiles_for_every_target() {
         files.map(|(file, layer)| Table { is_from_user: true, ..Table::embedded(file, layer) }).collect();
     for (pointer_bytes, has_debug_information) in [(2, true), (4, true), (4, false), (8, true)] {
         let mut program = program(pointer_bytes);
-        for declaration in tables.iter().flat_map(|table| parser::parse(&table.name, &table.source).unwrap()) {
+        for declaration in tables.iter().flat_map(|table| parser::parse(table.start(), &table.source).unwrap()) {
             match declaration.kind {
                 DeclarationKind::Entry(entry) => {
                     for pattern in entry.patterns {

@@ -52,7 +52,7 @@ fn conflicts() {
     assert_error("f() {}\ng, f() {}", 2, "already has an entry at test.model:1");
     assert_error("const A = 1;\nopaque A;", 2, "already declared at test.model:1");
     assert_error("override const A = 1;", 1, "remove `override`");
-    assert_error("helper read(p) {}", 1, "`read` is built in");
+    assert_error("override helper read(p) {}", 1, "`read` is built in");
     assert_error("override main() {}", 1, "is the entry function");
     assert_error("declared(a) {}", 1, "with 2 parameters, but this entry has 1");
 }

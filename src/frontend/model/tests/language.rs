@@ -145,3 +145,20 @@ fn the_entry_that_spells_most_of_the_name_wins() {
 fn a_byte_order_mark_and_crlf_are_accepted() {
     assert_eq!(compiled("\u{feff}// note\r\nf(a, b) {\r\n  return 1;\r\n}\r\n"), "return 1;");
 }
+
+#[test]
+fn a_user_may_take_a_name_that_is_built_in_and_leaves_it_to_the_built_in_tables() {
+    let built_in = "const LIMIT = 1; static count[4]; helper limit() { LIMIT } f(a, b) { block(); read(count, 4); return limit(); }";
+    let users = "const LIMIT = 2; static count[8]; helper block() { stop(); } g(a, b) { block(); read(count, 8); return LIMIT * 10 + limit(); }";
+    let mut program = program(8);
+    let [f, g] = ["f", "g"].map(|name| declare(&mut program, name, 2));
+    let table = |name: &str, source: &'static str, layer| Table {
+        name: name.into(),
+        source: source.into(),
+        layer,
+        is_from_user: layer > 0,
+    };
+    attach_tables(&mut program, &[table("built-in", built_in, 0), table("my.model", users, 1)]).unwrap();
+    assert_eq!(show_model(&program, f), "Block(); Read(&count, 4); return 1;");
+    assert_eq!(show_model(&program, g), "Stop(); Read(&count of my.model, 8); return 21;");
+}
