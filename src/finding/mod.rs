@@ -8,7 +8,7 @@ mod rule;
 use std::path::PathBuf;
 
 pub use insight::{FileInsight, Insight, LineState, SharedUse, SharedVariable, VariableRange};
-pub use race::{RaceDetail, RaceKind};
+pub use race::{RaceDetail, RaceKind, RaceSide, Rivals};
 pub use rule::Rule;
 
 #[derive(Clone, Debug, Default)]

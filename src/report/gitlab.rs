@@ -12,7 +12,7 @@ impl Report {
             let description = format!("The analysis is incomplete, so nothing is proved: {}", gap.reason);
             self.gitlab_issue("incomplete", &format!("incomplete:{index}"), "blocker", description, gap.place.as_ref())
         });
-        let findings = self.shown.iter().map(|Entry { finding, fingerprint }| {
+        let findings = self.shown.iter().map(|Entry { finding, fingerprint, .. }| {
             let severity = match finding.severity {
                 Severity::Error => "critical",
                 Severity::Warning => "major",
@@ -32,10 +32,8 @@ impl Report {
     }
 
     fn gitlab_issue(&self, check: &str, fingerprint: &str, severity: &str, text: String, at: Option<&Place>) -> Value {
-        let path = at.map(|place| {
-            let file = self.sources.file(&place.file);
-            file.path.strip_prefix(self.sources.root()).unwrap_or(&file.path).to_string_lossy().into_owned()
-        });
+        let path =
+            at.map(|place| self.sources.path_from_root(&self.sources.file(&place.file)).to_string_lossy().into_owned());
         let line = at.map_or(1, |place| place.line.max(1));
         json!({
             "check_name": check,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::comments::{self, Comment};
 use super::source::Sources;
-use crate::finding::{Finding, Place, Rule};
+use crate::finding::{Finding, Place, Rivals, Rule};
 
 const MARK: &str = "threadproof-ignore";
 
@@ -43,7 +43,8 @@ impl Ignores {
     }
 
     fn add(&mut self, file: &Path, comment: Comment) {
-        let Some(request) = comment.text.trim_start_matches(['/', '*', '!', ' ', '\t']).strip_prefix(MARK) else {
+        let is_decoration = |c: char| c.is_whitespace() || matches!(c, '/' | '*' | '!');
+        let Some(request) = comment.text.trim_start_matches(is_decoration).strip_prefix(MARK) else {
             return;
         };
         let place = Place { file: file.into(), line: comment.line, column: 0, function: String::new() };
@@ -58,19 +59,35 @@ impl Ignores {
         }
     }
 
-    /// The reason of a comment that hides the finding. A race or deadlock stands at every place that it names.
-    pub fn reason_to_hide(&mut self, finding: &Finding, sources: &Sources) -> Option<String> {
-        let related = finding
-            .related
-            .iter()
-            .filter(|_| matches!(finding.rule, Rule::DataRace | Rule::VolatileRace | Rule::Deadlock));
-        let mut reason = None;
-        for place in [&finding.place].into_iter().chain(related.map(|related| &related.place)) {
-            let here = self.valid.get_mut(&(sources.file(&place.file).path.clone(), Some(place.line)));
-            for ignore in here.into_iter().flatten().filter(|ignore| ignore.rule == finding.rule) {
-                ignore.is_used = true;
-                reason.get_or_insert_with(|| ignore.reason.clone());
+    /// The reason of a comment that hides the finding. A race that comments explain only in part gets a note.
+    pub fn apply(&mut self, finding: &mut Finding, sources: &Sources) -> Option<String> {
+        let rule = finding.rule;
+        let mut reason_at = |place: &Place| self.reason_at(place, rule, sources);
+        let is_race = matches!(rule, Rule::DataRace | Rule::VolatileRace);
+        let related = finding.related.iter().filter(|_| is_race || rule == Rule::Deadlock);
+        let places = [&finding.place].into_iter().chain(related.map(|related| &related.place));
+        let mut reasons: Vec<String> = places.filter_map(&mut reason_at).collect();
+        if let Some(Rivals { sides, pairs }) = finding.race.as_ref().filter(|_| is_race).map(|race| &race.rivals) {
+            let mut is_bare = |place: &&Place| reason_at(place).map(|reason| reasons.push(reason)).is_none();
+            let bare: Vec<Vec<&Place>> =
+                sides.iter().map(|side| side.places.iter().filter(&mut is_bare).collect()).collect();
+            let mut open = pairs.iter().map(|(own, its)| bare[*own as usize].first().zip(bare[*its as usize].last()));
+            if let Some((own, its)) = open.find_map(|pair| pair).filter(|_| !reasons.is_empty()) {
+                let [own, its] = [own, its].map(|place| sources.locate(place).file_and_line());
+                finding.notes.push(format!("a comment hides only its own access, and {own} still races with {its}"));
+                return None;
             }
+        }
+        reasons.into_iter().next()
+    }
+
+    /// Marks the comments on the line as used.
+    fn reason_at(&mut self, place: &Place, rule: Rule, sources: &Sources) -> Option<String> {
+        let mut reason = None;
+        let here = self.valid.get_mut(&(sources.file(&place.file).path.clone(), Some(place.line)))?;
+        for ignore in here.iter_mut().filter(|ignore| ignore.rule == rule) {
+            ignore.is_used = true;
+            reason.get_or_insert_with(|| ignore.reason.clone());
         }
         reason
     }

@@ -84,7 +84,7 @@ impl Report {
         finding
     }
 
-    fn json_finding(&self, Entry { finding, fingerprint }: &Entry) -> Value {
+    fn json_finding(&self, Entry { finding, fingerprint, identity }: &Entry) -> Value {
         json!({
             "rule": finding.rule.id(),
             "severity": wording::severity(finding.severity),
@@ -100,6 +100,7 @@ impl Report {
             "notes": finding.notes,
             "race_kind": finding.race.as_ref().and_then(|race| race.kind).map(RaceKind::name),
             "fingerprint": fingerprint,
+            "identity": identity,
         })
     }
 

@@ -7,6 +7,7 @@ mod expression;
 mod fingerprint;
 mod gitlab;
 mod html;
+mod identity;
 mod ignore;
 mod insight;
 mod json;
@@ -18,11 +19,13 @@ mod verdict;
 mod wording;
 
 use std::mem;
+use std::path::Path;
 
 pub use baseline::Baseline;
 pub use rules::{explain, list_rules};
 pub use wording::harmless;
 
+use self::identity::Identity;
 use self::ignore::{Ignores, UnusedIgnore};
 use self::source::Sources;
 use crate::finding::{Finding, Outcome, Rule, Severity};
@@ -42,6 +45,7 @@ pub struct Report {
 struct Entry {
     finding: Finding,
     fingerprint: String,
+    identity: Identity,
 }
 
 #[derive(PartialEq, Eq)]
@@ -51,7 +55,7 @@ enum HiddenBy {
 }
 
 impl Report {
-    pub fn new(mut outcome: Outcome, rules: Vec<Rule>, mut baseline: Baseline) -> Self {
+    pub fn new(mut outcome: Outcome, rules: Vec<Rule>, baseline: Baseline) -> Self {
         outcome.assumptions.extend(disabled::assumptions(&outcome.findings, &rules));
         outcome.findings.retain(|finding| rules.contains(&finding.rule));
         outcome.checks.retain(|checks| rules.contains(&checks.rule));
@@ -61,15 +65,22 @@ impl Report {
         }
         let (findings, sources) = (mem::take(&mut outcome.findings), Sources::new());
         insight::keep_ranges_of_names_in_sight(&mut outcome.insight, &sources);
-        let mut ignores = Ignores::in_files(outcome.insight.files.keys().map(AsRef::as_ref), &sources);
+        let files: Vec<&Path> = outcome.insight.files.keys().map(AsRef::as_ref).collect();
+        let mut ignores = Ignores::in_files(files.iter().copied(), &sources);
+        let judge = |(fingerprint, mut finding): (String, Finding)| {
+            let by = ignores.apply(&mut finding, &sources).map(|reason| HiddenBy::Comment { reason });
+            (Entry { identity: Identity::of(&finding, &sources), finding, fingerprint }, by)
+        };
+        let judged: Vec<_> = fingerprint::of_each(&findings, &sources).into_iter().zip(findings).map(judge).collect();
+        let is_note = |entry: &Entry| entry.finding.severity == Severity::Note;
+        let open = judged.iter().filter(|(entry, by)| by.is_none() && !is_note(entry)).map(|(entry, _)| entry);
+        let mut is_known = baseline.hides(&open.collect::<Vec<_>>(), &files, &sources).into_iter();
         let (mut shown, mut hidden) = (Vec::new(), Vec::new());
-        for (fingerprint, finding) in fingerprint::of_each(&findings, &sources).into_iter().zip(findings) {
-            let entry = Entry { finding, fingerprint };
-            match ignores.reason_to_hide(&entry.finding, &sources) {
-                Some(_) if entry.finding.severity == Severity::Note => {}
-                None if entry.finding.severity == Severity::Note => shown.push(entry),
-                Some(reason) => hidden.push((entry, HiddenBy::Comment { reason })),
-                None if baseline.take(&entry.fingerprint) => hidden.push((entry, HiddenBy::Baseline)),
+        for (entry, by) in judged {
+            match by {
+                Some(_) if is_note(&entry) => {}
+                Some(by) => hidden.push((entry, by)),
+                None if !is_note(&entry) && is_known.next() == Some(true) => hidden.push((entry, HiddenBy::Baseline)),
                 None => shown.push(entry),
             }
         }

@@ -41,7 +41,8 @@ impl Report {
             "results": array(self.shown.iter().take(MOST_RESULTS), |entry| log.result(entry)),
             "properties": {
                 "verdict": self.json_verdict(),
-                "baselineFingerprints": array(baselined, |(entry, _)| json!(entry.fingerprint)),
+                "baselineFingerprints": array(baselined.clone(), |(entry, _)| json!(entry.fingerprint)),
+                "baselineIdentities": array(baselined, |(entry, _)| json!(entry.identity)),
             },
         });
         format!("{:#}\n", json!({ "$schema": SCHEMA, "version": "2.1.0", "runs": [run] }))
@@ -73,7 +74,7 @@ impl Log<'_> {
         gaps.chain(omitted).chain(hidden).chain(unused).chain(assumptions).collect()
     }
 
-    fn result(&self, Entry { finding, fingerprint }: &Entry) -> Value {
+    fn result(&self, Entry { finding, fingerprint, identity }: &Entry) -> Value {
         let mut result = json!({
             "ruleId": finding.rule.id(),
             "ruleIndex": finding.rule as usize,
@@ -81,6 +82,7 @@ impl Log<'_> {
             "message": { "text": self.result_text(finding) },
             "locations": [self.location(&finding.place, &finding.label)],
             "partialFingerprints": { "primaryLocationLineHash": fingerprint },
+            "properties": { "identity": identity },
         });
         if !finding.related.is_empty() {
             result["relatedLocations"] = array(finding.related.iter().zip(1..MOST_LOCATIONS), |(related, id)| {

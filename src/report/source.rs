@@ -54,6 +54,11 @@ impl Sources {
         &self.root
     }
 
+    /// Absolute for a file outside the root.
+    pub fn path_from_root<'a>(&self, file: &'a SourceFile) -> &'a Path {
+        file.path.strip_prefix(&self.root).unwrap_or(&file.path)
+    }
+
     pub fn file(&self, path: &Path) -> Rc<SourceFile> {
         let read = || Rc::new(SourceFile::read(path, &self.working_folder));
         self.files.borrow_mut().entry(path.into()).or_insert_with(read).clone()

@@ -50,9 +50,13 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     findings.extend(program.initializer_overflows.iter().map(|loc| initializer_overflow(wording.place(*loc))));
     findings.sort_by(|own, its| (&own.place, own.rule, &own.message).cmp(&(&its.place, its.rule, &its.message)));
     findings.dedup_by(|later, first| {
-        first.place.line > 0
+        let is_repeated = first.place.line > 0
             && (&later.place, later.rule, &later.message) == (&first.place, first.rule, &first.message)
-            && (first.rule != Rule::Deadlock || later.label == first.label)
+            && (first.rule != Rule::Deadlock || later.label == first.label);
+        if is_repeated && let Some((first, later)) = first.race.as_mut().zip(later.race.as_mut()) {
+            first.rivals.append(&mut later.rivals);
+        }
+        is_repeated
     });
 
     let mut is_proved: BTreeMap<(Rule, Loc), bool> =

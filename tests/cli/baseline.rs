@@ -68,7 +68,9 @@ fn a_file_that_is_no_baseline_is_refused() {
     project.write("newer", project.read("good").replace("\"format_version\": 1", "\"format_version\": 2"));
     project.write("cut", &project.read("good")[..100]);
     project.write("foreign", r#"{ "runs": [{ "tool": { "driver": { "name": "other" } }, "results": [] }] }"#);
+    project.write("odd", project.read("good").replace("\"identity\": {", "\"identity\": { \"x\": 1,"));
     for (file, cause) in [
+        ("odd", "malformed identity"),
         ("absent", "No such file"),
         ("newer", "format version 2"),
         ("cut", "not valid JSON"),

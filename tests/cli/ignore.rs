@@ -83,6 +83,26 @@ fn a_race_is_hidden_at_either_access() {
 }
 
 #[test]
+fn a_comment_hides_only_the_races_of_its_own_access() {
+    let comment = "// threadproof-ignore: data-race -- a statistic";
+    let check = |[read, first, second]: [&str; 3], threads: &str| {
+        let source = format!(
+            "#include <pthread.h>\nint total;\nvoid *one(void *p) {{ total = 1; return 0; }} {first}\n\
+             void *two(void *p) {{ total = 2; return 0; }} {second}\n\
+             void run(void *body(void *)) {{ pthread_t t; pthread_create(&t, 0, body, 0); }}\n\
+             int main(void) {{ {threads}\nreturn total; }} {read}\n"
+        );
+        Project::with("main.c", source).check("main.c")
+    };
+    let both = "run(one); run(two);";
+    check([comment, "", ""], both).exits(1).prints("main.c:3 still races with main.c:4").omits("unused-ignore");
+    check(["", comment, ""], both).exits(1).prints("main.c:4 still races with main.c:7");
+    check([comment, "", ""], "run(one); run(one);").exits(1).prints("main.c:3 still races with main.c:3");
+    check([comment, comment, ""], both).exits(0).omits("unused-ignore");
+    check(["", comment, comment], both).exits(0).omits("unused-ignore");
+}
+
+#[test]
 fn comments_count_in_headers_and_for_bitcode() {
     let project = Project::with("main.c", "#include \"scale.h\"\nint main(int n, char **v) { return scale(n - 1); }\n");
     project.write("scale.h", format!("static int scale(int by) {{ return 100 / by; }} // {IGNORE}\n"));

@@ -60,8 +60,9 @@ fn a_finding_has_its_places_and_traces() {
         "related": [{ "place": read, "label": "read by thread `main`, holding no lock" }],
         "traces": [{ "thread": "worker", "steps": [write] }, { "thread": "main", "steps": [read] }],
         "notes": [],
-        // Baselines store this, so it must never change.
+        // Baselines store these, so they must never change.
         "fingerprint": "131127af8a0044b6:1",
+        "identity": { "main.c": ["19194d9238e1adb7", "f39b7b20a4dfbb14"] },
     }]);
     assert_eq!(report["findings"], expected);
 }

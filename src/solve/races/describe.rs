@@ -20,7 +20,7 @@ fn explanation(kind: RaceKind) -> Option<&'static str> {
 }
 
 pub(super) fn describe(wording: &Wording, solution: &Solution, object: ObjectId, race: Race) -> Finding {
-    let Race { witness: Witness { writer, rival, span }, anchor, kind, is_word, mut touches } = race;
+    let Race { witness: Witness { writer, rival, span }, anchor, kind, is_word, mut touches, rivals } = race;
     touches.sort_by_key(Touch::order);
     let label = |touches: &[Touch]| {
         let distinct = |phrase: &dyn Fn(&Touch) -> String| {
@@ -63,6 +63,6 @@ pub(super) fn describe(wording: &Wording, solution: &Solution, object: ObjectId,
             .map(|touch| wording.trace(touch.thread, &touch.accessed.path, touch.access.loc))
             .collect(),
         notes,
-        race: Some(RaceDetail { kind: (!is_word).then_some(kind), subject, anchor: wording.place(anchor) }),
+        race: Some(RaceDetail { kind: (!is_word).then_some(kind), subject, anchor: wording.place(anchor), rivals }),
     }
 }

@@ -22,12 +22,16 @@ pub(super) enum Location {
     Whole,
 }
 
+/// The indices of nodes that race.
+type Pairs = Vec<(u32, u32)>;
+
 struct Group<'a> {
     location: Location,
     race: Race<'a>,
     /// The lower, the better the witness shows what is wrong.
     rank: (RaceKind, Loss, bool, u64),
     nodes: BTreeSet<usize>,
+    pairs: Pairs,
     /// Where its pairs meet, unless that is in several elements.
     span: Option<Span>,
 }
@@ -53,7 +57,11 @@ impl Location {
     }
 }
 
-pub(super) fn races_within<'a>(prepared: &Prepared, judge: &Judge, nodes: &[Node<'a>]) -> Vec<(Location, Race<'a>)> {
+pub(super) fn races_within<'a>(
+    prepared: &Prepared,
+    judge: &Judge,
+    nodes: &[Node<'a>],
+) -> Vec<(Location, Race<'a>, Pairs)> {
     let mut groups: Vec<Group> = Vec::new();
     // Where a node is the narrower of a pair, for the end of a life and for the rest.
     let mut locations: Vec<[Option<Location>; 2]> = vec![[None, None]; nodes.len()];
@@ -79,6 +87,7 @@ pub(super) fn races_within<'a>(prepared: &Prepared, judge: &Judge, nodes: &[Node
                     race,
                     rank,
                     nodes: BTreeSet::new(),
+                    pairs: Vec::new(),
                     span: Some(nodes[narrower].span),
                 });
                 let last = groups.len() - 1;
@@ -86,18 +95,19 @@ pub(super) fn races_within<'a>(prepared: &Prepared, judge: &Judge, nodes: &[Node
             }
         };
         group.nodes.extend([index, later]);
+        group.pairs.push((index as u32, later as u32));
         group.span = group.span.filter(|span| span.overlaps(&nodes[narrower].span));
         if rank < group.rank {
             (group.rank, group.race.kind, group.race.witness) = (rank, kind, Witness::of(node, other));
         }
     }
-    let finish = |Group { location, mut race, nodes: own, span, .. }: Group<'a>| {
+    let finish = |Group { location, mut race, nodes: own, pairs, span, .. }: Group<'a>| {
         let shown = race.witness.span;
         if span.is_none() && shown.is_single() && matches!(location, Location::Member(_)) {
             race.witness.span = Span::strided(shown.first, shown.end(), shown.bytes, shown.bytes);
         }
         own.into_iter().for_each(|index| race.touches.extend(&nodes[index].touches));
-        (location, race)
+        (location, race, pairs)
     };
     groups.into_iter().map(finish).collect()
 }

@@ -3,6 +3,7 @@
 mod describe;
 mod hazards;
 mod locations;
+mod rivals;
 mod updates;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,11 +11,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use self::hazards::{Hazard, Judge};
+use self::locations::Location;
 use self::updates::{Part, Updates};
 use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::{Age, ObjectId, Storage};
-use crate::finding::{Finding, RaceKind, Rule, Scheduler};
+use crate::finding::{Finding, RaceKind, Rivals, Rule, Scheduler};
 use crate::interpret::{Access, AccessKind, Accessed, Manner};
 use crate::ir::{Loc, Processor};
 use crate::memory::Span;
@@ -56,6 +58,7 @@ struct Race<'a> {
     /// The hardware makes it harmless.
     is_word: bool,
     touches: Vec<Touch<'a>>,
+    rivals: Rivals,
 }
 
 impl Node<'_> {
@@ -80,7 +83,14 @@ impl<'a> Witness<'a> {
 
 impl<'a> Race<'a> {
     fn new(witness: Witness<'a>, kind: RaceKind, is_word: bool) -> Self {
-        Self { witness, anchor: witness.writer.access.loc, kind, is_word, touches: Vec::new() }
+        Self {
+            witness,
+            anchor: witness.writer.access.loc,
+            kind,
+            is_word,
+            touches: Vec::new(),
+            rivals: Rivals::default(),
+        }
     }
 }
 
@@ -145,8 +155,9 @@ fn overlapping(nodes: &[Node]) -> impl Iterator<Item = (usize, usize)> {
 
 /// All that an unknown pointer may race with is one finding, as it has one cause.
 fn wild_race<'a>(
+    wording: &Wording,
     environment: &Environment,
-    wild: &[Node<'a>],
+    mut wild: Vec<Node<'a>>,
     escaped: impl Iterator<Item = Node<'a>>,
 ) -> Option<Race<'a>> {
     let (mut race, mut takes_part) = (None::<Race>, vec![false; wild.len()]);
@@ -154,6 +165,7 @@ fn wild_race<'a>(
         true => RaceKind::ConflictingWrites,
         false => RaceKind::UnorderedRead,
     };
+    let (mut others, mut pairs) = (Vec::new(), Vec::new());
     for node in escaped.filter(|node| node.manner != Manner::Device) {
         let rivals: Vec<usize> =
             (0..wild.len()).filter(|index| conflicts(environment, wild[*index].class, node.class)).collect();
@@ -163,12 +175,16 @@ fn wild_race<'a>(
                 Race::new(Witness::of(&wild[*rival], &node), kind_of(&wild[*rival], &node), false)
             })
             .touches
-            .extend(node.touches);
+            .extend(&node.touches);
+            pairs.extend(rivals.iter().map(|rival| (*rival as u32, (wild.len() + others.len()) as u32)));
+            others.push(node);
         }
     }
     let mut race = race?;
     race.touches
         .extend(wild.iter().zip(takes_part).filter(|(_, takes_part)| *takes_part).flat_map(|(node, _)| &node.touches));
+    wild.append(&mut others);
+    race.rivals = rivals::of(wording, environment, (ObjectId::ANYWHERE, &Location::Whole), &wild, &pairs);
     Some(race)
 }
 
@@ -204,9 +220,12 @@ pub(super) fn find(
         };
         let nodes = nodes_of(touches, &updates.parts(touches));
         let judge = Judge { environment, nodes: &nodes, word_bytes };
-        for (location, race) in locations::races_within(prepared, &judge, &nodes) {
-            let new = || Race { touches: Vec::new(), ..race };
-            races.entry((family, location, race.is_word)).or_insert_with(new).touches.extend(&race.touches);
+        for (location, race, pairs) in locations::races_within(prepared, &judge, &nodes) {
+            let mut rivals = rivals::of(wording, environment, (family, &location), &nodes, &pairs);
+            let new = || Race { touches: Vec::new(), rivals: Rivals::default(), ..race };
+            let merged = races.entry((family, location, race.is_word)).or_insert_with(new);
+            merged.touches.extend(&race.touches);
+            merged.rivals.append(&mut rivals);
         }
     }
     let mut races: Vec<(ObjectId, Race)> =
@@ -219,7 +238,9 @@ pub(super) fn find(
             .iter()
             .filter(|(object, _)| has_escaped(**object))
             .flat_map(|(_, touches)| nodes_of(touches, &[]));
-        races.extend(wild_race(environment, &nodes_of(wild, &[]), escaped).map(|race| (ObjectId::ANYWHERE, race)));
+        races.extend(
+            wild_race(wording, environment, nodes_of(wild, &[]), escaped).map(|race| (ObjectId::ANYWHERE, race)),
+        );
     }
     let mut places = BTreeSet::new();
     for (_, race) in &races {
