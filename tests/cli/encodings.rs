@@ -30,6 +30,8 @@ fn a_model_table_is_read_whole() {
     }
     project.write("my.model", "// One\r// Two\rsensor() { return @; }\r");
     project.check("main.c --model my.model").is_refused(&["my.model:3"]);
+    project.write("my.model", "");
+    project.check("main.c --model my.model").tells("`my.model` declares nothing");
 }
 
 #[test]

@@ -110,6 +110,9 @@ impl Table {
 
 fn attach_tables(program: &mut Program, tables: &[Table]) -> Result<()> {
     let parsed = tables.iter().map(|table| parser::parse(table.start(), &table.source)).collect::<Result<Vec<_>>>()?;
+    for (table, _) in tables.iter().zip(&parsed).filter(|(table, all)| table.is_from_user && all.is_empty()) {
+        tracing::warn!("the model `{}` declares nothing", table.name);
+    }
     let declarations = || tables.iter().zip(&parsed).flat_map(|(table, all)| all.iter().map(move |one| (table, one)));
     let mut library = Library::default();
     for (table, declaration) in declarations() {
