@@ -11,13 +11,20 @@
 //! | `message: TEXT` | The text report has this |
 //!
 //! Any other finding is a false alarm. IR has no source lines, so there a comment speaks of its whole function.
+//!
+//! Each program with an `alarm` is also a test named `minimized/...`, which runs it at one of the settings of `minimum`
+//! and looks only for misses. With `CASES_MINIMIZED=all` it runs at each of them. `THREADPROOF` names another binary.
+
+mod minimum;
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::sync::{Arc, Mutex};
 
 use libtest_mimic::{Arguments, Failed, Trial};
+use minimum::{Reached, SETTINGS};
 use serde_json::Value;
 
 fn main() {
@@ -25,10 +32,34 @@ fn main() {
     let mut sources = Vec::new();
     ["tests/cases", "llvm-tests"].iter().for_each(|folder| collect(&root.join(folder), &mut sources));
     sources.sort();
-    let trial = |source: PathBuf| {
-        Trial::test(source.strip_prefix(root).unwrap().display().to_string(), move || Case::read(source).judge())
-    };
-    libtest_mimic::run(&Arguments::from_args(), sources.into_iter().map(trial).collect()).exit();
+    let (mut trials, tally) = (Vec::new(), Arc::new(Mutex::new(Tally::default())));
+    for source in sources {
+        let (name, tally) = (source.strip_prefix(root).unwrap().display().to_string(), tally.clone());
+        let (case, settings) = (Case::read(source.clone()), settings_for(&name));
+        if case.requires_findings() {
+            trials.push(Trial::test(format!("minimized/{name}"), move || case.judge_minimized(settings, &tally)));
+        }
+        trials.push(Trial::test(name, move || Case::read(source).judge()));
+    }
+    let conclusion = libtest_mimic::run(&Arguments::from_args(), trials);
+    if let Tally { runs: runs @ 1.., reached } = *tally.lock().unwrap() {
+        println!("of {runs} minimized runs, {reached}");
+        assert!(conclusion.num_filtered_out > 0 || reached.has_all(), "a mechanism went untested");
+    }
+    conclusion.exit();
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    runs: usize,
+    reached: Reached,
+}
+
+fn settings_for(name: &str) -> &'static [&'static str] {
+    if std::env::var_os("CASES_MINIMIZED").is_some_and(|value| value == "all") {
+        return &SETTINGS;
+    }
+    std::slice::from_ref(&SETTINGS[name.bytes().map(usize::from).sum::<usize>() % SETTINGS.len()])
 }
 
 fn collect(folder: &Path, sources: &mut Vec<PathBuf>) {
@@ -78,7 +109,7 @@ impl Case {
     }
 
     fn run(&self, format: &str, options: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_threadproof"))
+        Command::new(std::env::var_os("THREADPROOF").unwrap_or_else(|| env!("CARGO_BIN_EXE_threadproof").into()))
             .current_dir(self.source.parent().unwrap())
             .args(["check", "--self-check", "--jobs", "1", "--timeout", "60", "--format", format])
             .arg(self.source.file_name().unwrap())
@@ -106,10 +137,15 @@ impl Case {
         reported
     }
 
-    fn judge(&self) -> Result<(), Failed> {
+    /// The options of each.
+    fn runs(&self) -> Vec<&str> {
         let mut runs: Vec<&str> = self.tagged("options").into_iter().map(|(_, options)| options).collect();
         runs.resize(runs.len().max(1), "");
-        for options in runs {
+        runs
+    }
+
+    fn judge(&self) -> Result<(), Failed> {
+        for options in self.runs() {
             let mut faults = self.faults(options);
             faults.extend(self.misses_of_last_resort(options));
             if !faults.is_empty() {
@@ -121,17 +157,42 @@ impl Case {
         Ok(())
     }
 
-    /// The coarse level keeps memory in another way, and may report more, but never less.
+    fn requires_findings(&self) -> bool {
+        !self.rules("alarm").is_empty() && self.tagged("incomplete").is_empty()
+    }
+
+    fn judge_minimized(&self, settings: &[&str], tally: &Mutex<Tally>) -> Result<(), Failed> {
+        let mut misses = Vec::new();
+        for options in self.runs() {
+            for setting in settings {
+                let output = self.run("json", &format!("-v {setting} {options}"));
+                misses.extend(self.misses(&output, &format!("{setting} {options}")));
+                let mut tally = tally.lock().unwrap();
+                tally.runs += 1;
+                tally.reached += Reached::in_log(&String::from_utf8_lossy(&output.stderr));
+            }
+        }
+        if misses.is_empty() { Ok(()) } else { Err(misses.join("\n").into()) }
+    }
+
+    /// The coarse level keeps memory in another way.
     fn misses_of_last_resort(&self, options: &str) -> Vec<String> {
-        let alarms = self.rules("alarm");
-        if alarms.is_empty() || options.contains("--precision") || !self.tagged("incomplete").is_empty() {
+        if !self.requires_findings() || options.contains("--precision") {
             return Vec::new();
         }
-        let output = self.run("json", &format!("--precision=coarse {options}"));
+        self.misses(&self.run("json", &format!("--precision=coarse {options}")), "--precision=coarse")
+    }
+
+    /// With less effort a run may report more, but never less.
+    fn misses(&self, output: &Output, setting: &str) -> Vec<String> {
         let report = serde_json::from_slice::<Value>(&output.stdout).unwrap_or_default();
-        let reported = self.reported(&report, &["data-race", "deadlock", "lock-misuse"]);
-        let missed = alarms.difference(&reported).map(|(place, rule)| format!("MISSED {rule} at {place} when coarse"));
-        missed.chain(items(&report["gaps"]).map(|gap| format!("incomplete when coarse: {}", gap["reason"]))).collect()
+        let (alarms, reported) =
+            (self.rules("alarm"), self.reported(&report, &["data-race", "deadlock", "lock-misuse"]));
+        let missed =
+            alarms.difference(&reported).map(|(place, rule)| format!("MISSED {rule} at {place} with {setting}"));
+        missed
+            .chain(items(&report["gaps"]).map(|gap| format!("incomplete with {setting}: {}", gap["reason"])))
+            .collect()
     }
 
     fn faults(&self, options: &str) -> Vec<String> {
