@@ -2,6 +2,8 @@
 #ifndef THREADPROOF_AVR_H
 #define THREADPROOF_AVR_H
 
+/* An avr-gcc that was asked has given these itself. */
+#ifndef __BUILTIN_AVR_NOP
 #define __FLASH 1
 #define __WITH_AVRLIBC__ 1
 
@@ -40,6 +42,7 @@
 #define __BUILTIN_AVR_SLEEP 1
 #define __BUILTIN_AVR_SWAP 1
 #define __BUILTIN_AVR_WDR 1
+#endif
 
 /* These are functions, since avr-libc declares them again, which a macro would break. */
 #if !__has_builtin(__builtin_avr_sei)

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use crate::cli::{self, Limits};
 use crate::finding::{self, Severity};
-use crate::frontend::{Build, Config, Request, Selection};
+use crate::frontend::{Build, Config, Reading, Request, Selection};
 use crate::{report, solve};
 
 /// One program to analyse. Each method is named after what it stands for in `threadproof check`.
@@ -25,6 +25,8 @@ use crate::{report, solve};
 pub struct Analysis {
     inputs: Vec<PathBuf>,
     database: Option<PathBuf>,
+    mapped_paths: Vec<(String, PathBuf)>,
+    dropped_flags: Vec<String>,
     clang_arguments: Vec<OsString>,
     config: Option<PathBuf>,
     timeout: Option<Duration>,
@@ -34,12 +36,32 @@ impl Analysis {
     /// The C files, IR files and archives of the program.
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         let inputs = inputs.into_iter().map(Into::into).collect();
-        Self { inputs, database: None, clang_arguments: Vec::new(), config: None, timeout: None }
+        Self {
+            inputs,
+            database: None,
+            mapped_paths: Vec::new(),
+            dropped_flags: Vec::new(),
+            clang_arguments: Vec::new(),
+            config: None,
+            timeout: None,
+        }
     }
 
     /// As `-p`: the inputs then choose among the entries of this `compile_commands.json`.
     pub fn database(self, path: impl Into<PathBuf>) -> Self {
         Self { database: Some(path.into()), ..self }
+    }
+
+    /// As `--map-path`: what the database has under the folder `there` is in `here`. May be repeated.
+    pub fn map_path(mut self, there: impl Into<String>, here: impl Into<PathBuf>) -> Self {
+        self.mapped_paths.push((there.into(), here.into()));
+        self
+    }
+
+    /// As `--drop-flag`: this flag of the build is assumed to change no meaning. May be repeated.
+    pub fn drop_flag(mut self, flag: impl Into<String>) -> Self {
+        self.dropped_flags.push(flag.into());
+        self
     }
 
     /// The flags for compiling the C inputs.
@@ -67,8 +89,11 @@ impl Analysis {
     fn analyze(&self) -> anyhow::Result<Report> {
         let config = self.config.as_deref().map(Config::read).transpose()?.unwrap_or_default();
         let selection = Selection { paths: &self.inputs, ..Selection::default() };
+        let Self { clang_arguments, mapped_paths, dropped_flags, .. } = self;
         let build = match &self.database {
-            Some(path) => Build::from_database(path, &selection, &self.clang_arguments)?,
+            Some(path) => {
+                Build::from_database(path, &selection, &Reading { clang_arguments, mapped_paths, dropped_flags })?
+            }
             None => Build::of_files(&self.inputs),
         };
         let limits = Limits { jobs: cli::jobs(None), time: self.timeout, memory: None };
@@ -81,7 +106,7 @@ impl Analysis {
             minimized: Vec::new(),
             observes: true,
         };
-        let clang_arguments = self.clang_arguments.clone();
+        let clang_arguments = clang_arguments.clone();
         let request = Request { clang_arguments, is_embedded: true, ..Request::new(build, config) };
         let rules = request.rules.clone();
         let (outcome, _) = cli::analyze(request, options, &limits)?;

@@ -1,12 +1,13 @@
-# Adds a target that checks a program with threadproof. Needs CMake 3.15.
+# Adds a target that checks a program with threadproof. Needs CMake 3.15, and a Makefile or Ninja generator.
 #
 #   include(threadproof.cmake)
-#   threadproof_add_check(check-firmware TARGETS firmware drivers
-#                         OPTIONS --baseline baseline.json CLANG_FLAGS --target=armv7m-none-eabi)
+#   add_executable(firmware ...)
+#   threadproof_add_check(check-firmware TARGETS firmware OPTIONS --baseline baseline.json CLANG_FLAGS -DANALYSIS)
 #
-# TARGETS are the executable and those of its libraries that are built from source. Call it after their sources are
-# added. All are compiled with the include folders and definitions of all. It runs in the project's source folder.
+# Include it before the targets are added. Each file is compiled as the build's compile_commands.json says, and the
+# libraries that TARGETS link are taken too. The check runs in the project's source folder.
 find_program(THREADPROOF threadproof)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON CACHE BOOL "Write compile_commands.json, which threadproof reads" FORCE)
 
 function(threadproof_add_check name)
   cmake_parse_arguments(PARSE_ARGV 1 CHECK "" "" "TARGETS;OPTIONS;CLANG_FLAGS")
@@ -14,31 +15,47 @@ function(threadproof_add_check name)
     message(STATUS "There is no target ${name}, since threadproof was not found; set THREADPROOF to its path")
     return()
   endif()
+  if(NOT CMAKE_GENERATOR MATCHES "Makefiles|Ninja")
+    message(STATUS "There is no target ${name}, since the generator ${CMAKE_GENERATOR} records no compile commands")
+    return()
+  endif()
 
-  set(inputs "")
-  set(flags "")
+  # Targets that were added before this file was included would be missing from the database.
+  set(folders "${CMAKE_SOURCE_DIR}")
+  while(folders)
+    list(POP_FRONT folders folder)
+    get_directory_property(targets DIRECTORY "${folder}" BUILDSYSTEM_TARGETS)
+    get_directory_property(below DIRECTORY "${folder}" SUBDIRECTORIES)
+    list(APPEND folders ${below})
+    foreach(target IN LISTS targets)
+      get_target_property(type ${target} TYPE)
+      if(NOT type STREQUAL "INTERFACE_LIBRARY")
+        set_property(TARGET ${target} PROPERTY EXPORT_COMPILE_COMMANDS ON)
+      endif()
+    endforeach()
+  endwhile()
+
+  # The build must generate these first.
+  set(generated "")
   foreach(target IN LISTS CHECK_TARGETS)
     get_target_property(folder ${target} SOURCE_DIR)
     get_target_property(build_folder ${target} BINARY_DIR)
     get_target_property(sources ${target} SOURCES)
-    list(FILTER sources INCLUDE REGEX "\\.c$")
+    list(FILTER sources INCLUDE REGEX "\\.[ch]$")
     foreach(source IN LISTS sources)
       get_filename_component(input "${source}" ABSOLUTE BASE_DIR "${folder}")
       if(NOT EXISTS "${input}")
         get_filename_component(input "${source}" ABSOLUTE BASE_DIR "${build_folder}")
       endif()
-      list(APPEND inputs "${input}")
+      list(APPEND generated "${input}")
     endforeach()
-    set(includes "$<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>")
-    set(definitions "$<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>")
-    list(APPEND flags "$<$<BOOL:${includes}>:-I$<JOIN:${includes},$<SEMICOLON>-I>>")
-    list(APPEND flags "$<$<BOOL:${definitions}>:-D$<JOIN:${definitions},$<SEMICOLON>-D>>")
   endforeach()
-  list(REMOVE_DUPLICATES inputs)
 
+  list(JOIN CHECK_TARGETS "," names)
   add_custom_target(${name}
-    COMMAND "${THREADPROOF}" check ${inputs} ${CHECK_OPTIONS} -- "${flags}" ${CHECK_CLANG_FLAGS}
-    DEPENDS ${inputs}
+    COMMAND "${THREADPROOF}" check -p "${CMAKE_BINARY_DIR}" --build-target "${names}" ${CHECK_OPTIONS}
+            -- ${CHECK_CLANG_FLAGS}
+    DEPENDS ${generated}
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
     COMMAND_EXPAND_LISTS VERBATIM USES_TERMINAL)
 endfunction()

@@ -66,9 +66,15 @@ pub struct Check {
     /// With -p, take the files of this CMake or Meson target, and of the libraries that it links
     #[arg(long = "build-target", value_name = "NAME", value_delimiter = ',', requires = "database")]
     pub build_targets: Vec<String>,
-    /// With -p, leave out this file or folder
+    /// With -p, leave out this file or folder, or the entry that writes this object
     #[arg(long, value_name = "PATH", requires = "database")]
     pub exclude: Vec<PathBuf>,
+    /// With -p, find what the database has under the folder THERE in the folder HERE
+    #[arg(long = "map-path", value_name = "THERE=HERE", value_parser = two_folders, requires = "database")]
+    pub mapped_paths: Vec<(String, PathBuf)>,
+    /// With -p, assume that this flag of the build changes no meaning; a last * stands for any ending
+    #[arg(long = "drop-flag", value_name = "FLAG", allow_hyphen_values = true, requires = "database")]
+    pub dropped_flags: Vec<String>,
     /// The file that describes the program's threads, locks and inputs [default: threadproof.toml, if there is one]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -171,6 +177,11 @@ fn format_and_file(text: &str) -> Result<(Format, PathBuf), &'static str> {
     let parts = text.split_once('=').filter(|(_, file)| !file.is_empty());
     let parsed = parts.and_then(|(format, file)| Some((Format::from_str(format, false).ok()?, file.into())));
     parsed.ok_or("give text, json, sarif, html or gitlab, and a file, such as html=report.html")
+}
+
+fn two_folders(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let folders = text.split_once('=').filter(|(there, here)| !there.is_empty() && !here.is_empty());
+    folders.map(|(there, here)| (there.into(), here.into())).ok_or("write two folders, as in /home/ci/project=.")
 }
 
 fn file_and_line(text: &str) -> Result<(PathBuf, u32), &'static str> {

@@ -6,17 +6,18 @@ use anyhow::{Result, bail};
 
 use super::arguments::Check;
 use crate::finding::Rule;
-use crate::frontend::{Build, Config, Request, Selection};
+use crate::frontend::{Build, Config, Reading, Request, Selection};
 
 const DEFAULT_CONFIG: &str = "threadproof.toml";
 
 pub fn request(arguments: &Check) -> Result<Request> {
-    let Check { inputs, database, build_targets, exclude, clang_arguments, .. } = arguments;
+    let Check { inputs, database, build_targets, exclude, clang_arguments, mapped_paths, dropped_flags, .. } =
+        arguments;
     let config = config_path(arguments).map(Config::read).transpose()?.unwrap_or_default();
     let build = match database {
         Some(path) => {
             let selection = Selection { paths: inputs, targets: build_targets, excluded: exclude };
-            Build::from_database(path, &selection, clang_arguments)?
+            Build::from_database(path, &selection, &Reading { clang_arguments, mapped_paths, dropped_flags })?
         }
         None => Build::of_files(inputs),
     };

@@ -22,6 +22,9 @@ pub const RULE_FLAGS: [(Rule, &str); 2] = [
     (Rule::LossyConversion, "-fsanitize=implicit-integer-truncation,implicit-integer-sign-change"),
 ];
 
+/// They hide the `-O1` of `Clang::analysis_flags` from the source.
+pub const UNOPTIMIZED_MACROS: [&str; 2] = ["-U__OPTIMIZE__", "-D__NO_INLINE__"];
+
 pub struct Clang {
     pub path: PathBuf,
     version: u32,
@@ -74,7 +77,7 @@ impl Clang {
             // IR that users build themselves then tells that it has the checks.
             flags.extend(["-Xclang", "-default-function-attr", "-Xclang", CHECKED_ATTRIBUTE]);
             // Only an optimizing compile emits the body of an `inline` function. No optimization runs.
-            flags.extend(["-O1", "-Xclang", "-disable-llvm-passes", "-U__OPTIMIZE__", "-D__NO_INLINE__"]);
+            flags.extend(["-O1", "-Xclang", "-disable-llvm-passes"]);
         } else {
             flags.push("-O0");
         }

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::clang::{self, Clang};
+use super::input::Input;
 use super::optimize::Optimization;
 use super::{child, dialect};
 use crate::finding::Rule;
@@ -45,18 +46,8 @@ pub struct Compiler<'a> {
 }
 
 impl Compiler<'_> {
-    pub fn compile(
-        &self,
-        source: &Path,
-        flags: &[OsString],
-        bitcode: &Path,
-        stop: &AtomicBool,
-    ) -> Result<Vec<Overflow>> {
-        let mut command = Command::new(&self.clang.path);
-        command.args(dialect::prelude(flags.iter().chain(self.arguments))).args(flags);
-        // Ours come last, so that flags pasted from a build, such as `-O2`, hide no check. Nothing undoes `-w`.
-        command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
-        command.args(clang::include_flags(&self.headers)).arg(as_operand(source));
+    pub fn compile(&self, input: &Input, bitcode: &Path, stop: &AtomicBool) -> Result<Vec<Overflow>> {
+        let (source, mut command) = (&input.path, self.command(input)?);
         match &self.optimization {
             Some(optimization) => optimization.add_flags(&mut command, &bitcode.with_extension("e"), stop)?,
             None => {
@@ -81,6 +72,49 @@ impl Compiler<'_> {
         );
         // Optimized IR has no trace of them, and the verdict is about that IR.
         Ok(stderr.split(|&byte| byte == b'\n').filter_map(overflow).filter(|_| self.optimization.is_none()).collect())
+    }
+
+    /// With the source, and all that gives it its meaning.
+    fn command(&self, Input { path, flags, stand_in, .. }: &Input) -> Result<Command> {
+        if let Some(flag) =
+            self.arguments.iter().find(|flag| *flag == "-fopenmp" || flag.as_bytes().starts_with(b"-fopenmp="))
+        {
+            bail!(
+                "the threads of OpenMP are not analysed; to check the program without them, leave out {}",
+                flag.display()
+            );
+        }
+        let mut command = Command::new(&self.clang.path);
+        if self.optimization.is_none() || stand_in.is_some() {
+            command.args(clang::UNOPTIMIZED_MACROS);
+        }
+        let implied = stand_in.as_ref().map_or(&[][..], |stand_in| &stand_in.flags);
+        if stand_in.is_some() {
+            // It comes first, since clang looks for a precompiled form only of the first forced header.
+            command.arg("-include").arg(self.headers.join("threadproof_compiler.h"));
+        }
+        let prelude = dialect::prelude(implied.iter().chain(flags).chain(self.arguments));
+        command.args(prelude.into_iter().flat_map(|name| ["-include".into(), self.headers.join(name)]));
+        command.args(implied).args(flags);
+        // Ours come last, so that flags pasted from a build, such as `-O2`, hide no check. Nothing undoes `-w`.
+        command.args(self.arguments.iter().filter(|argument| *argument != "-w" && *argument != "--no-warnings"));
+        command.args(clang::include_flags(&self.headers));
+        let Some(stand_in) = stand_in else {
+            command.arg(as_operand(path));
+            return Ok(command);
+        };
+        if stand_in.is_for_linux {
+            command.arg("-isystem").arg(self.headers.join("glibc"));
+        }
+        if !stand_in.is_clang {
+            // In a hosted program, clang's `stdint.h` hands over to the next one, which is the library's if it has one.
+            command.arg(if stand_in.is_freestanding { "-isystem" } else { "-idirafter" });
+            command.arg(self.headers.join("integers"));
+        }
+        let is_preprocessed = path.extension().is_some_and(|extension| extension == "i");
+        // The flags respell this path for `__FILE__`, which must not depend on our folder.
+        command.args(["-x", if is_preprocessed { "cpp-output" } else { "c" }]).arg(std::path::absolute(path)?);
+        Ok(command)
     }
 }
 

@@ -13,16 +13,16 @@ const BUILTIN_CLASHES: [(&str, &str); 3] = [
     ("note: '", "' is a builtin with type"),
 ];
 
-/// They go before the file's own flags. `flags` are all that clang will get.
-pub fn prelude<'a>(flags: impl IntoIterator<Item = &'a OsString>) -> &'static [&'static str] {
+/// The header of ours that goes before the file. `flags` are all that clang will get.
+pub fn prelude<'a>(flags: impl IntoIterator<Item = &'a OsString>) -> Option<&'static str> {
     let flags: Vec<_> = flags.into_iter().map(|flag| flag.to_string_lossy()).collect();
     let target_at = |index: usize| match &*flags[index] {
         "-target" => flags.get(index + 1).map(|triple| &**triple),
         flag => flag.strip_prefix("--target="),
     };
     match (0..flags.len()).rev().find_map(target_at).and_then(|triple| triple.split('-').next()) {
-        Some("avr") => &["-include", "threadproof_avr.h"],
-        _ => &[],
+        Some("avr") => Some("threadproof_avr.h"),
+        _ => None,
     }
 }
 

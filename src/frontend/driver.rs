@@ -79,7 +79,8 @@ fn link_inputs(request: &Request, stop: &AtomicBool) -> Result<Linked> {
 
 /// The flags for users who run clang themselves.
 pub fn cflags() -> Result<Vec<OsString>> {
-    let mut flags: Vec<_> = Clang::find()?.analysis_flags().into_iter().map(OsString::from).collect();
+    let flags = Clang::find()?.analysis_flags().into_iter().chain(clang::UNOPTIMIZED_MACROS);
+    let mut flags: Vec<_> = flags.map(OsString::from).collect();
     match headers::cached() {
         Ok(folder) => flags.extend(clang::include_flags(&folder)),
         Err(error) => {

@@ -8,11 +8,32 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use tempfile::{NamedTempFile, TempDir};
 
+/// Wraps a header of glibc, so that it declares its functions plainly. For an optimizing or a new GCC it would replace
+/// some by inline code, which has no model, or use what clang lacks.
+macro_rules! plain_glibc {
+    ($name:literal) => {
+        (concat!("glibc/", $name), plain_glibc!($name, "__OPTIMIZE__", "__EXCEPTIONS", "__GNUC__", "__GNUC_MINOR__"))
+    };
+    ($name:literal, $($hidden:literal),*) => {
+        concat!(
+            $("#pragma push_macro(\"", $hidden, "\")\n#undef ", $hidden, "\n",)*
+            "#define __GNUC__ 4\n#define __GNUC_MINOR__ 2\n#include_next <", $name, ">\n",
+            $("#pragma pop_macro(\"", $hidden, "\")\n",)*
+        )
+    };
+}
+
 pub const HEADERS: &[(&str, &str)] = &[
     ("apex.h", include_str!("../../runtime-model/apex.h")),
     ("threadproof.h", include_str!("../../runtime-model/threadproof.h")),
     ("threadproof_avr.h", include_str!("../../runtime-model/threadproof_avr.h")),
     ("threadproof_model.h", include_str!("../../runtime-model/threadproof_model.h")),
+    ("threadproof_compiler.h", include_str!("../../runtime-model/threadproof_compiler.h")),
+    ("integers/stdint.h", include_str!("../../runtime-model/threadproof_stdint.h")),
+    plain_glibc!("features.h"),
+    plain_glibc!("ctype.h"),
+    plain_glibc!("pthread.h"),
+    plain_glibc!("bits/floatn.h"),
 ];
 
 pub fn scratch_folder() -> Result<TempDir> {

@@ -4,10 +4,12 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::link::Placement;
+use super::premise::Premise;
 
 #[derive(Clone)]
 pub struct Input {
@@ -15,11 +17,41 @@ pub struct Input {
     /// What the build compiles it with.
     pub flags: Vec<OsString>,
     pub placement: Placement,
+    /// Only a C file of a build has one.
+    pub stand_in: Option<Arc<StandIn>>,
+    /// The flags that it is compiled without, each with what makes that right.
+    pub premises: Vec<(String, Premise)>,
+}
+
+/// What makes clang stand in for the compiler of a build.
+#[derive(PartialEq, Eq)]
+pub struct StandIn {
+    /// They go before the file's own.
+    pub flags: Vec<OsString>,
+    pub is_clang: bool,
+    pub is_freestanding: bool,
+    pub is_for_linux: bool,
 }
 
 impl Input {
     pub fn plain(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), flags: Vec::new(), placement: Placement::default() }
+        Self {
+            path: path.into(),
+            flags: Vec::new(),
+            placement: Placement::default(),
+            stand_in: None,
+            premises: Vec::new(),
+        }
+    }
+
+    /// `arguments` are the flags after `--`. Those, or the build, may say that a file of any name is C.
+    pub fn kind(&self, arguments: &[OsString]) -> Result<Kind> {
+        let names_c =
+            arguments.iter().any(|flag| flag == "-xc") || arguments.windows(2).any(|pair| pair == ["-x", "c"]);
+        match kind(&self.path) {
+            Err(_) if self.stand_in.is_some() || names_c => check_file(&self.path).map(|()| Kind::C),
+            kind => kind,
+        }
     }
 }
 

@@ -19,6 +19,7 @@ mod llvm;
 mod lower;
 mod optimize;
 mod overflow;
+mod premise;
 mod prepare;
 mod reader;
 mod request;
@@ -28,7 +29,7 @@ mod stream;
 mod text;
 
 pub use config::Config;
-pub use database::{Build, Selection};
+pub use database::{Build, Reading, Selection};
 pub use driver::{cflags, load};
 pub use request::Request;
 pub use screen::{SCREEN_COMMAND, screen_here};

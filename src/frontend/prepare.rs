@@ -1,6 +1,5 @@
 //! Turns each input into bitcode that is safe to parse, in parallel.
 
-use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -10,7 +9,7 @@ use rayon::prelude::*;
 
 use super::clang::Clang;
 use super::compile::{Compiler, Overflow};
-use super::input::{self, Kind};
+use super::input::{self, Input, Kind};
 use super::link::{Origin, Placement, Role, Unit};
 use super::optimize::Optimization;
 use super::reader::Reader;
@@ -31,7 +30,7 @@ struct Piece<'a> {
     /// The input, or the archive with its member.
     name: PathBuf,
     kind: Kind,
-    flags: &'a [OsString],
+    input: &'a Input,
     placement: Placement,
     /// The bitcode that was taken out of an archive or object.
     extracted: Option<Vec<u8>>,
@@ -73,7 +72,23 @@ pub fn prepare(request: &Request, caveats: &mut Vec<String>, stop: &AtomicBool) 
     };
     // Collected in two steps, so that the error is the first input's whatever the number of jobs.
     let results: Vec<_> = batches.into_par_iter().with_max_len(1).map(prepare_batch).collect();
-    Ok(results.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let mut prepared: Vec<_> = results.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    if request.build.advice.is_some() {
+        merge_twins(&mut prepared);
+    }
+    Ok(prepared)
+}
+
+/// A file that a build compiles twice counts once where its flags make no difference. Its forms are neighbours.
+fn merge_twins(prepared: &mut Vec<Prepared>) {
+    for later in (1..prepared.len()).rev() {
+        let (earlier, [(unit, _), ..]) = prepared.split_at_mut(later) else { continue };
+        let mut forms = earlier.iter_mut().rev().take_while(|(other, _)| other.input == unit.input);
+        if let Some((twin, _)) = forms.find(|(other, _)| other.bitcode == unit.bitcode) {
+            twin.placement = twin.placement.min(unit.placement);
+            prepared.remove(later);
+        }
+    }
 }
 
 fn pieces<'a>(request: &'a Request, caveats: &mut Vec<String>) -> Result<Vec<Piece<'a>>> {
@@ -83,11 +98,10 @@ fn pieces<'a>(request: &'a Request, caveats: &mut Vec<String>) -> Result<Vec<Pie
         input::check_file(&assembly.path)?;
     }
     for input in &request.build.inputs {
-        let kind = input::kind(&input.path)?;
+        let kind = input.kind(&request.clang_arguments)?;
         let placement = if kind == Kind::Archive { Placement::of(Role::Member) } else { input.placement };
-        let mut add = |name, extracted| {
-            pieces.push(Piece { number: pieces.len() + 1, name, kind, flags: &input.flags, placement, extracted })
-        };
+        let mut add =
+            |name, extracted| pieces.push(Piece { number: pieces.len() + 1, name, kind, input, placement, extracted });
         match kind {
             Kind::C | Kind::Ir => add(input.path.clone(), None),
             Kind::Object => add(input.path.clone(), Some(archive::bitcode_of_object(&input.path)?)),
@@ -119,9 +133,13 @@ impl Piece<'_> {
 
 fn compile(piece: &Piece, compiler: &Compiler, scratch: &Path, stop: &AtomicBool) -> Result<Prepared> {
     let output = piece.scratch_file(scratch);
-    let mut overflows = compiler.compile(&piece.name, piece.flags, &output, stop)?;
+    let mut overflows = compiler.compile(piece.input, &output, stop)?;
     let origin = if compiler.optimization.is_none() { Origin::Checked } else { Origin::Ir };
     let unit = piece.unit(screen::screen_unprotected(&output, &piece.name)?, origin);
+    for (flag, premise) in &piece.input.premises {
+        let checked = premise.check(flag, &unit.parse(&Reader::new())?);
+        checked.with_context(|| format!("cannot use the command for `{}`", piece.name.display()))?;
+    }
     if !overflows.is_empty() {
         overflow::retain_unchecked(&mut overflows, &unit.parse(&Reader::new())?);
     }

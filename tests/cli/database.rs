@@ -68,11 +68,11 @@ fn a_cross_gcc_gives_its_target_its_enumerations_and_its_headers() {
 }
 
 #[test]
-fn dropped_flags_are_logged_and_unknown_ones_are_assumptions() {
-    let flags = "-O2 -Werror -MD -MF main.d -save-temps -fsingle-precision-constant -o main.o";
+fn harmless_flags_are_logged_and_write_nothing() {
+    let flags = "-O2 -Werror -MD -MF main.d -save-temps -o main.o";
     let project = compiled_by(CLEAN, &format!("gcc {flags} -c main.c"));
     let run = project.check("-p build -v");
-    run.exits(0).tells(flags).prints("are dropped").prints("`-fsingle-precision-constant`");
+    run.exits(0).tells(flags);
     assert!(!run.stdout.contains("-O2"));
     assert_eq!(project.run("ls").stdout, "build\nmain.c\n");
 }
@@ -116,6 +116,56 @@ fn a_file_that_is_compiled_twice_counts_once() {
     twice("-o a.o", "-fPIC -o b.o").check("-p build").exits(1).omits("compiled again");
     twice("-o a.o", "-DPIC -o b.o").check("-p build").exits(1).tells("warning: `main.c` is compiled again");
     twice("-o one.p/a.o", "-DPIC -o two.p/a.o").check("-p build").is_refused(&["`one` and `two`", "--build-target"]);
+}
+
+#[test]
+fn a_file_that_is_compiled_into_two_programs_or_two_halves_loses_neither() {
+    let entry =
+        |file: &str, flags: &str| json!({ "directory": "..", "file": file, "command": format!("cc {flags} {file}") });
+    let project = Project::with("main.c", "int main(void) { return 1 / STEP; }\n");
+    let project =
+        with_database(project, json!([entry("main.c", "-DSTEP=1 -o a.o"), entry("main.c", "-DSTEP=0 -o b.o")]));
+    project.check("-p build").exits(2).tells("`main` is defined in both forms of `main.c`").tells("--exclude");
+    project.check("-p build --exclude b.o").exits(0);
+    project.check("-p build --exclude a.o").exits(1);
+
+    project.write("main.c", "int one(void), two(void);\nint main(void) { return one() + two(); }\n");
+    project.write("half.c", "int NAME(void) { return 1 / STEP; }\n");
+    let halves = [entry("half.c", "-DNAME=one -DSTEP=1 -o a.o"), entry("half.c", "-DNAME=two -DSTEP=0 -o b.o")];
+    let project = with_database(project, json!([entry("main.c", ""), halves[0], halves[1]]));
+    assert_eq!(project.findings("-p build"), ["division-by-zero half.c:1:25"]);
+}
+
+#[test]
+fn the_fragments_of_clang_may_be_joined_with_or_without_brackets() {
+    let project = Project::with("main.c", "int step(void);\nint main(void) { return 1 / step(); }\n");
+    project.write("step.inc", "int step(void) { return STEP; }\n");
+    project.prepare("clang-22 -MJ a.json -c main.c && clang-22 -MJ b.json -DSTEP=0 -c -x c step.inc");
+    project.prepare("cat a.json b.json > bare.json && (echo [; cat bare.json; echo ]) > bracketed.json");
+    for arguments in ["-p bare.json", "-p bracketed.json", "main.c step.inc -- -x c -DSTEP=0"] {
+        project.check(arguments).exits(1).prints("error[division-by-zero]");
+    }
+}
+
+#[test]
+fn a_database_from_another_machine_says_so_and_can_be_mapped() {
+    let project = Project::with("src/main.c", "#include <step.h>\nint main(void) { return 1 / STEP; }\n");
+    project.write("sdk/inc/step.h", "#define STEP 0\n");
+    project.write("src/step.h", "#define STEP 1\n");
+    for (top, sdk, command) in [
+        ("/ci/job 7", "/ci/sdk", "gcc -I/ci/sdk/inc -I../src -c '/ci/job 7/src/main.c'"),
+        (r"C:\Job 7", r"d:\SDK", r#"C:\bin\gcc.exe -ID:\sdk\Inc -I..\src -c "C:\Job 7\src\main.c""#),
+    ] {
+        let entry =
+            json!({ "directory": format!("{top}/build"), "file": format!("{top}/src/main.c"), "command": command });
+        project.write("build/compile_commands.json", json!([entry]).to_string());
+        project.check("-p build src").is_refused(&["another machine", &format!("--map-path '{top}=")]);
+        project.check(&format!("-p build --map-path '{top}=.'")).is_refused(&["sdk", "another machine"]);
+        let findings = project.findings(&format!("-p build --map-path '{top}=.' --map-path '{sdk}=sdk'"));
+        assert_eq!(findings, ["division-by-zero src/main.c:2:25"]);
+    }
+    project.check("-p build --map-path /ci=absent").is_refused(&["`absent`, which does not exist"]);
+    project.check("-p build --map-path /ci").exits(2).tells("two folders");
 }
 
 #[test]

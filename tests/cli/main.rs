@@ -3,6 +3,7 @@
 mod archives;
 mod bad_input;
 mod baseline;
+mod compilers;
 mod config;
 mod confirm;
 mod database;

@@ -51,7 +51,7 @@ fn cmake_checks_an_executable_with_its_library() {
 }
 
 #[test]
-fn make_passes_on_only_the_flags_that_clang_knows() {
+fn make_checks_the_sources_with_the_flags_of_gcc() {
     let project = project_with_a_definition();
     project.write("threadproof.mk", template("threadproof.mk"));
     project.write(
@@ -61,6 +61,36 @@ fn make_passes_on_only_the_flags_that_clang_knows() {
     );
     project.run("make threadproof").exits(2).prints("verdict: 2 warnings");
     project.run("make threadproof THREADPROOF_OPTIONS=--exit-zero").exits(0);
+}
+
+#[test]
+fn the_templates_keep_compile_options_and_forced_headers() {
+    let source = "int main(void) { return 1 / (STEP + ((char)200 < 0) + sizeof(NAME) - 4); }\n";
+    let project = Project::with("main.c", source);
+    project.write("board.h", "#define STEP 0\n");
+    for name in ["threadproof.cmake", "threadproof.mk"] {
+        project.write(name, template(name));
+    }
+    project.write(
+        "CMakeLists.txt",
+        r#"cmake_minimum_required(VERSION 3.15)
+           project(app C)
+           add_executable(app main.c)
+           target_compile_options(app PRIVATE -funsigned-char -include "${PROJECT_SOURCE_DIR}/board.h")
+           set_source_files_properties(main.c PROPERTIES COMPILE_DEFINITIONS "NAME=\"a b\"")
+           include(threadproof.cmake)
+           threadproof_add_check(check TARGETS app)"#,
+    );
+    project.write(
+        "Makefile",
+        "CFLAGS = -funsigned-char -include board.h -D 'NAME=\"a b\"' $(MORE)\nTHREADPROOF_SOURCES = main.c\n\
+         include threadproof.mk\n",
+    );
+    for line in ["cmake -B build && cmake --build build --target check", "make threadproof"] {
+        project.run(line).exits(2).prints("error[division-by-zero]");
+    }
+    project.run("make threadproof MORE=-fsigned-char").exits(0);
+    project.run("make threadproof MORE=-fopenmp").exits(2).tells("`-fopenmp`");
 }
 
 #[test]

@@ -85,11 +85,11 @@ impl Probe<'_> {
             Some(_) => ["-iquote".into(), path.parent().unwrap_or(&path).into()],
             None => ["-include".into(), path.into()],
         };
-        let flags = [&file.flags[..], &added].concat();
+        let probe = Input { path: source.clone(), flags: [&file.flags[..], &added].concat(), ..file.clone() };
         let mut evaluated = self.asked.clone();
         loop {
             fs::write(&source, self.text(header, &evaluated)?)?;
-            let Err(error) = self.compiler.compile(&source, &flags, &output, self.stop) else {
+            let Err(error) = self.compiler.compile(&probe, &output, self.stop) else {
                 return self.read(&fs::read(&output)?).map(Some);
             };
             if self.stop.load(Ordering::Relaxed) {

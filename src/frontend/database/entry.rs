@@ -1,20 +1,21 @@
 //! The entries of a compilation database, as they are written.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
+use super::options::{self, Argument, Command};
+use super::paths::{self, PathMap, built_file, is_on_drive};
+use super::words::{Quoting, Site, split};
 use crate::frontend::input::Assembly;
 use crate::frontend::text::read_text;
-
-const DEEPEST_RESPONSE_FILE: u32 = 16;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an entry with `directory`, `file`, and `command` or `arguments`")]
 struct Written {
-    directory: PathBuf,
-    file: PathBuf,
+    directory: String,
+    file: String,
     arguments: Option<Vec<String>>,
     command: Option<String>,
     output: Option<String>,
@@ -24,7 +25,13 @@ pub struct Entry {
     /// Absolute, as is `file`.
     pub directory: PathBuf,
     pub file: PathBuf,
-    words: Vec<String>,
+    /// As the command spells it.
+    pub operand: String,
+    /// A fault in it matters only if the entry is chosen.
+    command: Result<Command>,
+    quoting: Quoting,
+    /// Why it cannot have been built here.
+    absence: Option<String>,
     pub language: Language,
     /// The CMake or Meson target that it belongs to.
     pub target: Option<String>,
@@ -43,95 +50,106 @@ pub enum Language {
     Other,
 }
 
-pub fn read(path: &Path) -> Result<Vec<Entry>> {
-    let written: Vec<Written> =
-        serde_json::from_str(&read_text(path)?).context("it is not a compilation database; generate it again")?;
+/// `dropped` are the patterns of the flags that the user leaves out.
+pub fn read(path: &Path, map: &PathMap, dropped: &[String]) -> Result<Vec<Entry>> {
+    let written: Vec<Written> = serde_json::from_str(&as_array(&read_text(path)?))
+        .context("it is not a compilation database; generate it again")?;
     ensure!(!written.is_empty(), "it has no entries; generate it again from a clean build");
-    let folder = resolved(path).parent().map(PathBuf::from).unwrap_or_default();
-    let entry =
-        |(index, one): (usize, Written)| Entry::new(one, &folder).with_context(|| format!("entry {}", index + 1));
-    written.into_iter().enumerate().map(entry).collect()
+    let folder = paths::resolved(path).parent().map(PathBuf::from).unwrap_or_default();
+    let entry = |(index, one): (usize, Written)| {
+        Entry::new(one, &folder, map, dropped).with_context(|| format!("entry {}", index + 1))
+    };
+    let entries: Vec<Entry> = written.into_iter().enumerate().map(entry).collect::<Result<_>>()?;
+    match &entries[0].absence {
+        Some(absence) if entries.iter().all(|entry| entry.absence.is_some()) => bail!("{absence}"),
+        _ => Ok(entries),
+    }
 }
 
-/// Absolute, with the links in its folder resolved. A file keeps its name, by which it finds its headers.
-pub fn resolved(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    if path.is_dir() { path.canonicalize().ok() } else { in_real_folder() }.unwrap_or(path)
+/// Each fragment of `clang -MJ` ends in a comma. They may be joined with or without brackets.
+fn as_array(text: &str) -> String {
+    let text = text.trim_end();
+    match text.strip_suffix(']').unwrap_or(text).trim_end().strip_suffix(',') {
+        Some(entries) if text.trim_start().starts_with('{') && !text.ends_with(']') => format!("[{entries}]"),
+        Some(entries) if text.ends_with(']') => format!("{entries}]"),
+        _ => text.into(),
+    }
 }
 
-/// One spelling for a file that the build writes, also before its folder exists.
-pub fn built_file(directory: &Path, name: &str) -> PathBuf {
-    let mut path = PathBuf::new();
-    for part in resolved(&resolved(directory).join(name)).components() {
-        match part {
-            Component::ParentDir => _ = path.pop(),
-            part => path.push(part),
+impl Written {
+    fn quoting(&self) -> Quoting {
+        let command = self.arguments.as_ref().map_or(self.command.as_ref(), |words| words.first());
+        let words = command.and_then(|command| split(command, Quoting::Windows).ok()).unwrap_or_default();
+        let is_for_windows = |program: &String| is_on_drive(program) || program.to_lowercase().ends_with(".exe");
+        match is_on_drive(&self.directory) || self.file.contains('\\') || words.first().is_some_and(is_for_windows) {
+            true => Quoting::Windows,
+            false => Quoting::Posix,
         }
     }
-    path
+
+    /// The message for an entry whose folders are not here.
+    fn absence(&self, directory: &Path, file: &Path, database_folder: &Path) -> Option<String> {
+        let is_absolute = self.file.starts_with('/') || is_on_drive(&self.file);
+        let is_lost = is_absolute && !file.starts_with(directory) && !file.parent().is_some_and(Path::exists);
+        let missing = if directory.is_dir() { is_lost.then_some(&self.file)? } else { &self.directory };
+        let full = if is_absolute { self.file.clone() } else { format!("{}/{}", self.directory, self.file) };
+        Some(paths::from_elsewhere(missing, paths::guess_map(&full, database_folder).filter(|_| !file.exists())))
+    }
 }
 
 impl Entry {
-    fn new(written: Written, database_folder: &Path) -> Result<Self> {
-        let words = match (written.arguments, written.command) {
-            (Some(arguments), _) => arguments,
-            (None, command) => split(&command.context("it has neither `command` nor `arguments`")?)?,
+    fn new(written: Written, database_folder: &Path, map: &PathMap, dropped: &[String]) -> Result<Self> {
+        let quoting = written.quoting();
+        let words = match (&written.arguments, &written.command) {
+            (Some(arguments), _) => arguments.clone(),
+            (None, command) => split(command.as_ref().context("it has neither `command` nor `arguments`")?, quoting)?,
         };
         ensure!(!words.is_empty(), "its command is empty");
-        let directory = resolved(&database_folder.join(written.directory));
-        let file = resolved(&directory.join(written.file));
-        let value_of = |flag: &str| words.windows(2).rfind(|pair| pair[0] == flag).map(|pair| pair[1].as_str());
-        let joined = words.iter().find_map(|word| word.strip_prefix("-x").filter(|language| !language.is_empty()));
-        let language = match value_of("-x").or(joined).or(file.extension().and_then(|extension| extension.to_str())) {
+        let place = |path: &str, from: &Path| map.place(path, from, quoting == Quoting::Windows);
+        let directory = place(&written.directory, database_folder);
+        let file = place(&written.file, &directory);
+        let command = options::read(&words, Site { directory: &directory, quoting, map }, dropped);
+        let arguments = command.as_ref().map_or(&[][..], |command| &command.arguments);
+        let is_source =
+            |argument: &Argument| matches!(argument, Argument::Operand(name) if place(name, &directory) == file);
+        let position = arguments.iter().position(is_source).unwrap_or(arguments.len());
+        let operand = match arguments.get(position) {
+            Some(Argument::Operand(name)) => name.clone(),
+            _ => written.file.clone(),
+        };
+        // `-x` speaks of the files after it.
+        let named = options::last_value(&arguments[..position], "-x").filter(|language| *language != "none");
+        let language = match named.or(file.extension().and_then(|extension| extension.to_str())) {
             Some("c" | "i" | "cpp-output") => Language::C,
             Some("h" | "hpp" | "c-header" | "c++-header") => Language::Header,
             other => other
                 .and_then(Assembly::preprocesses)
                 .map_or(Language::Other, |is_preprocessed| Language::Assembly { is_preprocessed }),
         };
-        let target = written.output.as_deref().or(value_of("-o")).and_then(target_of);
+        let output = options::last_value(arguments, "-o");
+        let target = written.output.as_deref().or(output).and_then(target_of);
         // CMake's `output` may start from the top of the build, and not from `directory`.
-        let named = value_of("-o").or(written.output.as_deref()).map(String::from);
+        let named = output.or(written.output.as_deref()).map(String::from);
         let name = named.or_else(|| Some(format!("{}.o", file.file_stem()?.to_str()?)));
-        let object = name.map(|name| built_file(&directory, &name));
-        Ok(Self { directory, file, words, language, target, object })
+        let object = name.map(|name| built_file(&directory, place(&name, &directory)));
+        let absence = written.absence(&directory, &file, database_folder);
+        Ok(Self { directory, file, operand, command, quoting, absence, language, target, object })
     }
 
-    /// The command, with each `@FILE` replaced by its words.
-    pub fn words(&self) -> Result<Vec<String>> {
-        expand(&self.words, &self.directory)
+    pub fn command(&self) -> Result<&Command> {
+        if let Some(absence) = &self.absence {
+            bail!("{absence}");
+        }
+        self.command.as_ref().map_err(|error| anyhow::anyhow!("{error:#}"))
     }
-}
 
-/// Replaces each `@FILE` by its words.
-pub fn expand(words: &[String], directory: &Path) -> Result<Vec<String>> {
-    expand_at(words, directory, 0)
-}
-
-fn expand_at(words: &[String], directory: &Path, depth: u32) -> Result<Vec<String>> {
-    let mut all = Vec::new();
-    for word in words {
-        let Some(name) = word.strip_prefix('@') else {
-            all.push(word.clone());
-            continue;
-        };
-        ensure!(depth < DEEPEST_RESPONSE_FILE, "the response file `{name}` includes itself");
-        let path = directory.join(name);
-        let inner = read_text(&path).and_then(|text| split(&text.replace("\r\n", "\n"))).with_context(|| {
-            format!("cannot read the response file `{}`; run the build, so that it is there", path.display())
-        })?;
-        all.extend(expand_at(&inner, directory, depth + 1)?);
+    pub fn site<'a>(&'a self, map: &'a PathMap) -> Site<'a> {
+        Site { directory: &self.directory, quoting: self.quoting, map }
     }
-    Ok(all)
-}
-
-pub fn split(command: &str) -> Result<Vec<String>> {
-    shlex::split(command).context("a quote is not closed")
 }
 
 /// CMake puts objects in `CMakeFiles/NAME.dir`, and Meson in `NAME.p`.
 pub fn target_of(output: &str) -> Option<String> {
     let name = |folder: &str| folder.strip_suffix(".dir").or(folder.strip_suffix(".p")).map(String::from);
-    output.rsplit_once('/')?.0.split('/').find_map(name)
+    output.rsplit_once(['/', '\\'])?.0.split(['/', '\\']).find_map(name)
 }

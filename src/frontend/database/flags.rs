@@ -1,131 +1,213 @@
-//! Turns a GCC or clang command into the clang flags that give its source the same meaning.
-//!
-//! Only flags that are listed here reach clang, so a database cannot make it load a plugin or write a file.
+//! Turns a command into the clang flags that give its source the same meaning, or names what stands in the way.
 
-use std::ffi::OsString;
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::entry::{Entry, Language, resolved};
-use super::toolchain;
+use super::entry::Entry;
+use super::forced;
+use super::options::{self, Argument};
+use super::paths::{PathMap, from_elsewhere};
+use super::toolchain::Family;
+use super::words::Site;
+use crate::frontend::premise::Premise;
 use crate::frontend::text::matches_pattern;
 
-/// Each takes a path, joined to it or as the next word. A name comes before any that is its start.
-const PATH_FLAGS: &str = "-I -isystem -iquote -idirafter -isysroot --sysroot -include -imacros --gcc-toolchain";
-const VALUE_FLAGS: &str = "-D -U -target --target";
-/// In these lists a last `*` stands for any ending, and `-fNAME` for `-fno-NAME` too.
-const KEPT: &str = "-std=* --std=* -ansi -undef -trigraphs -pthread -nostdinc -nostdlibinc -nobuiltininc \
-    -m16 -m32 -m64 -mx32 -march=* -mcpu=* -mmcu=* -mthumb -marm -mfloat-abi=* -mfpu=* -mabi=* -mcmse -msoft-float \
-    -mhard-float -mbig-endian -mlittle-endian -EB -EL -mdouble=* -mlong-double-* -malign-double -mms-bitfields \
-    -munaligned-access -mno-unaligned-access -msse* -mssse3 -mno-sse* -mavx* -mno-avx* -mmmx -mno-mmx -mfma -mbmi* \
-    -mpopcnt -maes -mpclmul -mfpmath=* -fsigned-char -funsigned-char -fshort-enums -fshort-wchar -fpack-struct* \
-    -fwrapv -fstrict-overflow -fcommon -ffreestanding -fhosted -fbuiltin -fno-builtin-* -fms-extensions \
-    -fgnu89-inline -fasm -fdollars-in-identifiers -fblocks -fdeclspec -fstrict-aliasing -fdelete-null-pointer-checks";
-/// They choose output, diagnostics, optimization, hardening or linking.
-const HARMLESS: &str = "-c -S -o* -x* -g* -O* -W* -w -M* -l* -L* -T* -B* -v -p -pg -s -- -pipe -pedantic* -static* \
-    -shared -rdynamic -pie -no-pie -nostdlib -nostartfiles -nodefaultlibs -specs=* --specs=* --param=* --coverage \
-    -save-temps* -no-canonical-prefixes -Qunused-arguments -emit-* -fpic -fPIC -fpie -fPIE -fplt -flto* \
-    -ffat-lto-objects -fuse-* -ffunction-sections -fdata-sections -fvisibility* -fsemantic-interposition \
-    -fomit-frame-pointer -fstack-* -fcf-protection* -fsanitize* -fprofile* -ftest-coverage \
-    -fdiagnostics-* -fcolor-diagnostics -fmessage-length=* -fmax-errors=* -ferror-limit=* -fanalyzer \
-    -fdebug-prefix-map=* -fmacro-prefix-map=* -ffile-prefix-map=* -fdump-* -fcallgraph-info* -fexceptions -frtti \
-    -funwind-tables -fasynchronous-unwind-tables -finline* -funroll* -ftree-* -fipa-* -falign-* -freorder-* \
-    -fjump-tables -fdefer-pop -fmerge-constants -fident -foptimize-sibling-calls -fpch-* -fmath-errno \
-    -fstrict-volatile-bitfields -mtune=* -mcmodel=* -mthumb-interwork -mlong-calls \
-    -mlongcalls -mrelax -mno-relax -msave-restore -mno-red-zone -mno-omit-leaf-frame-pointer -mbranch-protection=* \
-    -mfix-cortex-* -mno-thumb-interwork -mslow-flash-data -mcall-prologues -mstrict-X -fsplit-wide-types \
-    -fmove-loop-invariants -fcyclomatic-complexity";
-/// Harmless, with a value as the next word.
-const HARMLESS_PAIRS: &str = "-o -x -MF -MT -MQ -MJ -L -T -B -l -u -z --param -specs --specs -Xlinker -Xassembler \
-    -include-pch -dumpbase -dumpdir";
+/// In the order in which a compiler searches them.
+const FOLDER_FLAGS: [&str; 4] = ["-iquote", "-I", "-isystem", "-idirafter"];
+/// The specs of C libraries and of distributions. Any other may add options that we cannot see.
+const KNOWN_SPECS: &str = "nano.specs nosys.specs rdimon.specs rdpmon.specs picolibc.specs semihost.specs \
+    /usr/lib/rpm/redhat/redhat-* /usr/share/dpkg/*";
+/// What a command may name besides its own source: the other inputs of a compiler that also links.
+const OPERAND_EXTENSIONS: &str = "c i h s sx asm cc cpp cxx o obj a lib so ld";
 
 #[derive(Default)]
 pub struct Translation {
     pub flags: Vec<OsString>,
-    /// Dropped, though they might matter.
+    /// They give `__FILE__` the build's spelling.
+    pub spellings: Vec<OsString>,
+    /// The flags that change no meaning in a file that lacks some construct.
+    pub premises: Vec<(String, Premise)>,
+    /// They might change the meaning, and have no translation.
     pub unknown: Vec<String>,
+    /// By `--drop-flag`.
+    pub dropped: Vec<String>,
 }
 
-pub fn names_target(flag: &str) -> bool {
-    flag == "-target" || flag.starts_with("--target")
-}
-
-/// `has_target` tells that the user names the target.
-pub fn translate(entry: &Entry, has_target: bool) -> Result<Translation> {
-    let words = entry.words()?;
-    let (compiler, words) = toolchain::split_command(&words);
-    let (mut translation, mut dropped) = (Translation::default(), Vec::new());
-    let mut words = words.iter().flat_map(|word| unwrapped(word));
-    while let Some(word) = words.next() {
-        let mut value_after = |flag: &str| match word.strip_prefix(flag)? {
-            "" => words.next(),
-            joined if flag.starts_with("--") => joined.strip_prefix('='),
-            joined => Some(joined),
-        };
-        let mut pair_from = |list: &'static str| list.split(' ').find_map(|flag| Some((flag, value_after(flag)?)));
-        if is_in(HARMLESS_PAIRS, word) {
-            dropped.push(word);
-            dropped.extend(words.next());
-        } else if let Some((flag, path)) = pair_from(PATH_FLAGS) {
-            translation.push(flag, located(flag, path, &entry.directory));
-        } else if let Some((flag, value)) = pair_from(VALUE_FLAGS) {
-            // Its wrappers check less than the analysis does, and would move findings into the library's headers.
-            match value.starts_with("_FORTIFY_SOURCE") {
-                true => dropped.push(value),
-                false => translation.push(flag, value.into()),
+pub fn translate(entry: &Entry, entries: &[Entry], map: &PathMap) -> Result<Translation> {
+    let (arguments, site) = (&entry.command()?.arguments, entry.site(map));
+    let mut translator = Translator { site, translation: Translation::default(), folders: Vec::new(), prefix: "" };
+    let mut harmless = Vec::new();
+    for argument in arguments {
+        let Translation { flags, unknown, dropped, premises, .. } = &mut translator.translation;
+        match argument {
+            Argument::Pair(option, value) => {
+                if !translator.add_pair(option, value)? {
+                    harmless.push(format!("{option} {value}"));
+                }
             }
-        } else if is_in(KEPT, word) {
-            translation.flags.push(word.into());
-        } else if is_in(HARMLESS, word) {
-            dropped.push(word);
-        } else if word.starts_with('-') {
-            dropped.push(word);
-            translation.unknown.push(word.into());
+            Argument::Kept(flag) => flags.push(flag.into()),
+            Argument::Renamed(_, meaning) => flags.extend(meaning.split_whitespace().map(OsString::from)),
+            Argument::Macros(flag) | Argument::Harmless(flag) => harmless.push(flag.clone()),
+            Argument::Dropped(flag) => dropped.push(flag.clone()),
+            Argument::Operand(name) if *name == entry.operand || is_input(name) => {}
+            Argument::Unknown(flag) | Argument::Operand(flag) => match Premise::of(flag) {
+                Some(premise) => premises.push((flag.clone(), premise)),
+                None => unknown.push(flag.clone()),
+            },
         }
     }
-    tracing::info!("dropped for `{}`: {}", entry.file.display(), dropped.join(" "));
-    let has_target = has_target || translation.flags.iter().any(|flag| names_target(&flag.to_string_lossy()));
-    // An assembler of any name will do, since the C files settle the target.
-    let has_target = has_target || matches!(entry.language, Language::Assembly { .. });
-    let implied = toolchain::implied_flags(compiler, &entry.directory, has_target, &translation.flags)?;
-    translation.flags.splice(0..0, implied);
-    Ok(translation)
+    tracing::info!("dropped for `{}`: {}", entry.file.display(), harmless.join(" "));
+    translator.demote_system_folders(entry.command()?.toolchain.family);
+    translator.add_forced(arguments, entry, entries)?;
+    translator.add_spellings(arguments, entry);
+    Ok(translator.translation)
 }
 
-impl Translation {
-    fn push(&mut self, flag: &str, value: OsString) {
+fn is_input(name: &str) -> bool {
+    let is_known = |end: &str| OPERAND_EXTENSIONS.split(' ').any(|known| known.eq_ignore_ascii_case(end));
+    // Such a word is more likely a flag of Microsoft's, as in `/FIconfig.h`.
+    let is_flag = name.starts_with('/') && !Path::new(name).parent().is_some_and(|up| up.exists() && up != "/");
+    !is_flag && (name.contains(".so.") || name.rsplit_once('.').is_some_and(|(_, end)| is_known(end)))
+}
+
+struct Folder {
+    flag: &'static str,
+    path: PathBuf,
+    written: String,
+}
+
+struct Translator<'a> {
+    site: Site<'a>,
+    translation: Translation,
+    folders: Vec<Folder>,
+    /// The value of `-iprefix`.
+    prefix: &'a str,
+}
+
+impl<'a> Translator<'a> {
+    /// False if the option changes no meaning.
+    fn add_pair(&mut self, option: &'static str, value: &'a str) -> Result<bool> {
+        match option {
+            // Its wrappers check less than the analysis does, and would move findings into the library's headers.
+            "-D" | "-U" if value.starts_with("_FORTIFY_SOURCE") => return Ok(false),
+            "-D" | "-U" | "--target" => self.push(option, value),
+            "-I" if value == "-" => self.translation.unknown.push("-I-".into()),
+            "-I" | "-iquote" | "-isystem" | "-idirafter" => self.add_folder(option, value)?,
+            "-iprefix" => self.prefix = value,
+            "-iwithprefix" if !self.prefix.is_empty() => self.add_folder("-isystem", &[self.prefix, value].concat())?,
+            "-iwithprefixbefore" if !self.prefix.is_empty() => self.add_folder("-I", &[self.prefix, value].concat())?,
+            "-isysroot" | "--sysroot" | "--gcc-toolchain" => self.push(option, self.folder(option, value)?),
+            "-B" => {
+                let folder = self.folder(option, value)?;
+                if ["specs", "cc1"].iter().any(|name| folder.join(name).exists()) {
+                    self.translation.unknown.push(format!("-B{value}"));
+                } else if folder.join("include").is_dir() {
+                    self.add_folder("-isystem", &format!("{value}/include"))?;
+                }
+            }
+            "--specs" if is_known_specs(value, self.site.directory) => return Ok(false),
+            "--specs" => self.translation.unknown.push(format!("--specs={value}")),
+            "-o" | "-x" => return Ok(false),
+            "-include" | "-imacros" | "-include-pch" | "-fmacro-prefix-map" | "-ffile-prefix-map" => {}
+            _ => self.translation.unknown.push(format!("{option}{value}")),
+        }
+        Ok(true)
+    }
+
+    fn add_folder(&mut self, flag: &'static str, written: &str) -> Result<()> {
+        if written.starts_with('=') || written.starts_with("$SYSROOT") {
+            self.push(flag, written.replacen("$SYSROOT", "=", 1));
+        } else if !written.is_empty() {
+            let path = self.folder(flag, written)?;
+            self.push(flag, &path);
+            self.folders.push(Folder { flag, path, written: written.into() });
+        }
+        Ok(())
+    }
+
+    /// clang runs in our folder, so that the user's own flags keep their meaning. It would pass over a missing folder,
+    /// and take a header of the same name from the next.
+    fn folder(&self, flag: &str, written: &str) -> Result<PathBuf> {
+        let path = self.site.locate(written)?;
+        ensure!(!self.site.map.has_missed(&path) || !written.starts_with('/'), from_elsewhere(written, None));
+        ensure!(
+            path.exists() || !written.contains(['$', '%', '`']) && !written.starts_with('~'),
+            "`{flag}{written}` has a variable that only the build can expand; generate the database with its value"
+        );
+        Ok(path)
+    }
+
+    /// A folder that is also a system folder is searched only in that place. For `-iquote`, only GCC has this rule.
+    fn demote_system_folders(&mut self, family: Family) {
+        let is_system = |one: &Folder| matches!(one.flag, "-isystem" | "-idirafter");
+        let system: Vec<PathBuf> =
+            self.folders.iter().filter(|one| is_system(one)).map(|one| one.path.clone()).collect();
+        let is_demoted = |one: &mut Folder| {
+            (one.flag == "-I" || one.flag == "-iquote" && family == Family::Gcc) && system.contains(&one.path)
+        };
+        for Folder { flag, path, .. } in self.folders.extract_if(.., is_demoted) {
+            self.translation
+                .flags
+                .retain(|own| own.as_bytes().strip_prefix(flag.as_bytes()) != Some(path.as_os_str().as_bytes()));
+        }
+    }
+
+    fn add_forced(&mut self, arguments: &[Argument], entry: &Entry, entries: &[Entry]) -> Result<()> {
+        let of = |flag| self.folders.iter().filter(move |one| one.flag == flag).map(|one| one.path.clone());
+        let folders: Vec<PathBuf> = FOLDER_FLAGS.into_iter().flat_map(of).collect();
+        let mut precompiled = BTreeSet::new();
+        for name in options::values(arguments, "-include-pch") {
+            let header = forced::precompiled(name, entry, self.site, entries)?;
+            self.push("-include", &header);
+            precompiled.insert(header);
+        }
+        for flag in ["-imacros", "-include"] {
+            for name in options::values(arguments, flag) {
+                let header = forced::header(name, self.site, &folders, entries)?;
+                if !precompiled.remove(&header) {
+                    self.push(flag, header);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_spellings(&mut self, arguments: &[Argument], entry: &Entry) {
+        let maps: Vec<(&str, &str)> = (arguments.iter())
+            .filter_map(|argument| match argument {
+                Argument::Pair("-fmacro-prefix-map" | "-ffile-prefix-map", map) => map.split_once('='),
+                _ => None,
+            })
+            .collect();
+        let mapped = |path: String| {
+            maps.iter().rev().find_map(|(old, new)| Some(format!("{new}{}", path.strip_prefix(old)?))).unwrap_or(path)
+        };
+        let folder = |path: &Path| format!("{}/", path.display());
+        let own_folder = entry.operand.trim_end_matches(|one| one != '/' && one != '\\');
+        let mut pairs = vec![(entry.file.display().to_string(), entry.operand.clone())];
+        pairs.extend(entry.file.parent().map(|path| (folder(path), own_folder.into())));
+        pairs.extend(
+            self.folders.iter().map(|one| (folder(&one.path), format!("{}/", one.written.trim_end_matches('/')))),
+        );
+        // clang takes the longest prefix that fits, and the first of equal ones.
+        for (ours, theirs) in pairs.into_iter().filter(|(ours, _)| !ours.contains('=')) {
+            self.translation.spellings.push(format!("-fmacro-prefix-map={ours}={}", mapped(theirs)).into());
+        }
+    }
+
+    fn push(&mut self, flag: &str, value: impl AsRef<OsStr>) {
         // A value that stood alone could be taken for a response file.
-        let mut joined = OsString::from(match flag {
-            "-target" => "--target=".to_owned(),
-            _ if flag.starts_with("--") => format!("{flag}="),
-            _ => flag.to_owned(),
-        });
+        let mut joined = OsString::from(if flag.starts_with("--") { format!("{flag}=") } else { flag.into() });
         joined.push(&value);
-        self.flags.extend((!value.is_empty()).then_some(joined));
+        self.translation.flags.extend((!value.as_ref().is_empty()).then_some(joined));
     }
 }
 
-/// The flags that a word hands on to a later stage of the compiler, or else the word itself.
-fn unwrapped(word: &str) -> Vec<&str> {
-    match word.strip_prefix("-Wp,") {
-        Some(flags) => flags.split(',').collect(),
-        None if word == "-Xclang" || word == "-Xpreprocessor" => Vec::new(),
-        None => vec![word],
-    }
-}
-
-fn is_in(list: &str, word: &str) -> bool {
-    let positive = word.strip_prefix("-fno-").map(|name| format!("-f{name}"));
-    list.split(' ').any(|pattern| {
-        matches_pattern(pattern, word) || positive.as_ref().is_some_and(|word| matches_pattern(pattern, word))
-    })
-}
-
-/// clang runs in our folder, so that the user's own flags keep their meaning.
-fn located(flag: &str, path: &str, directory: &Path) -> OsString {
-    let full = directory.join(path);
-    let is_searched_for = matches!(flag, "-include" | "-imacros") && !full.exists();
-    let is_in_sysroot = path.starts_with('=') || path.starts_with("$SYSROOT");
-    if is_searched_for || is_in_sysroot { path.into() } else { resolved(&full).into() }
+pub fn is_known_specs(name: &str, directory: &Path) -> bool {
+    let is_own = !name.starts_with('/') && directory.join(name).exists();
+    !is_own && !name.contains("..") && KNOWN_SPECS.split(' ').any(|pattern| matches_pattern(pattern, name))
 }

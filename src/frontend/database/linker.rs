@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::entry::built_file;
+use super::paths::built_file;
 use super::steps::Step;
 use super::symbols;
 use crate::frontend::text::without_block_comments;

@@ -3,14 +3,21 @@
 mod archived;
 mod entry;
 mod flags;
+mod forced;
 mod linkage;
 mod linker;
 mod ninja;
+mod options;
+mod paths;
+mod predefined;
+mod query;
 mod selection;
 mod sources;
+mod stand_in;
 mod steps;
 mod symbols;
 mod toolchain;
+mod words;
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -19,13 +26,25 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use self::entry::{Entry, Language};
+use self::paths::{PathMap, shown};
 pub use self::selection::Selection;
 use self::selection::{Choice, Chosen};
-use self::sources::shown;
+use self::sources::Sources;
 use super::input::{Assembly, Input};
 use super::text::listed;
 
 const FILE_NAME: &str = "compile_commands.json";
+
+/// What the user says about the commands of a database.
+#[derive(Default)]
+pub struct Reading<'a> {
+    /// They will follow each entry's flags.
+    pub clang_arguments: &'a [OsString],
+    /// Folders of the machine that built, each with the one that stands for it here.
+    pub mapped_paths: &'a [(String, PathBuf)],
+    /// Patterns of flags that change no meaning.
+    pub dropped_flags: &'a [String],
+}
 
 #[derive(Clone, Default)]
 pub struct Build {
@@ -75,33 +94,31 @@ impl Build {
         if path.is_dir() { path.join(FILE_NAME) } else { path.into() }
     }
 
-    /// `path` is the database or its folder. `clang_arguments` will follow each entry's flags.
-    pub fn from_database(path: &Path, selection: &Selection, clang_arguments: &[OsString]) -> Result<Self> {
+    /// `path` is the database or its folder.
+    pub fn from_database(path: &Path, selection: &Selection, reading: &Reading) -> Result<Self> {
         let path = Self::database_at(path);
         ensure!(
             path.exists(),
             "there is no `{}`; make it with `cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON`, or with `bear -- make`",
             path.display()
         );
-        let has_target = clang_arguments.iter().any(|flag| flags::names_target(&flag.to_string_lossy()));
-        let folder = entry::resolved(&path).parent().map(PathBuf::from).unwrap_or_default();
-        let build =
-            entry::read(&path).and_then(|entries| Self::of_choice(selection.apply(&entries, &folder)?, has_target));
+        let map = PathMap::new(reading.mapped_paths)?;
+        let folder = paths::resolved(&path).parent().map(PathBuf::from).unwrap_or_default();
+        let build = entry::read(&path, &map, reading.dropped_flags).and_then(|entries| {
+            Self::of_choice(selection.apply(&entries, &folder, &map)?, Sources::new(&entries, &map, reading))
+        });
         build.with_context(|| format!("cannot take the inputs from `{}`", path.display()))
     }
 
-    fn of_choice(Choice { chosen, extra, linkage, advice, caveat }: Choice, has_target: bool) -> Result<Self> {
-        let (inputs, unknown_flags) = sources::inputs(&chosen, has_target)?;
+    fn of_choice<'a>(choice: Choice<'a>, mut sources: Sources<'a>) -> Result<Self> {
+        let Choice { chosen, extra, linkage, advice, caveat } = choice;
+        let inputs = sources.inputs(&chosen)?;
         ensure!(!inputs.is_empty(), "no chosen entry compiles C; choose other entries, or another database");
-        let assembly = sources::assembly(&chosen)?;
-        let mut build = Self { inputs, assembly, roots: linkage.roots, caveats: Vec::new(), advice: Some(advice) };
+        let (assembly, caveats) = (sources.assembly(&chosen)?, sources.caveats()?);
+        let mut build = Self { inputs, assembly, roots: linkage.roots, caveats, advice: Some(advice) };
         build.roots.extend(chosen.iter().flat_map(|one| wanted_by_foreign(one.entry)));
         build.add_files(&extra);
         build.note_foreign(&chosen);
-        if !unknown_flags.is_empty() {
-            let flags = listed(unknown_flags);
-            build.caveats.push(format!("these flags of the build are dropped, and change no meaning: {flags}"));
-        }
         if !linkage.wrapped.is_empty() {
             let names = listed(linkage.wrapped);
             build.caveats.push(format!("the linker's `--wrap` is not followed, so calls go straight to {names}"));
@@ -137,7 +154,7 @@ mod tests {
             entry("a.S", "cc -Wall -c a.S"),
         ]);
         std::fs::write(folder.path().join(FILE_NAME), entries.to_string()).unwrap();
-        let build = Build::from_database(folder.path(), &Selection::default(), &[]).unwrap();
+        let build = Build::from_database(folder.path(), &Selection::default(), &Reading::default()).unwrap();
         let kept: Vec<_> = build.assembly.iter().map(|one| (one.is_preprocessed, one.flags.clone())).collect();
         assert_eq!(kept, [(true, vec![]), (true, vec!["-DBOARD=2".into()]), (false, vec![])]);
     }

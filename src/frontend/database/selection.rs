@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::archived;
-use super::entry::{self, Entry};
+use super::entry::Entry;
 use super::linkage::Linkage;
+use super::paths::{self, PathMap};
 use super::steps::{self, Product, Step};
 use crate::frontend::link::{Placement, Role};
 use crate::frontend::text::{listed, suggestion};
@@ -41,16 +42,16 @@ pub struct Choice<'e> {
 
 impl Selection<'_> {
     /// `folder` holds the database.
-    pub(super) fn apply<'e>(&self, entries: &'e [Entry], folder: &Path) -> Result<Choice<'e>> {
+    pub(super) fn apply<'e>(&self, entries: &'e [Entry], folder: &Path, map: &PathMap) -> Result<Choice<'e>> {
         // The entries alone still make a program, as they do in a build that records no link command.
-        let (steps, caveat) = match steps::read(entries) {
+        let (steps, caveat) = match steps::read(entries, map) {
             Ok(steps) => (steps, None),
             Err(error) => (Vec::new(), Some(format!("the build's link commands are not followed: {error:#}"))),
         };
         self.check_targets(entries, &steps)?;
         let (paths, extra) = self.paths_and_extra(entries)?;
         let excluded = self.excluded_paths(entries)?;
-        let candidates: Vec<&Entry> = entries.iter().filter(|entry| !is_in(entry, &excluded)).collect();
+        let candidates: Vec<&Entry> = entries.iter().filter(|entry| !is_left_out(entry, &excluded)).collect();
         let takes_all = paths.is_empty() && self.targets.is_empty();
         let linked: Vec<&Step> = match takes_all {
             true => only_executable(&steps, entries, &excluded).into_iter().collect(),
@@ -99,7 +100,7 @@ impl Selection<'_> {
     fn paths_and_extra(&self, entries: &[Entry]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
         let (mut paths, mut extra) = (Vec::new(), Vec::new());
         for path in self.paths {
-            match entry::resolved(path) {
+            match paths::resolved(path) {
                 full if covers_any(&full, entries) => paths.push(full),
                 _ if path.is_dir() => bail!("no entry compiles a file in `{}`; name another folder", path.display()),
                 _ => extra.push(path.clone()),
@@ -110,8 +111,9 @@ impl Selection<'_> {
 
     fn excluded_paths(&self, entries: &[Entry]) -> Result<Vec<PathBuf>> {
         let resolve = |path: &PathBuf| {
-            let (full, name) = (entry::resolved(path), path.display());
-            ensure!(covers_any(&full, entries), "no entry compiles `{name}` or a file in it; check --exclude");
+            let (full, name) = (paths::resolved(path), path.display());
+            let is_used = entries.iter().any(|entry| is_left_out(entry, std::slice::from_ref(&full)));
+            ensure!(is_used, "no entry compiles `{name}` or a file in it; check --exclude");
             Ok(full)
         };
         self.excluded.iter().map(resolve).collect()
@@ -126,13 +128,18 @@ fn is_in(entry: &Entry, paths: &[PathBuf]) -> bool {
     paths.iter().any(|path| entry.file.starts_with(path))
 }
 
+/// Its object tells the two entries of a file that is compiled twice apart.
+fn is_left_out(entry: &Entry, excluded: &[PathBuf]) -> bool {
+    is_in(entry, excluded) || entry.object.as_ref().is_some_and(|object| excluded.contains(object))
+}
+
 fn targets<'e>(entries: impl IntoIterator<Item = &'e Entry>) -> BTreeSet<&'e str> {
     entries.into_iter().filter_map(|entry| entry.target.as_deref()).collect()
 }
 
 /// An executable whose own sources are all excluded does not count.
 fn only_executable<'s>(steps: &'s [Step], entries: &[Entry], excluded: &[PathBuf]) -> Option<&'s Step> {
-    let (all, left) = (targets(entries), targets(entries.iter().filter(|entry| !is_in(entry, excluded))));
+    let (all, left) = (targets(entries), targets(entries.iter().filter(|entry| !is_left_out(entry, excluded))));
     let is_left = |step: &&Step| left.contains(&*step.target) || !all.contains(&*step.target);
     let mut executables = steps.iter().filter(|step| step.product == Product::Executable).filter(is_left);
     executables.next().filter(|_| executables.next().is_none())

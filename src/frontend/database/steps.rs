@@ -9,6 +9,8 @@ use anyhow::{Context, Result};
 
 use super::entry::{self, Entry};
 use super::ninja::{self, Statement};
+use super::paths::{PathMap, built_file};
+use super::words::{Quoting, Site, split};
 use crate::frontend::text::read_text;
 
 const CMAKE_TARGET_LIST: &str = "CMakeFiles/TargetDirectories.txt";
@@ -32,25 +34,29 @@ pub struct Step {
 }
 
 /// Empty for a build that records none, such as one that `bear` watched.
-pub fn read(entries: &[Entry]) -> Result<Vec<Step>> {
+pub fn read(entries: &[Entry], map: &PathMap) -> Result<Vec<Step>> {
     let directories: BTreeSet<&Path> =
         entries.iter().filter(|entry| entry.target.is_some()).map(|entry| &*entry.directory).collect();
     let is_root = |folder: &&Path| folder.join("build.ninja").is_file() || folder.join(CMAKE_TARGET_LIST).is_file();
     let roots: BTreeSet<&Path> = directories.iter().filter_map(|folder| folder.ancestors().find(is_root)).collect();
     let mut steps = Vec::new();
     for root in roots {
-        steps.extend(if root.join("build.ninja").is_file() { from_ninja(root) } else { from_makefiles(root) }?);
+        steps.extend(if root.join("build.ninja").is_file() {
+            from_ninja(root, map)
+        } else {
+            from_makefiles(root, map)
+        }?);
     }
     Ok(steps)
 }
 
-fn from_ninja(root: &Path) -> Result<Vec<Step>> {
+fn from_ninja(root: &Path, map: &PathMap) -> Result<Vec<Step>> {
     let step = |Statement { rule, output, inputs, variables }| {
         let mut words = inputs;
         for text in NINJA_ARGUMENTS.iter().filter_map(|name| variables.get(*name)) {
-            words.extend(entry::split(text)?);
+            words.extend(split(text, Quoting::Posix)?);
         }
-        let words = entry::expand(&words, root)?;
+        let words = Site { directory: root, quoting: Quoting::Posix, map }.expand(&words)?;
         let product = match rule {
             _ if rule.contains("STATIC_LIBRARY_LINKER") || rule.starts_with("STATIC_LINKER") => Product::Archive,
             _ if rule.contains("_LIBRARY_LINKER") => Product::SharedLibrary,
@@ -60,18 +66,19 @@ fn from_ninja(root: &Path) -> Result<Vec<Step>> {
         let folder =
             variables.get("OBJECT_DIR").map_or_else(|| format!("{output}.p"), |folder| folder.replace('"', ""));
         let target = entry::target_of(&format!("{folder}/")).unwrap_or_else(|| output.clone());
-        Ok(Step { target, product, output: entry::built_file(root, &output), directory: root.into(), words })
+        Ok(Step { target, product, output: built_file(root, &output), directory: root.into(), words })
     };
     ninja::statements(root, |rule| rule.contains("_LINKER"))?.into_iter().map(step).collect()
 }
 
-fn from_makefiles(root: &Path) -> Result<Vec<Step>> {
+fn from_makefiles(root: &Path, map: &PathMap) -> Result<Vec<Step>> {
     let mut steps = Vec::new();
-    for folder in read_text(&root.join(CMAKE_TARGET_LIST))?.lines().map(Path::new) {
+    for folder in read_text(&root.join(CMAKE_TARGET_LIST))?.lines().map(|folder| map.place(folder, root, false)) {
         let script = folder.join("link.txt");
         if let (true, Some(target), Some(directory)) = (script.is_file(), folder.file_stem(), folder.ancestors().nth(2))
         {
-            let step = read_text(&script).and_then(|text| from_script(&text, &target.to_string_lossy(), directory));
+            let step =
+                read_text(&script).and_then(|text| from_script(&text, &target.to_string_lossy(), directory, map));
             steps.extend(step.with_context(|| format!("cannot read `{}`", script.display()))?);
         }
     }
@@ -79,9 +86,9 @@ fn from_makefiles(root: &Path) -> Result<Vec<Step>> {
 }
 
 /// A script may have several commands, as where `ar` fills a large archive in parts.
-fn from_script(text: &str, target: &str, directory: &Path) -> Result<Option<Step>> {
-    let commands: Vec<Vec<String>> = text.lines().map(entry::split).collect::<Result<_>>()?;
-    let words = entry::expand(&commands.concat(), directory)?;
+fn from_script(text: &str, target: &str, directory: &Path, map: &PathMap) -> Result<Option<Step>> {
+    let commands: Vec<Vec<String>> = text.lines().map(|line| split(line, Quoting::Posix)).collect::<Result<_>>()?;
+    let words = Site { directory, quoting: Quoting::Posix, map }.expand(&commands.concat())?;
     let linked = words.windows(2).find(|pair| pair[0] == "-o").map(|pair| &pair[1]);
     let is_archive = |word: &&String| word.ends_with(".a") || word.ends_with(".lib");
     let (product, output) = match (linked, words.iter().find(is_archive)) {
@@ -89,7 +96,7 @@ fn from_script(text: &str, target: &str, directory: &Path) -> Result<Option<Step
         (Some(archive), _) | (None, Some(archive)) => (Product::Archive, archive),
         (None, None) => return Ok(None),
     };
-    let output = entry::built_file(directory, output);
+    let output = built_file(directory, output);
     Ok(Some(Step { target: target.into(), product, output, directory: directory.into(), words }))
 }
 

@@ -110,6 +110,13 @@ pub fn check_definitions(units: &[Unit], advice: &str) -> Result<()> {
         {
             let owner = owners.insert(&symbol.name, input);
             ensure!(
+                owner != Some(input) || symbol.strength == Strength::Grouped,
+                "`{}` is defined in both forms of `{}`, which is given or compiled twice; name it once, or leave out \
+                 one of its objects with --exclude",
+                symbol.name,
+                input.display()
+            );
+            ensure!(
                 owner.is_none() || symbol.strength == Strength::Grouped,
                 "`{}` is defined in both `{}` and `{}`; {advice}",
                 symbol.name,
