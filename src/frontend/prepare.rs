@@ -73,7 +73,7 @@ pub fn prepare(request: &Request, caveats: &mut Vec<String>, stop: &AtomicBool) 
     // Collected in two steps, so that the error is the first input's whatever the number of jobs.
     let results: Vec<_> = batches.into_par_iter().with_max_len(1).map(prepare_batch).collect();
     let mut prepared: Vec<_> = results.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    if request.build.advice.is_some() {
+    if request.build.inputs.iter().any(|input| input.stand_in.is_some()) {
         merge_twins(&mut prepared);
     }
     Ok(prepared)

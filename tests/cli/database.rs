@@ -203,6 +203,13 @@ fn a_faulty_database_is_refused() {
 }
 
 #[test]
+fn a_missing_response_file_does_not_take_a_file_from_its_target() {
+    let entry = |file: &str, flags: &str| json!({ "directory": "..", "file": file, "command": format!("cc {flags} -o app.p/{file}.o -c {file}") });
+    let project = with_database(Project::with("main.c", CLEAN), json!([entry("main.c", ""), entry("b.c", "@b.rsp")]));
+    project.check("-p build --build-target app").is_refused(&["`b.c`", "run the build"]);
+}
+
+#[test]
 fn a_reset_handler_may_have_c_in_a_naked_function() {
     let source = "int main(void) { return 0; }\n__attribute__((naked)) void reset(void) { int x = 0; x = 1 / x; }\n";
     assert_eq!(compiled_by(source, "arm-none-eabi-gcc -c main.c").findings("-p build --entry reset").len(), 1);

@@ -108,8 +108,12 @@ impl Entry {
         let place = |path: &str, from: &Path| map.place(path, from, quoting == Quoting::Windows);
         let directory = place(&written.directory, database_folder);
         let file = place(&written.file, &directory);
-        let command = options::read(&words, Site { directory: &directory, quoting, map }, dropped);
-        let arguments = command.as_ref().map_or(&[][..], |command| &command.arguments);
+        let site = Site { directory: &directory, quoting, map };
+        let command = options::read(&words, site, dropped);
+        // An entry whose response file is missing must still be chosen by its target, so that it is refused.
+        let inline = || words.iter().filter(|word| !word.starts_with('@')).cloned().collect::<Vec<_>>();
+        let partial = command.is_err().then(|| options::read(&inline(), site, dropped).ok()).flatten();
+        let arguments = command.as_ref().ok().or(partial.as_ref()).map_or(&[][..], |command| &command.arguments);
         let is_source =
             |argument: &Argument| matches!(argument, Argument::Operand(name) if place(name, &directory) == file);
         let position = arguments.iter().position(is_source).unwrap_or(arguments.len());

@@ -62,8 +62,9 @@ impl<'a> StandIns<'a> {
     /// The flags that preprocess an assembly file. An assembler of any name will do, since C files settle the target.
     pub fn for_assembly(&self, entry: &Entry) -> Result<Vec<OsString>> {
         let setting = self.setting(entry)?;
-        let target = setting.toolchain.triple.iter().map(|triple| format!("--target={triple}").into());
-        Ok(target.chain(setting.library_flags(setting.installed_headers())).collect())
+        let target = setting.toolchain.triple.iter().map(|triple| format!("--target={triple}"));
+        let flags = target.chain(predefined::of_flags(&setting.flags)).map(OsString::from);
+        Ok(flags.chain(setting.library_flags(setting.installed_headers())).collect())
     }
 
     fn setting(&self, entry: &Entry) -> Result<Setting> {

@@ -59,7 +59,7 @@ const MACROS: &str = "-O -O0 -O1 -O2 -O3 -O4 -Os -Oz -Og -g -g0 -g1 -g2 -g3 -ggd
     -finline -fstack-protector* -fcf-protection* -fsanitize=* -fno-sanitize=* -fmath-errno -ftrapping-math \
     -frounding-math -fsignaling-nans -ffp-contract=* -fexcess-precision=* -funwind-tables -fasynchronous-unwind-tables \
     -fdwarf2-cfi-asm -mtune=* -mcmodel=* -mbranch-protection=* -mthumb-interwork -mcall-prologues -mpure-code \
-    -mrelax -mlong-calls -mred-zone -moutline-atomics";
+    -mrelax -mlong-calls -mred-zone -moutline-atomics -fhardened -mtiny-stack -mrmw -misa-spec=*";
 /// They choose output, diagnostics, optimization, hardening or linking, or say what is the default.
 const HARMLESS: &str = "-c -S -E -C -P -H -g* -W* -w -M -MM -MD -MMD -MP -MG -MF* -MT* -MQ* -MJ* -l* -L* -T* -v -p -pg \
     -s -r -- -pipe -pedantic* -static* -shared* -rdynamic -pie -no-pie -nostdlib -nostartfiles -nodefaultlibs -nolibc \
@@ -92,7 +92,8 @@ const HARMLESS: &str = "-c -S -E -C -P -H -g* -W* -w -M -MM -MD -MMD -MP -MG -MF
     -fexec-charset=utf-8 -frtti -fthreadsafe-statics -mlongcalls -msave-restore -msmall-data-limit=* -mfix-cortex-* \
     -mslow-flash-data -mstrict-X -maccumulate-args -mapcs-frame -mapcs -msched-prolog -mword-relocations \
     -masm-syntax-unified -mimplicit-it=* -mpoke-function-name -mstackrealign -mvzeroupper -mprefer-vector-width=* \
-    -mpreferred-stack-boundary=* -mexplicit-relocs -mfentry -mrecord-mcount";
+    -mpreferred-stack-boundary=* -mexplicit-relocs -mfentry -mrecord-mcount -mtp=* -fstack-reuse=* \
+    -fprintf-return-value -fpcc-struct-return -freg-struct-return -fsigned-zeros";
 
 pub fn sort(words: &[String]) -> Vec<Argument> {
     let words = plain(words);
