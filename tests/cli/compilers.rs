@@ -38,6 +38,7 @@ fn every_spelling_of_a_definition_counts() {
         "cc -o #main.o -DSLOTS=2 -c main.c",
         "gcc --include=board/inc/two.h -c main.c",
         "gcc --define-macro SLOTS=2 -c main.c",
+        "gcc -Wp,-DSLOTS=2 -USLOTS -c main.c",
         "gcc -iprefix board/ -iwithprefixbefore inc -imacros two.h -c main.c",
         r"gcc -Iboard\inc -include two.h -c main.c",
         r"C:\tools\bin\arm-none-eabi-gcc.exe -IBoard\Inc -include two.h -c main.c",

@@ -96,7 +96,7 @@ const HARMLESS: &str = "-c -S -E -C -P -H -g* -W* -w -M -MM -MD -MMD -MP -MG -MF
     -fprintf-return-value -fpcc-struct-return -freg-struct-return -fsigned-zeros";
 
 pub fn sort(words: &[String]) -> Vec<Argument> {
-    let words = plain(words);
+    let words = with_short_names(&unwrapped(words));
     let (mut arguments, mut rest) = (Vec::new(), &words[..]);
     while !rest.is_empty() {
         let (argument, count) = first(rest);
@@ -130,18 +130,27 @@ fn first(words: &[String]) -> (Argument, usize) {
     (argument, 1)
 }
 
-/// With short names, and with the flags that are handed on to a later stage of the compiler unwrapped.
-fn plain(words: &[String]) -> Vec<String> {
-    let mut unwrapped = Vec::new();
-    for word in words.iter().filter(|word| *word != "-Xclang" && *word != "-Xpreprocessor") {
-        match word.strip_prefix("-Wp,") {
-            // There, these two take a file.
-            Some(flags) => unwrapped
-                .extend(flags.split(',').map(|flag| if flag == "-MD" || flag == "-MMD" { "-MF" } else { flag }.into())),
-            None => unwrapped.push(word.strip_prefix("-Xclang=").unwrap_or(word).to_owned()),
+/// The flags that are handed on to a later stage of the compiler come after all others.
+fn unwrapped(words: &[String]) -> Vec<String> {
+    let (mut own, mut for_preprocessor, mut for_clang) = (Vec::new(), Vec::new(), Vec::new());
+    let mut words = words.iter().map(String::as_str);
+    while let Some(word) = words.next() {
+        match (word, word.strip_prefix("-Wp,"), word.strip_prefix("-Xclang=")) {
+            ("-Xpreprocessor", ..) => for_preprocessor.extend(words.next()),
+            ("-Xclang", ..) => for_clang.extend(words.next()),
+            (_, Some(flags), _) => for_preprocessor.extend(flags.split(',')),
+            (_, _, Some(flag)) => for_clang.push(flag),
+            _ => own.push(word),
         }
     }
-    let (mut all, mut rest) = (Vec::new(), &unwrapped[..]);
+    // There, these two take a file.
+    let for_preprocessor =
+        for_preprocessor.into_iter().map(|flag| if flag == "-MD" || flag == "-MMD" { "-MF" } else { flag });
+    own.into_iter().chain(for_preprocessor).chain(for_clang).map(String::from).collect()
+}
+
+fn with_short_names(words: &[String]) -> Vec<String> {
+    let (mut all, mut rest) = (Vec::new(), words);
     while let Some(word) = rest.first() {
         let (words, count) = respelled(rest, ALIASES).unwrap_or_else(|| (vec![word.clone()], 1));
         all.extend(words);
