@@ -161,6 +161,10 @@ void tp_semaphore_take(const void *semaphore);
 void tp_semaphore_give(const void *semaphore);
 int tp_semaphore_is_taken(const void *semaphore);
 
+/* For the deadlock check: the caller waits with no time limit until some thread wakes this address. Neither yields. */
+void tp_wait_for(const void *event);
+void tp_wake(const void *event);
+
 /* A fact that is known is a macro of two arguments, `~, VALUE`, which moves the others one place on. */
 #define TP_FACT(fact) TP_SECOND(fact, 0, ~)
 #define TP_SECOND(...) TP_PICK_SECOND(__VA_ARGS__)

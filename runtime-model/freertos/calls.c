@@ -100,9 +100,16 @@ static int arrives_within(tick ticks) {
   return ticks == FOR_EVER && !may_give_up() ? 1 : tp_choice();
 }
 
+// The same for what only a call that wakes `event` can bring.
+static int is_posted_within(const void *event, tick ticks) {
+  if (ticks == FOR_EVER && WAITS_FOR_EVER)
+    tp_wait_for(event);
+  return arrives_within(ticks);
+}
+
 // The same for the calls that wait only once, so that a task that is suspended and resumed comes back empty-handed.
-static int arrives_at_first_wake(tick ticks) {
-  if (!arrives_within(ticks))
+static int arrives_at_first_wake(const void *event, tick ticks) {
+  if (!is_posted_within(event, ticks))
     return 0;
   return MAY_RESUME && ticks != 0 && GET(own_task()->may_be_resumed) ? tp_choice() : 1;
 }

@@ -292,7 +292,8 @@ uint32_t osEventFlagsWait(void *id, uint32_t flags, uint32_t options, uint32_t t
   ONLY_FOR_THREADS(id && flags <= EVENT_BITS);
   record_of(id);
   // Some versions fail a wait for all flags if any other is set too.
-  if (!arrives_at_first_wake(TICKS(timeout)) || ((options & WAIT_FOR_ALL || tp_calls(osEventFlagsDelete)) && tp_choice()))
+  if (!arrives_at_first_wake(id, TICKS(timeout)) ||
+      ((options & WAIT_FOR_ALL || tp_calls(osEventFlagsDelete)) && tp_choice()))
     return FAILURE(timeout);
   return with_flags(flags, options, EVENT_BITS);
 }

@@ -25,7 +25,7 @@ tick xEventGroupWaitBits(void *handle, tick bits, base clears, base needs_all, t
   if (bits == 0)
     tp_fail("assertion", "a task may wait for no bit of an event group");
   // Deleting the group wakes those that wait for it.
-  if (!arrives_at_first_wake(refuses_handler() ? 0 : ticks) || tp_calls(vEventGroupDelete))
+  if (!arrives_at_first_wake(handle, refuses_handler() ? 0 : ticks) || tp_calls(vEventGroupDelete))
     return ANY_EVENTS;
   if (needs_all || (bits & (bits - 1)) == 0)
     return ANY_EVENTS | bits;
@@ -34,16 +34,22 @@ tick xEventGroupWaitBits(void *handle, tick bits, base clears, base needs_all, t
 
 tick xEventGroupSync(void *handle, tick own_bits, tick bits, tick ticks) {
   check_events(handle, own_bits);
+  tp_wake(handle);
   return xEventGroupWaitBits(handle, bits, 1, 1, ticks);
 }
 
 tick xEventGroupSetBits(void *handle, tick bits) {
   refuses_handler();
   check_events(handle, bits);
+  tp_wake(handle);
   return ANY_EVENTS;
 }
 
-tick xEventGroupClearBits(void *handle, tick bits) { return xEventGroupSetBits(handle, bits); }
+tick xEventGroupClearBits(void *handle, tick bits) {
+  refuses_handler();
+  check_events(handle, bits);
+  return ANY_EVENTS;
+}
 
 tick xEventGroupGetBitsFromISR(void *handle) {
   check_urgency();
@@ -55,6 +61,7 @@ base xEventGroupSetBitsFromISR(void *handle, tick bits, void *woken) {
   check_urgency();
   check_events(handle, bits);
   report_woken(woken);
+  tp_wake(handle);
   return tp_choice();
 }
 

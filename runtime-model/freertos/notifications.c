@@ -21,6 +21,7 @@ static base notify(void *handle, ubase index, uint32_t value, int action, uint32
   uint32_t *slot = slot_of(task, index);
   if (previous)
     *previous = GET(*slot);
+  tp_wake(slot);
   if (action == SET_BITS)
     ADD(*slot, GET(*slot) | value);
   else if (action == INCREMENT)
@@ -78,7 +79,7 @@ base xTaskGenericNotifyWait(ubase index, uint32_t clear_before, uint32_t clear_a
     ticks = 0;
   uint32_t *slot = slot_of(own_task(), index);
   clear_bits(slot, clear_before);
-  int has_arrived = arrives_at_first_wake(ticks);
+  int has_arrived = arrives_at_first_wake(slot, ticks);
   if (value)
     *value = GET(*slot);
   clear_bits(slot, clear_after);
@@ -90,7 +91,7 @@ uint32_t ulTaskGenericNotifyTake(ubase index, base clears, tick ticks) {
     ticks = 0;
   struct task *task = own_task();
   uint32_t *slot = slot_of(task, index);
-  if (!arrives_at_first_wake(ticks))
+  if (!arrives_at_first_wake(slot, ticks))
     return 0;
   uint32_t value = GET(*slot);
   if (value == 0) {

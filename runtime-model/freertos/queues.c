@@ -4,6 +4,10 @@ enum { TO_OVERWRITE = 2, MOST_LEVELS = 8 };
 
 #define QUEUE_KIND(item_bytes) ((item_bytes) > 0 ? QUEUE : SEMAPHORE)
 
+// What receivers and senders wait for.
+#define ITEMS(queue) (&(queue)->has_been_given)
+#define ROOM(queue) (&(queue)->length)
+
 void *xQueueGenericCreate(ubase length, ubase item_bytes, uint8_t type) {
   return create_queue(QUEUE_KIND(item_bytes), length, item_bytes, 0, &ON_THE_HEAP);
 }
@@ -17,6 +21,7 @@ static void put_item(struct queue *queue, const void *item) {
   check_storage(&queue->object);
   tp_add(queue->item, item, bounded(GET(queue->item_bytes)));
   SET(queue->has_been_given, 1);
+  tp_wake(ITEMS(queue));
 }
 
 // It ends the execution if nothing is ever sent.
@@ -25,6 +30,7 @@ static void get_item(struct queue *queue, void *item) {
     tp_stop();
   check_storage(&queue->object);
   tp_fetch(item, queue->item, bounded(GET(queue->item_bytes)));
+  tp_wake(ROOM(queue));
 }
 
 static int overwrites(struct queue *queue, base position) {
@@ -45,7 +51,7 @@ base xQueueGenericSend(void *handle, const void *item, tick ticks, base position
       arrives_within(ticks);
     return give(handle, queue);
   }
-  if (!overwrites(queue, position) && !arrives_within(is_handler ? 0 : ticks))
+  if (!overwrites(queue, position) && !is_posted_within(ROOM(queue), is_handler ? 0 : ticks))
     return 0;
   put_item(queue, item);
   return 1;
@@ -65,7 +71,7 @@ base xQueueGenericSendFromISR(void *handle, const void *item, void *woken, base 
 
 base xQueuePeek(void *handle, void *item, tick ticks) {
   struct queue *queue = record_of(handle);
-  if (!arrives_within(refuses_handler() ? 0 : ticks))
+  if (!is_posted_within(ITEMS(queue), refuses_handler() ? 0 : ticks))
     return 0;
   if (GET(queue->kind) == QUEUE)
     get_item(queue, item);
@@ -77,7 +83,7 @@ base xQueueReceive(void *handle, void *item, tick ticks) {
   int is_handler = refuses_handler();
   if (GET(queue->kind) != QUEUE)
     return is_handler ? take_in_handler(handle, queue) : take(handle, queue, ticks);
-  if (!arrives_within(is_handler ? 0 : ticks))
+  if (!is_posted_within(ITEMS(queue), is_handler ? 0 : ticks))
     return 0;
   get_item(queue, item);
   return 1;

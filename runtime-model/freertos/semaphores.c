@@ -133,6 +133,7 @@ static base give_semaphore(void *handle, struct queue *queue) {
   // A binary semaphore starts empty. The give that fills it for the first time leaves it fit to be a mutex.
   if (!GET(queue->has_been_given)) {
     SET(queue->has_been_given, 1);
+    tp_wake(handle);
     tp_unlock(handle);
     return 1;
   }
@@ -175,6 +176,7 @@ static base give_in_handler(void *handle, struct queue *queue) {
     return 0;
   tp_semaphore_init(handle, 2);
   SET(queue->has_been_given, 1);
+  tp_wake(handle);
   return tp_choice();
 }
 

@@ -62,7 +62,7 @@ static size_t send_bytes(void *handle, const void *data, size_t bytes, tick tick
   struct stream *stream = record_of(handle);
   size_t capacity = capacity_of(handle);
   tp_write(&stream->writer, 1);
-  int has_room = arrives_within(ticks), has_messages = GET(stream->has_messages);
+  int has_room = is_posted_within(&stream->writer, ticks), has_messages = GET(stream->has_messages);
   check_storage(&stream->object);
   // A message needs room for its length too.
   if (has_messages && (!has_room || bytes > capacity || (capacity - bytes <= sizeof(tp_int) && tp_choice())))
@@ -73,6 +73,7 @@ static size_t send_bytes(void *handle, const void *data, size_t bytes, tick tick
   // For a stream, this only checks the bytes and lets the receiver reach what they point to.
   tp_add(stream->message, data, most);
   ADD(stream->length, most);
+  tp_wake(&stream->reader);
   stream_callback *callback = GET_FUNCTION(stream->after_send);
   if (callback && tp_choice())
     callback(handle, is_from_isr, woken);
@@ -83,7 +84,8 @@ static size_t receive_bytes(void *handle, void *data, size_t room, tick ticks, i
   struct stream *stream = record_of(handle);
   size_t capacity = capacity_of(handle);
   tp_write(&stream->reader, 1);
-  arrives_within(ticks);
+  is_posted_within(&stream->reader, ticks);
+  tp_wake(&stream->writer);
   check_storage(&stream->object);
   // Any notification of the task ends its wait.
   if (tp_choice() || room == 0)

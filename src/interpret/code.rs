@@ -213,9 +213,10 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// The address lies in one of this function's own variables, which is alive wherever C can name it.
+    /// The address lies in a variable that this function names, which is alive wherever C can name it.
     pub fn is_own_variable(&self, address: Operand) -> bool {
-        matches!(self.definition(self.root(address)), Some(Op::Alloca { .. }))
+        let root = self.root(address);
+        matches!(root, Operand::Constant(_)) || matches!(self.definition(root), Some(Op::Alloca { .. }))
     }
 
     /// Whether both are computed in the same way from the same registers.

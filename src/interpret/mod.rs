@@ -28,12 +28,12 @@ pub use code::Prepared;
 pub use observe::Subject;
 pub use resume::Leftovers;
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, Manner, ThreadSummary, Wait};
+pub use summary::{Access, AccessKind, Accessed, Awaited, CallPath, Manner, Need, ThreadSummary, Wait};
 pub use threads::{Claim, Event, EventKind};
 
 use self::calls::{CallStack, Footprint, Reuse};
 use self::code::Code;
-use self::control::Invariants;
+use self::control::{Invariants, Polling};
 use self::registers::Registers;
 use self::relate::Count;
 use self::state::State;
@@ -90,6 +90,7 @@ pub fn thread(
         last_counts: [None; 2],
         followed: FxHashMap::default(),
         split: None,
+        polling: None,
         heads: Vec::new(),
         unsteady,
         reuse,
@@ -158,6 +159,8 @@ struct Interpreter<'a> {
     followed: FxHashMap<(ObjectId, u64), Range>,
     /// The executions that the current instruction is run for, where they are split by the word that it reads.
     split: Option<Side>,
+    /// While a loop that may be a wait is tried, what it reads and writes.
+    polling: Option<Polling>,
     /// The memory at the head of each loop whose invariant is being sought.
     heads: Vec<Memory>,
     /// The functions in which a load that repeats an earlier one may have read something else.

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ThreadSummary;
 use super::calls::Reuse;
 use super::control::Invariants;
+use super::{Awaited, ThreadSummary};
 use crate::domain::ObjectId;
 use crate::ir::FunctionId;
 
@@ -37,7 +37,9 @@ impl Leftovers {
         let depends_on_objects_only = summary.starts.is_empty()
             && summary.joined.is_empty()
             && !summary.consults_all
-            && !summary.consults_handoffs;
+            && !summary.consults_handoffs
+            // Unlike all else in a summary, this may cease to hold once other threads do more.
+            && !summary.waits.keys().any(|wait| wait.awaited == Awaited::Never);
         let is_kept = depends_on_objects_only && is_worth_keeping;
         let calls = is_kept.then(|| Calls { reuse: calls.reuse.for_next_run(), ..calls });
         Self { invariants, calls, summaries: None }

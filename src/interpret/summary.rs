@@ -135,8 +135,32 @@ pub enum Awaited {
     Thread(ThreadId),
     /// The handle is unknown.
     AnyThread,
+    /// What other threads do at this address.
+    Others(Mutex, Need),
     /// The thread has ended, and will never release what it holds.
     Nothing,
+    /// The thread goes on or waits for ever, and will never release what it holds.
+    Never,
+}
+
+/// What ends a wait for something other than a mutex or a thread.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    /// A write by any one thread to the memory that a loop polls.
+    Write,
+    /// A post of a semaphore, a message or an event by any one thread.
+    Post,
+    /// The release of a spin lock whose holder is not known.
+    Release,
+    /// The arrival of every other thread at a barrier.
+    Arrival,
+}
+
+impl Awaited {
+    /// Whatever other threads do, it keeps what it holds.
+    pub fn is_final(&self) -> bool {
+        matches!(self, Self::Nothing | Self::Never)
+    }
 }
 
 /// A point at which a thread may wait for ever.

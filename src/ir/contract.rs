@@ -331,6 +331,11 @@ primitives! {
     SemaphoreGive "semaphore_give" 1,
     /// `semaphore_is_taken(s)`: as `is_locked`, and [0, 1] with no further meaning if it is not a mutex.
     SemaphoreIsTaken "semaphore_is_taken" 1,
+    /// `meet(b)`: the caller needs every other thread that uses the barrier `b` to arrive, which matters to deadlocks.
+    Meet "meet" 1,
+    /// `wait_for(p)`: the caller waits with no time limit until a thread calls `wake(p)`. Both matter only to deadlocks.
+    WaitFor "wait_for" 1,
+    Wake "wake" 1,
 
     /// `block()`: the caller may wait here, so that any other thread may run.
     Block "block" 0,

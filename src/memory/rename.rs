@@ -13,6 +13,11 @@ pub struct Rename {
 }
 
 impl Rename {
+    /// The object keeps its name, but a pointer from before may mean a life of it that is over.
+    pub fn stale(object: ObjectId) -> Self {
+        Self { from: object, to: vec![object], may_dangle: true }
+    }
+
     pub fn apply(&self, value: &Value) -> Value {
         Renames(vec![self.clone()]).apply(value)
     }

@@ -1,5 +1,7 @@
 //! Sets of byte ranges inside one object.
 
+use crate::domain::Int;
+
 use smallvec::SmallVec;
 
 /// `bytes` bytes at each of `first`, `first + stride`, ..., `last`. The stride is 0 for a single position.
@@ -52,6 +54,15 @@ impl Span {
     /// The same bytes, as one range where they leave no gap.
     pub fn dense(self) -> Self {
         if self.stride <= self.bytes { Self::at(self.first, self.end() - self.first) } else { self }
+    }
+
+    /// Whether it has the byte at one of these offsets.
+    pub fn is_hit_by(&self, offsets: &Int) -> bool {
+        let bounds = offsets.signed_bounds().filter(|(_, last)| *last >= 0);
+        bounds.is_some_and(|(first, last)| {
+            let stride = if first < 0 { 1 } else { offsets.stride() as u64 };
+            self.overlaps(&Self::strided(first.max(0) as u64, last as u64, stride, 1))
+        })
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::rounds::Solution;
-use super::sharing;
 use super::wording::{Wording, listed};
+use super::{sharing, wakers};
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::{Awaited, CallPath, Wait};
+use crate::interpret::{Awaited, CallPath, Need, Wait};
 use crate::ir::Loc;
 use crate::sync::{Environment, Mode, Mutex, ThreadId, ThreadSet, Users};
 
@@ -20,6 +20,7 @@ struct Waiter<'a> {
 }
 
 struct Graph<'a> {
+    solution: &'a Solution,
     environment: &'a Environment,
     joined: ThreadSet,
     waiters: Vec<Waiter<'a>>,
@@ -37,6 +38,7 @@ impl<'a> Graph<'a> {
         let mut waiters: Vec<Waiter> = waits.collect();
         waiters.sort_by_key(|waiter| (waiter.wait.loc, waiter.thread, waiter.wait.config.holds.len()));
         let mut graph = Self {
+            solution,
             environment: &solution.environment,
             joined: solution.summaries.values().flat_map(|summary| summary.joined.iter()).collect(),
             blockers: Vec::new(),
@@ -48,28 +50,56 @@ impl<'a> Graph<'a> {
             |waiter: &Waiter| !waiter.wait.config.holds.is_empty() || !waiter.wait.config.maybe_held.is_empty();
         let all: Vec<usize> = (0..graph.waiters.len()).collect();
         let holders: Vec<usize> = all.iter().copied().filter(|index| holds_any(&graph.waiters[*index])).collect();
+        let mut all_wakers = Vec::new();
         for (index, waiter) in graph.waiters.iter().enumerate() {
-            let candidates =
-                if matches!(waiter.wait.awaited, Awaited::Thread(_) | Awaited::AnyThread) { &all } else { &holders };
+            let candidates = if matches!(waiter.wait.awaited, Awaited::Mutex(..)) { &holders } else { &all };
+            let wakers = wakers::of(solution, waiter.thread, waiter.wait);
             let blockers: Vec<usize> = candidates
                 .iter()
                 .copied()
-                .filter(|other| graph.is_blocked_by(waiter, &graph.waiters[*other]))
+                .filter(|other| graph.is_blocked_by(waiter, &wakers, &graph.waiters[*other]))
                 .collect();
             blockers.iter().for_each(|blocker| graph.blocked[*blocker].push(index));
             graph.blockers.push(blockers);
+            all_wakers.push(wakers);
         }
+        all_wakers.iter().enumerate().for_each(|(index, wakers)| graph.require_all_held_up(index, wakers));
         graph
     }
 
-    fn is_blocked_by(&self, waiter: &Waiter, other: &Waiter) -> bool {
+    /// Where any one of the wakers can end the wait, it lasts only if it holds up each of them.
+    fn require_all_held_up(&mut self, index: usize, wakers: &ThreadSet) {
+        let needs_one = matches!(self.waiters[index].wait.awaited, Awaited::Others(_, Need::Write | Need::Post));
+        if needs_one && !self.blockers[index].is_empty() {
+            let leads_back = self.leading_to(index);
+            let held_up = self.blockers[index].iter().filter(|blocker| leads_back[**blocker]);
+            if !wakers.is_subset(&held_up.map(|blocker| self.waiters[*blocker].thread).collect()) {
+                self.blockers[index].clear();
+            }
+        }
+    }
+
+    fn is_blocked_by(&self, waiter: &Waiter, wakers: &ThreadSet, other: &Waiter) -> bool {
         let config = &other.wait.config;
         let delays_join = || {
-            other.wait.awaited != Awaited::Nothing
+            !other.wait.awaited.is_final()
                 && (other.thread != waiter.thread || self.environment.is_multiple(waiter.thread))
         };
         let is_kept = match &waiter.wait.awaited {
-            Awaited::Nothing => false,
+            Awaited::Nothing | Awaited::Never => false,
+            // Threads that wait for each other's writes, posts or ends mostly take turns, so only a lock closes a cycle.
+            Awaited::Others(own, need) => {
+                wakers.contains(other.thread)
+                    && match &other.wait.awaited {
+                        Awaited::Mutex(..) => true,
+                        Awaited::Others(its, Need::Release) => its != own || own.lock().is_none(),
+                        Awaited::Thread(_) | Awaited::AnyThread => *need == Need::Release,
+                        Awaited::Nothing => {
+                            *need == Need::Release && wakers::may_leave_set(self.solution, other.thread, own)
+                        }
+                        _ => false,
+                    }
+            }
             Awaited::Thread(thread) => *thread == other.thread && delays_join(),
             Awaited::AnyThread => delays_join(),
             Awaited::Mutex(mutex, mode) => {
@@ -137,9 +167,7 @@ impl<'a> Graph<'a> {
 
     /// The waits of a deadlock that begins with this one.
     fn deadlock_from(&self, index: usize) -> Option<Vec<usize>> {
-        if let Some(ended) =
-            self.blockers[index].iter().find(|other| self.waiters[**other].wait.awaited == Awaited::Nothing)
-        {
+        if let Some(ended) = self.blockers[index].iter().find(|other| self.waiters[**other].wait.awaited.is_final()) {
             return Some(vec![index, *ended]);
         }
         let leads_back =
@@ -155,7 +183,7 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
     // The waits in a wrapper of a lock all have one place, so what they wait for tells deadlocks apart.
     let key = |waiter: &Waiter| (waiter.wait.loc, waiter.wait.awaited.clone());
     let (mut deadlocks, mut named) = (Vec::new(), FxHashSet::default());
-    // All who wait for one ended thread are one finding.
+    // All who wait for one thread that never releases are one finding.
     let mut abandoned: BTreeMap<Loc, Vec<Waiter>> = BTreeMap::new();
     for index in 0..graph.waiters.len() {
         let Some(cycle) = (!named.contains(&key(&graph.waiters[index]))).then(|| graph.deadlock_from(index)).flatten()
@@ -165,7 +193,7 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
         let waiters: Vec<Waiter> = cycle.iter().map(|index| graph.waiters[*index]).collect();
         named.extend(waiters.iter().map(key));
         match waiters[..] {
-            [waiter, ended] if ended.wait.awaited == Awaited::Nothing => {
+            [waiter, ended] if ended.wait.awaited.is_final() => {
                 abandoned.entry(ended.wait.loc).and_modify(|all| all.push(waiter)).or_insert(waiters);
             }
             _ => deadlocks.push(waiters),
@@ -189,21 +217,34 @@ fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
                 format!("thread `{thread}` waits for the end of `{}`, {holds}", wording.thread(*joined))
             }
             Awaited::AnyThread => format!("thread `{thread}` waits for the end of an unknown thread, {holds}"),
+            Awaited::Others(address, need) => {
+                let deed = match need {
+                    Need::Write => "a write to",
+                    Need::Post => "a post to",
+                    Need::Release => "the release of",
+                    Need::Arrival => "the other threads at",
+                };
+                format!("thread `{thread}` waits for {deed} {}, {holds}", wording.object(address))
+            }
             Awaited::Nothing => format!("thread `{thread}` may end, {holds}"),
+            Awaited::Never => format!("thread `{thread}` may stay here for ever, {holds}"),
         }
     };
-    let has_ended = waiters.iter().any(|waiter| waiter.wait.awaited == Awaited::Nothing);
+    let message = match waiters.iter().map(|waiter| &waiter.wait.awaited).find(|awaited| awaited.is_final()) {
+        Some(Awaited::Never) => "a thread may wait for ever for a mutex that its owner never releases",
+        Some(_) => "a thread may wait for ever for a mutex whose owner has ended",
+        None => "threads may wait for each other for ever",
+    };
     let alone =
         format!("several instances of thread `{}` may wait here for each other", wording.thread(waiters[0].thread));
+    let has_unknown_holder =
+        waiters.iter().any(|waiter| matches!(waiter.wait.awaited, Awaited::Others(_, Need::Release)));
+    let unknown_holder = "it is not known who holds this spin lock, so any thread that takes it may".to_owned();
+    let notes = [(waiters.len() == 1).then_some(alone), has_unknown_holder.then_some(unknown_holder)];
     Finding {
         rule: Rule::Deadlock,
         severity: Severity::Warning,
-        message: if has_ended {
-            "a thread may wait for ever for a mutex whose owner has ended"
-        } else {
-            "threads may wait for each other for ever"
-        }
-        .to_owned(),
+        message: message.to_owned(),
         place: wording.place(waiters[0].wait.loc),
         label: label(&waiters[0]),
         related: waiters[1..]
@@ -211,7 +252,7 @@ fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
             .map(|waiter| Related { place: wording.place(waiter.wait.loc), label: label(waiter) })
             .collect(),
         traces: waiters.iter().map(|waiter| wording.trace(waiter.thread, waiter.path, waiter.wait.loc)).collect(),
-        notes: (waiters.len() == 1).then_some(alone).into_iter().collect(),
+        notes: notes.into_iter().flatten().collect(),
         race: None,
     }
 }

@@ -6,11 +6,15 @@ use super::races::{self, Touch};
 use super::rounds::{self, Solution};
 use crate::domain::{ObjectId, Storage};
 use crate::finding::Scheduler;
-use crate::interpret::{AccessKind, Controls, Prepared};
-use crate::sync::{Activation, Channel, Environment, Handoff, Idioms, Role, ThreadId, Word};
+use crate::interpret::{AccessKind, Awaited, Controls, Need, Prepared};
+use crate::memory::Span;
+use crate::sync::{Activation, Channel, Environment, Handoff, Idioms, Lock, Role, ThreadId, Word};
 
 /// One idiom can rest on another, as a counter under a spin lock does.
 const MOST_ATTEMPTS: usize = 5;
+
+/// A longer span is an array, whose elements are not told apart.
+const MOST_WORDS_IN_SPAN: usize = 4;
 
 /// Yields a solution that is at least as good as the given one.
 pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Controls) -> Solution {
@@ -76,12 +80,17 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
     if is_cheap && (has_races || may_fail) && idioms.turns.is_empty() {
         (idioms.openers, idioms.turns) = opening_order(solution).unwrap_or_default();
     }
+    let spun_on: BTreeSet<Lock> = (solution.summaries.values().flat_map(|summary| summary.waits.keys()))
+        .filter_map(|wait| if let Awaited::Others(word, Need::Release) = &wait.awaited { word.lock() } else { None })
+        .collect();
     let has_wild_writes = environment.interferences.on(ObjectId::ANYWHERE).next().is_some();
     for (word, writes) in written_words(&touches)
         .filter(|(word, _)| !has_wild_writes && !prepared.has_inputs(&environment.facts, word.object))
     {
         let is_atomic = writes.iter().any(|touch| is_atomic(touch.access.kind));
-        if !(has_races && (is_cheap || is_atomic) || may_fail && is_cheap) || is_used(&idioms, word) {
+        // A deadlock on a spin lock can only be judged once its holder is known.
+        let is_awaited = spun_on.contains(&word.lock());
+        if !(has_races && (is_cheap || is_atomic) || may_fail && is_cheap || is_awaited) || is_used(&idioms, word) {
             continue;
         }
         let role = writes.iter().map(|touch| touch.accessed.role).reduce(Role::join).unwrap_or_default();
@@ -102,7 +111,10 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
                         .then_some(word),
                 );
             }
-            Role::Takes if has_races && idioms.flag_locks.len() < most_words && !broken.contains(&word) => {
+            Role::Takes
+                if (has_races && !broken.contains(&word) || is_awaited) && idioms.flag_locks.len() < most_words =>
+            {
+                idioms.broken_locks.extend(broken.get(&word));
                 idioms.flag_locks.push(word);
                 idioms.spin_locks.extend(is_atomic.then_some(word));
             }
@@ -121,12 +133,24 @@ fn is_used(idioms: &Idioms, word: Word) -> bool {
         .any(|used| *used == word)
 }
 
+/// One atomic operation in a wrapper may reach several words, which its accesses record as one span.
+fn written_spans(touch: &Touch) -> Vec<Span> {
+    let words = |span: &Span| {
+        let width = touch.accessed.width.filter(|width| touch.access.kind.is_atomic() && span.bytes % width == 0)?;
+        let rows = (span.first..=span.last).step_by(span.stride.max(1) as usize);
+        let starts = rows.flat_map(|row| (row..row + span.bytes).step_by(width as usize));
+        let words: Vec<Span> = starts.take(MOST_WORDS_IN_SPAN + 1).map(|start| Span::at(start, width)).collect();
+        (words.len() <= MOST_WORDS_IN_SPAN).then_some(words)
+    };
+    touch.accessed.spans.iter().flat_map(|span| words(span).unwrap_or_else(|| vec![*span])).collect()
+}
+
 /// The words of globals that are only ever written whole, each with all its writes.
 fn written_words<'a>(touches: &BTreeMap<ObjectId, Vec<Touch<'a>>>) -> impl Iterator<Item = (Word, Vec<Touch<'a>>)> {
     touches.iter().filter(|(object, _)| object.storage() == Storage::Static && object.is_single()).flat_map(
         |(object, touches)| {
             let writes = || touches.iter().filter(|touch| touch.access.kind.writes());
-            let spans: BTreeSet<_> = writes().flat_map(|touch| touch.accessed.spans.iter().copied()).collect();
+            let spans: BTreeSet<_> = writes().flat_map(written_spans).collect();
             let is_whole = |span: &&_| spans.iter().all(|other| other == *span || !other.overlaps(span));
             let words = spans.iter().filter(|span| span.is_single() && span.bytes <= 8).filter(is_whole);
             let with_writes = |span: &_| {

@@ -16,6 +16,7 @@ mod ranges;
 mod rounds;
 mod sharing;
 mod stages;
+mod wakers;
 mod wording;
 
 use std::sync::Arc;

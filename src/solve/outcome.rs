@@ -11,7 +11,7 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use super::{deadlocks, destroyed, interrupts, inversions, misuse, stages};
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
-use crate::interpret::{Awaited, CallPath, Complaint, Manner, Prepared, ThreadSummary};
+use crate::interpret::{CallPath, Complaint, Manner, Prepared, ThreadSummary};
 use crate::ir::Loc;
 use crate::sync::ThreadId;
 
@@ -71,9 +71,7 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     let words = touches.values().flatten().filter(|touch| touch.access.manner == Manner::Word);
     is_proved
         .extend(words.map(|touch| (Rule::VolatileRace, touch.access.loc)).map(|key| (key, !racing.contains(&key))));
-    for wait in
-        summaries().flat_map(|(_, summary)| summary.waits.keys()).filter(|wait| wait.awaited != Awaited::Nothing)
-    {
+    for wait in summaries().flat_map(|(_, summary)| summary.waits.keys()).filter(|wait| !wait.awaited.is_final()) {
         *is_proved.entry((Rule::Deadlock, wait.loc)).or_insert(true) &= !stuck.contains(&wait.loc);
     }
     is_proved.extend(stale_uses.into_iter().map(|loc| ((Rule::LockMisuse, loc), false)));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::rounds::Solution;
-use crate::domain::ObjectId;
+use crate::domain::{ObjectId, Targets};
 use crate::finding::{Place, Trace};
 use crate::interpret::{Access, AccessKind, Accessed, CallPath, Prepared};
 use crate::ir::Loc;
@@ -79,14 +79,25 @@ impl<'a> Wording<'a> {
                 format!("a mutex in {}", self.prepared.object_name(lock.object))
             }
             Mutex::One(lock) => self.prepared.mutex_name(lock.object, lock.offset),
-            Mutex::OneOf(targets) => {
-                let mut names: Vec<String> =
-                    targets.objects().map(|object| self.prepared.object_name(object)).collect();
-                names.dedup();
-                format!("some mutex in {}", listed(names).replace(" and ", " or "))
-            }
+            Mutex::OneOf(targets) => format!("some mutex in {}", self.one_of(targets)),
             Mutex::Unknown => "an unknown mutex".to_owned(),
         }
+    }
+
+    /// Of an address that need not be a mutex.
+    pub fn object(&self, address: &Mutex) -> String {
+        match address {
+            Mutex::One(Lock { object: ObjectId::ANYWHERE, .. }) | Mutex::Unknown => "an unknown object".to_owned(),
+            Mutex::One(lock) if self.prepared.site(lock.object).is_none() => self.prepared.object_name(lock.object),
+            Mutex::One(lock) => self.prepared.mutex_name(lock.object, lock.offset),
+            Mutex::OneOf(targets) => self.one_of(targets),
+        }
+    }
+
+    fn one_of(&self, targets: &Targets) -> String {
+        let mut names: Vec<String> = targets.objects().map(|object| self.prepared.object_name(object)).collect();
+        names.dedup();
+        listed(names).replace(" and ", " or ")
     }
 
     /// "holding `m`" or "holding no lock".

@@ -164,6 +164,11 @@ impl Settings {
         self.lines.own.is_none() && self.priority.high >= Level::Interrupt(0) && other.lines.own.is_some()
     }
 
+    pub fn stops_other_threads(&self) -> bool {
+        let masks = [Lock::INTERRUPT_MASK, Lock::FAULT_MASK, Lock::THRESHOLD, Lock::PREEMPTION];
+        masks.into_iter().any(|mask| self.hold_on(mask).is_some())
+    }
+
     pub fn hold_on(&self, lock: Lock) -> Option<&Hold> {
         self.holds.iter().find(|hold| hold.mutex.lock() == Some(lock))
     }

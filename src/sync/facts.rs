@@ -40,6 +40,8 @@ pub struct Facts {
     pub crowded: FxHashSet<ObjectId>,
     /// Objects whose address another thread reads with no synchronization, so that it may see them half built.
     pub unordered: FxHashSet<ObjectId>,
+    /// Threads whose site may run more than once, so that their instances have different handles.
+    pub repeated: FxHashSet<ThreadId>,
     /// Threads that may end at any point; `None` stands for all.
     pub cancelled: FxHashSet<Option<ThreadId>>,
     /// Threads that may start again after their end; `None` stands for all.
@@ -86,6 +88,9 @@ impl Facts {
         }
         if grow(&mut self.enablers, &more.enablers) | grow(&mut self.abandoned, &more.abandoned) {
             changed(ObjectId::CONTENDERS);
+        }
+        if grow(&mut self.repeated, &more.repeated) {
+            changed(ObjectId::INSTANCES);
         }
         grow(&mut self.crowded, &more.crowded)
             | grow(&mut self.endless, &more.endless)

@@ -21,6 +21,8 @@ pub struct Idioms {
     pub flag_locks: Vec<Word>,
     /// Those of them that an atomic operation takes.
     pub spin_locks: Vec<Word>,
+    /// Those of them that some use breaks. They protect nothing, but who holds one still matters to deadlocks.
+    pub broken_locks: Vec<Word>,
     /// None is cleared while other threads run, and each is set by a release or under a mutex. So what a thread does
     /// while one is certainly zero comes before what another does once it has seen it set.
     pub signals: Vec<Word>,

@@ -78,6 +78,11 @@ impl Mutex {
         if let Self::One(lock) = self { Some(*lock) } else { None }
     }
 
+    /// It is a mask or another state of the scheduler, for which no thread waits.
+    pub fn is_of_scheduler(&self) -> bool {
+        self.lock().is_some_and(|lock| lock.object == ObjectId::SCHEDULER)
+    }
+
     pub fn may_alias(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::One(own), Self::One(its)) => own == its,

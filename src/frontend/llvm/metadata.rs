@@ -127,6 +127,11 @@ impl<'m> Value<'m> {
         self.node(unsafe { LLVMValueAsMetadata(Value::new(attached?)?.0) })
     }
 
+    /// It is the branch that closes a loop of the source.
+    pub fn closes_loop(self) -> bool {
+        self.metadata("llvm.loop").is_some()
+    }
+
     /// The C variable of a global, and the expression that leads from the one to the other.
     pub fn global_variable(self) -> Option<(Node<'m>, Option<Node<'m>>)> {
         let mut count = 0;

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::domain::ObjectId;
 use crate::domain::relation::Constraints;
-use crate::sync::Gate;
+use crate::sync::{Gate, Mutex};
 
 #[derive(Clone, Default)]
 pub(in crate::interpret) struct Footprint {
@@ -20,6 +20,8 @@ pub(in crate::interpret) struct Footprint {
     /// The sections that it opens or starts afresh, and those that it closes.
     pub opened: SmallVec<[Gate; 2]>,
     pub closed: SmallVec<[Gate; 2]>,
+    /// The mutexes that it may let go of altogether.
+    pub released: Vec<Mutex>,
     /// How many enclosing calls go into the names of what it creates.
     pub context: u32,
 }
@@ -76,6 +78,12 @@ impl Footprint {
         include(&mut self.closed, gate);
     }
 
+    pub fn release(&mut self, mutex: &Mutex) {
+        if !self.released.contains(mutex) {
+            self.released.push(mutex.clone());
+        }
+    }
+
     pub fn use_context(&mut self, calls: u32) {
         self.context = self.context.max(calls);
     }
@@ -97,6 +105,7 @@ impl Footprint {
         }
         callee.opened.iter().for_each(|gate| grew |= include(&mut self.opened, *gate));
         callee.closed.iter().for_each(|gate| grew |= include(&mut self.closed, *gate));
+        callee.released.iter().for_each(|mutex| self.release(mutex));
         self.spawns = self.spawns.saturating_add(callee.spawns);
         self.writes += callee.writes.min(1);
         self.reads_all |= callee.reads_all;

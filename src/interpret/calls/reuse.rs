@@ -219,7 +219,9 @@ impl<'a> Interpreter<'a> {
         let is_cheap = costs.iter().any(|cost| cost.runs > 0)
             && costs.iter().all(|cost| cost.largest < self.budget().limits.worth_remembering);
         let (start, recording, budget) = (self.effort, self.recording, self.budget());
-        if is_cheap && !is_recursive {
+        // A result that is reused would not tell what the call polls.
+        let is_polled = self.polling.is_some() && !code.body.in_model;
+        if (is_cheap || is_polled) && !is_recursive {
             let context = std::mem::take(&mut self.footprint.context);
             let endings = self.run_body(code, call, invocation.splits_result);
             let callee =

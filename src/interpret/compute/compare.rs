@@ -1,6 +1,6 @@
 //! Comparisons.
 
-use crate::domain::{Comparison, Int, Lattice, ObjectId, Relations, Value};
+use crate::domain::{Comparison, Int, Lattice, ObjectId, Relations, Storage, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
@@ -64,6 +64,7 @@ impl Interpreter<'_> {
     }
 
     /// Addresses that are compared as integers go by their offsets only inside one concrete object. Pointers must be.
+    /// Nor is anything known of two addresses that may lie in different lives of one variable.
     pub(in crate::interpret) fn has_unknown_order(
         &mut self,
         code: &Code,
@@ -72,6 +73,14 @@ impl Interpreter<'_> {
         operand: Operand,
         sides: [&Value; 2],
     ) -> bool {
+        let mut variables = sides[0].targets.objects().filter(|object| object.storage() == Storage::Stack);
+        if variables.any(|object| {
+            sides[1].targets.get(object).is_some()
+                && self.block(state, object).is_some_and(|block| block.alive.yes && block.alive.no)
+                && matches!(predicate, Predicate::Equal | Predicate::NotEqual)
+        }) {
+            return true;
+        }
         let mut is_inside = |(object, offsets): &(ObjectId, Int)| {
             let size = self.block(state, *object).filter(|_| object.is_single()).map(|block| block.min_bytes);
             size.is_some_and(|size| offsets.leq(&Int::range(offsets.bits(), 0, size.into())))

@@ -141,6 +141,9 @@ impl<'a> Interpreter<'a> {
                 }
                 (invariant, scope)
             };
+            if self.recording && !walk.code.body.in_model {
+                self.record_stalls(walk, looped, &invariant, &scope);
+            }
             self.leave_iteration(walk, scope);
             self.count_run(id, self.effort - start);
             if self.is_costly(id) {
@@ -222,7 +225,12 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Yields the paths that come back to the head, and those that leave.
-    fn run_iteration(&mut self, walk: &mut Walk<'a>, looped: &'a Loop, mut entry: Vec<Path>) -> (Vec<Path>, Scope) {
+    pub(super) fn run_iteration(
+        &mut self,
+        walk: &mut Walk<'a>,
+        looped: &'a Loop,
+        mut entry: Vec<Path>,
+    ) -> (Vec<Path>, Scope) {
         let (code, head) = (walk.code, looped.head);
         for path in &mut entry {
             for (parameter, datum) in code.body.blocks[head].parameters.iter().zip(&mut path.values) {

@@ -98,6 +98,9 @@ impl<'a> Interpreter<'a> {
             if observes {
                 self.observe_operands(code, instruction);
             }
+            if self.polling.is_some() && !code.body.in_model {
+                self.note_poll(code, instruction);
+            }
             if self.registers.splits < self.budget().limits.splits && self.splits(&state, &instruction.op) {
                 return self.run_split(walk, id, index, state);
             }

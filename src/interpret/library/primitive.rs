@@ -8,7 +8,7 @@ use crate::finding::AssumptionKind;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Datum, Endings, Path, State};
 use crate::interpret::threads::{Launch, LineBits, Taking, threads_named_by};
-use crate::interpret::{EventKind, Interpreter};
+use crate::interpret::{Awaited, EventKind, Interpreter, Need};
 use crate::ir::{Definition, Primitive, Type};
 use crate::sync::{Activation, Level, Lock, Mode, Mutex, Priority, Tenure};
 
@@ -197,7 +197,7 @@ impl<'a> Interpreter<'a> {
             |mode, may_wait| Taking { mode, may_wait, is_first: false, protocol: int(1), ceiling: int(2), tenure };
         match primitive {
             Primitive::Join => return self.join(state, &first),
-            Primitive::CurrentThread => return Some(Value::address(self.thread.object(), self.offset(0))),
+            Primitive::CurrentThread => return Some(self.handle_of(self.thread)),
             Primitive::NextThread => return self.next_thread(&first),
             Primitive::ThreadNumber => return Some(thread_numbers(&first)),
             Primitive::Holds => return Some(self.holds(state, &first).into()),
@@ -243,10 +243,16 @@ impl<'a> Interpreter<'a> {
                 self.lock(state, &first, &plain)
             }
             Primitive::SemaphoreTake if int(1).may_be_nonzero() => {
-                self.assume(AssumptionKind::Model, "no deadlock involves a semaphore that is not shown to be a mutex")
+                self.record_wait(state, Awaited::Others(Mutex::named_by(&first), Need::Post));
+                let subject = "a semaphore that is not shown to be a mutex is posted in time, unless a mutex holds up \
+                               each thread that posts it";
+                self.assume(AssumptionKind::Model, subject)
             }
             Primitive::SemaphoreTake => {}
             Primitive::SemaphoreGive => self.give_semaphore(state, &first),
+            Primitive::Meet => self.record_wait(state, Awaited::Others(Mutex::named_by(&first), Need::Arrival)),
+            Primitive::WaitFor => self.record_wait(state, Awaited::Others(Mutex::named_by(&first), Need::Post)),
+            Primitive::Wake => self.record_event(state, EventKind::Posts(Mutex::named_by(&first))),
             Primitive::Block => self.wait(state),
             Primitive::SetPriority => {
                 self.set_priority(state, &first, self.priority_of(&int(1), Level::Task, int(2).may_be_zero()))

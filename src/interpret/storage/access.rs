@@ -206,6 +206,7 @@ impl Interpreter<'_> {
             }
             self.footprint.write(*object);
             if intent.kind != AccessKind::Silent {
+                self.note_progress(*object, span);
                 self.reset_passed(state, *object, span);
                 self.note_overwritten_holds(state, (*object, span), intent.kind);
             }

@@ -28,6 +28,7 @@ impl Interpreter<'_> {
         contents: &Contents,
         string: Option<Terminator>,
     ) -> Value {
+        self.lock_allocator();
         self.allocate_in_context(state, size, contents, string, (self.calls_that_tell_blocks_apart(), kind))
     }
 
@@ -35,6 +36,17 @@ impl Interpreter<'_> {
     pub(super) fn calls_that_tell_blocks_apart(&self) -> u32 {
         let calls = self.budget().heap_context;
         if calls == 0 { 0 } else { calls + self.calls.depth_in_model() }
+    }
+
+    fn lock_allocator(&mut self) {
+        if self.environment.facts.signal_handlers.contains(&self.thread) {
+            self.check(Rule::Deadlock, true, true, |_| {
+                Complaint::plain(
+                    "a signal handler may wait for the allocator's lock, which the interrupted thread holds",
+                )
+                .label("this uses the heap".into())
+            });
+        }
     }
 
     /// A kernel has few objects, and a mutex protects only if it is one. So they are kept apart as threads are.
@@ -114,6 +126,9 @@ impl Interpreter<'_> {
 
     pub(in crate::interpret) fn free(&mut self, state: &mut State, pointer: &Value) -> Option<()> {
         let blocks = self.live_blocks(state, pointer)?;
+        if blocks.iter().any(|block| !block.is_record()) {
+            self.lock_allocator();
+        }
         let is_certain = blocks.len() == 1 && blocks[0].is_single() && pointer.number.is_empty();
         blocks.into_iter().for_each(|object| self.end_block(state, object, is_certain));
         Some(())

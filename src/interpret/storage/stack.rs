@@ -23,8 +23,12 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn create_thread_locals(&mut self, state: &mut State) {
         for (site, block) in &self.prepared.statics.thread_locals {
             let object = ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), self.budget().limits.instances);
-            self.rename(state, object, None);
-            let address = self.place_object(state, object, block.clone());
+            let mut block = block.clone();
+            match self.block(state, object).is_some_and(|earlier| earlier.shared.yes) {
+                true => self.revive(state, object, &mut block),
+                false => drop(self.rename(state, object, None)),
+            }
+            let address = self.place_object(state, object, block);
             self.thread_locals.extend(address.targets.objects().map(|object| (*site, object)));
             state.settle([]);
             state.frame.extend(address.targets.objects());
@@ -78,6 +82,8 @@ impl Interpreter<'_> {
             if is_over && index >= self.budget().limits.tombstones {
                 object = candidate;
                 self.revive(state, candidate, &mut block);
+                // The arguments and the callers' registers may still point to the earlier one.
+                state.pending = state.pending.then(&Rename::stale(candidate).into());
                 break;
             }
         }
@@ -94,7 +100,7 @@ impl Interpreter<'_> {
     /// The object's storage is used again. `fresh` is what takes its place.
     fn revive(&mut self, state: &mut State, object: ObjectId, fresh: &mut Block) {
         let Some(earlier) = self.block(state, object).cloned() else { return };
-        let stale = Rename { from: object, to: vec![object], may_dangle: true };
+        let stale = Rename::stale(object);
         for holder in earlier.holders.iter() {
             self.rewrite_pointers(state, *holder, &stale);
         }
@@ -133,7 +139,7 @@ impl Interpreter<'_> {
             };
             if earlier.alive.no {
                 self.revive(state, object, &mut fresh);
-                let stale = Rename { from: object, to: vec![object], may_dangle: true };
+                let stale = Rename::stale(object);
                 self.map_registers(|register| code.root(register) != variable, |value| stale.apply(value));
             }
             self.registers.links.clear();
@@ -174,13 +180,14 @@ impl Interpreter<'_> {
     /// An object that stands for several outlives each of them, so the pointers to it have to tell of their end.
     fn doubt_registers(&mut self, object: ObjectId) {
         if !object.is_single() {
-            let stale = Rename { from: object, to: vec![object], may_dangle: true };
+            let stale = Rename::stale(object);
             self.map_registers(|_| true, |value| stale.apply(value));
         }
     }
 
     fn end_lifetime(&mut self, state: &mut State, object: ObjectId) {
         self.registers.links.clear();
+        self.show_pool(state);
         let Some(block) = self.block(state, object).filter(|block| block.alive.yes) else { return };
         let may_be_named = block.shared.yes || !block.holders.is_empty();
         self.record_death(state, object);
@@ -243,7 +250,7 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn leave_frame(&mut self, Path { state, values }: &mut Path) {
         for object in std::mem::take(&mut state.frame) {
             self.release(state, object);
-            let stale = Rename { from: object, to: vec![object], may_dangle: true };
+            let stale = Rename::stale(object);
             for result in values.iter_mut().filter(|_| !object.is_single()) {
                 *result = result.map(|value| stale.apply(value));
             }

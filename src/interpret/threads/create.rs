@@ -73,9 +73,9 @@ impl Interpreter<'_> {
         let (functions, _) = self.callees(function, &Invocation::by_model(vec![Datum::nothing()], Type::Void));
         let threads: Vec<ThreadId> =
             functions.into_iter().filter_map(|function| self.thread_created_here(function, Activation::Once)).collect();
-        let handles = threads.into_iter().map(|thread| Value::address(thread.object(), self.offset(0)));
+        let handles: Vec<Value> = threads.into_iter().map(|thread| self.handle_of(thread)).collect();
         let unknown = || function.number_bits().may_be_nonzero().then(|| Value::any(self.pointer_bits));
-        handles.reduce(|all, one| all.join(&one)).or_else(unknown)
+        handles.into_iter().reduce(|all, one| all.join(&one)).or_else(unknown)
     }
 
     fn create_one(&mut self, state: &mut State, function: FunctionId, launch: &Launch) -> Option<Value> {
@@ -86,7 +86,8 @@ impl Interpreter<'_> {
         // A thread that creates itself or an ancestor may outlive the instance that it stems from.
         let is_many = launch.many || self.threads.descends_from(self.thread, thread);
         self.renew_claim(state, thread);
-        let handle = Value::address(thread.object(), self.offset(0));
+        self.count_instance(state, thread, is_many);
+        let handle = self.handle_of(thread);
         let renames = self.publish(state, launch.argument.targets.objects());
         if let Some((place, bytes)) = &launch.handle {
             self.store_cell(state, &renames.apply(place), *bytes, &handle, Intent::WRITE)?;

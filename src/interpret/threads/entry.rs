@@ -15,7 +15,9 @@ impl<'a> Interpreter<'a> {
         let Some(start) = &self.environment.starts.get(&self.thread).and_then(|start| self.start_in_turn(start)) else {
             return;
         };
-        self.here.loc = self.program.functions[creation.function].loc;
+        // A function with no source has no place of its own, so what it does stands at its creation.
+        let has_source = self.prepared.code(creation.function).is_some();
+        self.here.loc = if has_source { self.program.functions[creation.function].loc } else { creation.loc };
         let mut state = self.first_state(start);
         self.inherit_from_earlier_lives(&mut state);
         self.review_signals(&mut state);
@@ -130,6 +132,10 @@ impl<'a> Interpreter<'a> {
             let endings = self.call_on_each(paths, *function, &Invocation::by_model(arguments.clone(), Type::Void));
             exits.extend(endings.thread_exits);
             paths = endings.returns;
+        }
+        if self.program.target.processor.is_some() {
+            // Its return ends a process, but not a microcontroller's other threads.
+            paths.iter().for_each(|path| self.record_wait(&path.state, Awaited::Nothing));
         }
         for mut path in self.run_end_hooks(exits) {
             path.state = self.end_thread(path.clone());

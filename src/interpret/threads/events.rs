@@ -38,6 +38,8 @@ pub enum EventKind {
     /// It may ask again for a read lock that it holds, and waiting writers go first.
     ReadsBehindWriters(Mutex),
     Claims(Claim),
+    /// It posts a semaphore, or wakes those who wait for a message or an event.
+    Posts(Mutex),
     /// Under priorities: it enters this configuration.
     Runs,
     /// Under priorities: it may wait with no time limit, and the holder may not inherit its priority.

@@ -21,14 +21,15 @@ impl Interpreter<'_> {
         if intent.kind != AccessKind::AtomicWrite || self.split == Some(Side::Zero) {
             self.registers.links.clear();
             self.release_flag(state, flag);
-            self.add_hold(state, Hold::new(Mutex::One(flag.lock()), Mode::Exclusive, true));
+            let protects = !self.environment.idioms.broken_locks.contains(&flag);
+            self.add_hold(state, Hold::new(Mutex::One(flag.lock()), Mode::Exclusive, protects));
         }
     }
 
     /// Whether the thread owned it.
     fn release_flag(&mut self, state: &mut State, flag: Word) -> bool {
         let owns = state.config.protection(flag.lock()).is_some();
-        self.remove_holds(state, |hold| hold.protection() == Some(flag.lock()));
+        self.remove_holds(state, |hold| hold.mutex.lock() == Some(flag.lock()));
         owns
     }
 

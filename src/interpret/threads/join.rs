@@ -1,17 +1,11 @@
 //! Joining and cancelling threads.
 
-use crate::domain::{ObjectId, Storage, Value};
+use super::threads_named_by;
+use crate::domain::{ObjectId, Value};
 use crate::interpret::state::State;
 use crate::interpret::{Awaited, Interpreter};
 use crate::memory::{Contents, Span, Spans};
 use crate::sync::{Channel, Effect, Exit, Gate, Source, ThreadId};
-
-/// The threads that a handle may name, or `None` for any. Null names none.
-pub(in crate::interpret) fn threads_named_by(handle: &Value) -> Option<Vec<ThreadId>> {
-    let threads = handle.targets.objects().filter(|object| object.storage() == Storage::Thread);
-    let threads: Vec<ThreadId> = threads.map(|object| ThreadId(object.thread())).collect();
-    (!handle.number_bits().may_be_nonzero() && !threads.is_empty()).then_some(threads)
-}
 
 fn is_write(source: &Source) -> bool {
     matches!(source.channel, Channel::Write | Channel::Release)
@@ -42,6 +36,9 @@ impl Interpreter<'_> {
             if environment.facts.may_be_cancelled(*thread) {
                 result = result.join(&Value::constant(self.pointer_bits, u128::MAX));
             }
+        }
+        if result.is_empty() {
+            self.record_wait(state, Awaited::Never);
         }
         // Where it is not one certain thread, all stay running, and their writes are seen as interferences.
         if let [thread] = threads[..]

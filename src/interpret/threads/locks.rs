@@ -42,9 +42,8 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn record_wait(&mut self, state: &State, awaited: Awaited) {
-        let holds_any = state.config.holds.iter().any(Hold::is_owned) || !state.config.maybe_held.is_empty();
-        if self.recording && (holds_any || awaited != Awaited::Nothing) {
+    pub(in crate::interpret) fn record_wait(&mut self, state: &State, awaited: Awaited) {
+        if self.recording {
             let wait = Wait { loc: self.here.loc, awaited, config: state.config.clone() };
             self.summary.waits.entry(wait).or_insert_with(|| self.calls.path());
         }
@@ -103,6 +102,9 @@ impl Interpreter<'_> {
             before.holds.iter().any(|hold| is_removed(hold) && hold.protocol != Protocol::default());
         let is_removed = |hold: &Hold| is_removed(hold) || ends_free_sections && hold.mode == Mode::Free;
         for hold in before.holds.iter().filter(|hold| is_removed(hold)) {
+            if hold.is_owned() {
+                self.footprint.release(&hold.mutex);
+            }
             match (hold.protection(), hold.mutex.lock().and_then(Lock::as_opening)) {
                 (Some(lock), _) => self.close_section(state, Gate::Mutex(lock)),
                 (_, Some(rank)) => self.hand_off(state, Handoff::Opening(rank)),
@@ -218,6 +220,9 @@ impl Interpreter<'_> {
             config.holds.iter().filter(|hold| hold.is_owned() && hold.mutex.may_alias(&mutex)).collect();
         let certain = named.iter().find(|hold| mutex.lock().is_some() && hold.mutex == mutex);
         let is_only = !config.maybe_held.iter().any(|(other, _)| other.may_alias(&mutex));
+        if named.is_empty() {
+            self.footprint.release(&mutex);
+        }
         match (certain, &named[..]) {
             (Some(hold), _) => self.release_level(state, hold),
             // Were it any other mutex, the unlock would be a misuse, which is reported.

@@ -1,6 +1,6 @@
 //! Threads that start again after they have ended, or have been cut off.
 
-use super::join::threads_named_by;
+use super::threads_named_by;
 use crate::domain::{ObjectId, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::state::State;

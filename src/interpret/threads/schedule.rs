@@ -1,6 +1,6 @@
 //! Blocking points and changes of priority. None of it matters on several processors.
 
-use super::join::threads_named_by;
+use super::threads_named_by;
 use crate::domain::{Int, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::state::{Endings, State};

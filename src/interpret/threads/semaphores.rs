@@ -1,8 +1,8 @@
 //! Semaphores, which count as mutexes until a use shows that they are none.
 
 use crate::domain::{Int, Value};
-use crate::interpret::Interpreter;
 use crate::interpret::state::State;
+use crate::interpret::{EventKind, Interpreter};
 use crate::sync::Mutex;
 
 impl Interpreter<'_> {
@@ -34,6 +34,7 @@ impl Interpreter<'_> {
         if self.recording && is_known && self.holds(state, address).may_be_zero() {
             self.summary.facts.counting_semaphores.insert(semaphore);
         }
+        self.record_event(state, EventKind::Posts(Mutex::named_by(address)));
         self.unlock(state, address);
     }
 }

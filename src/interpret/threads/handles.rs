@@ -1,0 +1,42 @@
+//! Thread handles. One is an address, which is concrete only if its thread has one instance in the whole execution.
+
+use std::sync::Arc;
+
+use crate::domain::{Age, Merge, ObjectId, Storage, Value};
+use crate::interpret::Interpreter;
+use crate::interpret::state::State;
+use crate::memory::{Block, Contents, Maybe};
+use crate::sync::ThreadId;
+
+/// The threads that a handle may name, or `None` for any. Null names none.
+pub(in crate::interpret) fn threads_named_by(handle: &Value) -> Option<Vec<ThreadId>> {
+    let threads = handle.targets.objects().filter(|object| object.storage() == Storage::Thread);
+    let mut threads: Vec<ThreadId> = threads.map(|object| ThreadId(object.thread())).collect();
+    threads.sort_unstable();
+    threads.dedup();
+    (!handle.number_bits().may_be_nonzero() && !threads.is_empty()).then_some(threads)
+}
+
+impl Interpreter<'_> {
+    pub(in crate::interpret) fn handle_of(&mut self, thread: ThreadId) -> Value {
+        self.footprint.read(ObjectId::INSTANCES);
+        self.summary.consulted.insert(ObjectId::INSTANCES);
+        let facts = &self.environment.facts;
+        let stems_from = |ancestor: ThreadId| self.threads.descends_from(thread, ancestor);
+        // With a pool, one thread stands for those that all creators make at its site.
+        let is_repeated =
+            thread != ThreadId::MAIN && self.pooling.is_some() || facts.repeated.iter().copied().any(stems_from);
+        Value::address(thread.object().aged(if is_repeated { Age::Crowd } else { Age::Recent }), self.offset(0))
+    }
+
+    /// Leaves an empty object in the creator's memory, which tells a later creation at the same site of this one.
+    pub(super) fn count_instance(&mut self, state: &mut State, thread: ThreadId, is_many: bool) {
+        let mark = thread.object().aged(Age::Old);
+        if self.recording && (is_many || state.memory.get(mark).is_some()) {
+            self.summary.facts.repeated.insert(thread);
+        }
+        self.footprint.write(mark);
+        let block = Block::new(Contents::empty(self.prepared.statics.order), 0, 0, Maybe::NO);
+        state.memory.absorb(mark, &Arc::new(block), Merge::Join);
+    }
+}
