@@ -26,7 +26,7 @@ fn mistakes_of_spelling() {
     assert_error("/* note */", 1, "start a comment with `//`");
     assert_error("f() { return é; }", 1, "'é' has no meaning");
     assert_error("static count;", 1, "size in bytes");
-    assert_error("f() { fail data-race \"x\"; }", 1, "use one of assertion, deadlock, division-by-zero");
+    assert_error("f() { fail data-race \"x\"; }", 1, "use one of assertion, dangling-pointer, deadlock");
 }
 
 #[test]
