@@ -21,11 +21,13 @@ pub(in crate::interpret) struct Invocation<'a> {
     pub uses_result: bool,
     /// The caller tests the result at once, so different returns stay apart.
     pub splits_result: bool,
+    /// The positions of a pointer and a size, for each buffer that relations show to lie in its object.
+    pub fitting_buffers: Vec<[usize; 2]>,
 }
 
 impl Invocation<'_> {
     pub fn by_model(arguments: Vec<Datum>, result: Type) -> Self {
-        Self { arguments, call: None, result, uses_result: true, splits_result: false }
+        Self { arguments, call: None, result, uses_result: true, splits_result: false, fitting_buffers: Vec::new() }
     }
 }
 
@@ -51,6 +53,7 @@ impl<'a> Interpreter<'a> {
             result: call.result.map_or(Type::Void, |result| code.body.values[result].ty),
             uses_result: call.result.is_some_and(|result| code.flow.use_counts[result] > 0),
             splits_result,
+            fitting_buffers: self.fitting_buffers(state, call),
         };
         Some((callee, invocation))
     }

@@ -34,16 +34,8 @@ impl Interpreter<'_> {
         let extent = self.byte_count(&arguments[if has_value { 1 } else { arguments.len() - 1 }]);
         let ordered = |intent: Intent| Intent { is_ordered: true, ..intent.silent() };
         match primitive {
-            Primitive::Valid => drop(self.resolve(state, &pointer, extent, Intent::READ)?),
+            _ if primitive.takes_buffer() => return self.access_buffer(primitive, state, arguments, false),
             Primitive::Room => return self.room(state, &pointer),
-            Primitive::Read => drop(self.read_bytes(state, &pointer, extent)?),
-            Primitive::Inspect => {
-                let contents = self.read_bytes(state, &pointer, extent)?;
-                self.check_all_initialized(contents.may_be_unset(), "the memory");
-            }
-            Primitive::Write => {
-                drop(self.write(state, &pointer, self.filled(Value::any(8), extent.max), extent, Intent::WRITE)?)
-            }
             Primitive::Copy => {
                 let contents = self.read_bytes(state, &self.pointer(&arguments[1]), extent)?;
                 self.write(state, &pointer, contents, extent, Intent::WRITE)?;
@@ -121,6 +113,29 @@ impl Interpreter<'_> {
         for object in pointer.targets.objects().filter(|object| object.storage() == Storage::Heap) {
             self.end_block(state, object, is_certain);
         }
+    }
+
+    /// With `is_inside`, the bytes are known to lie in their object.
+    pub(super) fn access_buffer(
+        &mut self,
+        primitive: Primitive,
+        state: &mut State,
+        arguments: &[Value],
+        is_inside: bool,
+    ) -> Option<Value> {
+        let (pointer, extent) = (self.pointer(&arguments[0]), self.byte_count(&arguments[1]));
+        if primitive == Primitive::Write {
+            let any = self.filled(Value::any(8), extent.max);
+            return self.write(state, &pointer, any, extent, Intent { is_inside, ..Intent::WRITE }).map(|_| wide(0));
+        }
+        let places = self.resolve(state, &pointer, extent, Intent { is_inside, ..Intent::READ })?;
+        if primitive != Primitive::Valid {
+            let contents = self.read_contents(state, &places, extent.max, Intent::READ);
+            if primitive == Primitive::Inspect {
+                self.check_all_initialized(contents.may_be_unset(), "the memory");
+            }
+        }
+        Some(wide(0))
     }
 
     fn room(&mut self, state: &mut State, pointer: &Value) -> Option<Value> {

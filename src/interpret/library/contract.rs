@@ -24,6 +24,14 @@ pub(super) struct Run<'r, 'a> {
     tested: &'r [usize],
 }
 
+impl Run<'_, '_> {
+    /// The operands are parameters that the caller has shown to name a buffer within one object.
+    fn is_fitting(&self, operands: &[Expr]) -> bool {
+        let [Expr::Variable(pointer), Expr::Variable(size)] = *operands else { return false };
+        self.invocation.fitting_buffers.contains(&[pointer, size])
+    }
+}
+
 fn pop(path: &mut Path) -> Value {
     path.values.pop().map_or_else(|| Value::empty(WIDE), |datum| datum.scalar())
 }
@@ -199,6 +207,9 @@ impl<'a> Interpreter<'a> {
                 Expr::Binary(op, ..) => Some(numbers::binary(*op, &arguments[0], &arguments[1])),
                 Expr::Compare(predicate, ..) => Some(numbers::compare(*predicate, &arguments[0], &arguments[1])),
                 Expr::Math(name, _) => self.math(name, &numbers::floats(&arguments)),
+                Expr::Primitive(primitive, operands) if primitive.takes_buffer() && run.is_fitting(operands) => {
+                    self.access_buffer(*primitive, &mut path.state, &arguments, true)
+                }
                 Expr::Primitive(primitive, _) => {
                     results.extend(self.run_primitive(run, *primitive, path, &arguments));
                     continue;

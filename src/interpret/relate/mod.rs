@@ -4,6 +4,7 @@
 //! as the cell that it is linked to, which no other thread can write.
 
 mod bounds;
+mod buffers;
 mod calls;
 mod cells;
 mod counters;
