@@ -240,6 +240,9 @@ impl Interpreter<'_> {
             self.link(state, *object, &targets);
             self.record_write(state, *object, *span, &placed, intent);
         }
+        if intent.is_scalar && extent.max == 1 && !may_be_nonzero && !may_be_unset {
+            self.terminate_input(state, places);
+        }
         self.end_idiom_write(state, places, intent);
         if places.anywhere {
             self.access_anywhere(state, intent);
@@ -259,6 +262,23 @@ impl Interpreter<'_> {
         {
             self.lend_to_device(state, &self.addresses_given(&new, intent));
         }
+    }
+
+    /// A zero that is stored at any of several offsets, as after `n` bytes of input, ends the string by the last of them.
+    /// Only the library's input is looked at, as a scan at each such store would slow every loop that clears an array.
+    fn terminate_input(&mut self, state: &mut State, places: &Places) -> Option<()> {
+        let [(object, span)] = places.spots[..] else { return None };
+        let is_certain = object.is_single() && !places.anywhere && !places.outside;
+        let block = state.memory.get(object).filter(|_| is_certain && !span.is_single() && !self.is_pooled(object))?;
+        let first = block.contents.read(Span::at(0, 1)).value?;
+        matches!(first.provenance.origin, Origin::Filled(_)).then_some(())?;
+        let (mut latest, last) = (Block::clone(block), Span::at(span.last, 1));
+        let zero = Contents::cell(self.prepared.statics.order, Value::constant(8, 0));
+        latest.contents.overwrite(last.first, last.end(), &zero.placed(last));
+        latest.terminators.clear();
+        let string = latest.string_at(0).filter(|_| block.string_at(0).is_none())?;
+        self.block_mut(state, object)?.add_terminators(&[string]);
+        Some(())
     }
 
     /// A test has narrowed a register, and so the cells that still equal it.
