@@ -1,4 +1,5 @@
 // The size of a buffer may be related to its block, or to how far the buffer is into it.
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <threadproof.h>
@@ -18,6 +19,7 @@ static void send_mapping(size_t size, size_t other) {
   if (text == MAP_FAILED)
     return;
   write(1, text, size);
+  fwrite(text, 1, size, stdout);
   write(1, text, other); // alarm: out-of-bounds
 }
 

@@ -13,7 +13,7 @@ static void terminated(void) {
 }
 
 static void overwritten(void) {
-  char line[64];
+  char line[64] = "";
   ssize_t count = read(0, line, sizeof line);
   if (count <= 0)
     return;
