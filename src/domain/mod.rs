@@ -8,6 +8,7 @@ mod lattice;
 #[cfg(test)]
 pub mod laws;
 mod map;
+mod member;
 mod object;
 pub mod relation;
 mod targets;
@@ -18,6 +19,7 @@ pub use hints::{Hints, Home};
 pub use int::{Arithmetic, Comparison, Int};
 pub use lattice::{Lattice, Thresholds};
 pub use map::Map;
+pub use member::{Fit, Member};
 pub use object::{Age, HeapKind, Mapping, ObjectId, Storage};
 pub use targets::Targets;
 pub use value::{Merge, Number, Origin, Provenance, Value};

@@ -31,6 +31,24 @@ impl Program {
         }
     }
 
+    /// The array of characters that is a member of a structure, and has the offset. It is not a flexible one.
+    pub fn text_member_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Option<Range<u64>> {
+        match &self.c_types[c_type] {
+            &CType::Array { element, element_bytes: bytes @ 2.. } => {
+                let start = offset - (offset - whole.start) % bytes;
+                self.text_member_at(element, start..start + bytes, offset)
+            }
+            CType::Record { members, .. } if members.iter().skip(1).all(|member| member.bit_offset > 0) => {
+                let member = members.iter().find(|member| place(member, &whole).contains(&offset))?;
+                match self.c_types[member.c_type] {
+                    CType::Array { element_bytes: 1, .. } => (member.bits > 8).then(|| place(member, &whole)),
+                    _ => self.text_member_at(member.c_type, place(member, &whole), offset),
+                }
+            }
+            _ => None,
+        }
+    }
+
     /// The outermost array, structure or scalar that starts at the offset, or the array that has an element there.
     pub fn buffer_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Range<u64> {
         let place = |member: &Member| place(member, &whole);

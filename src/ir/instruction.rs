@@ -87,6 +87,7 @@ pub enum Op {
         offset: i64,
         indices: Vec<(Operand, i64)>,
         in_bounds: bool,
+        step: Selection,
     },
     /// `count` is unsigned, and `None` for a fixed size.
     Alloca {
@@ -152,6 +153,22 @@ pub enum Op {
     },
     /// Reaching it makes the run incomplete. Yields any value.
     Unsupported(String),
+}
+
+/// What an address means for the array member that its pointer must stay in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Selection {
+    Plain,
+    /// It selects a member of a structure. A size is 0 where there is no such array.
+    Member {
+        record_bytes: u32,
+        /// Of the array that the structure starts with.
+        first_array_bytes: u32,
+        /// Of the member, which then bounds the result.
+        array_bytes: u32,
+    },
+    /// If it steps back out of its member, it is meant for the structure around that.
+    ToContainer,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Objects that changed their name, and how pointers follow them.
 
 use super::Contents;
-use crate::domain::{ObjectId, Targets, Value};
+use crate::domain::{ObjectId, Value};
 
 /// What becomes of a pointer to `from`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,12 +65,12 @@ impl Renames {
     pub fn apply(&self, value: &Value) -> Value {
         let mut renamed = value.clone();
         if self.affects(value) {
-            renamed.targets = value.targets.map(|object, offsets| self.get(object).is_none().then_some(*offsets));
+            renamed.targets = value.targets.filtered(|object| self.get(object).is_none());
             for (object, offsets) in value.targets.all() {
                 let Some(rename) = self.get(*object) else { continue };
                 renamed.dangling |= rename.may_dangle && !offsets.is_empty();
                 for new in &rename.to {
-                    renamed.targets = renamed.targets.join(&Targets::one(*new, *offsets));
+                    renamed.targets = renamed.targets.join(&value.targets.renamed(*object, *new));
                 }
             }
         }

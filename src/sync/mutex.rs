@@ -1,7 +1,7 @@
 //! Mutexes, which are addresses, and the ways of holding one.
 
 use super::Level;
-use crate::domain::{Int, ObjectId, Targets, Value};
+use crate::domain::{Int, Member, ObjectId, Targets, Value};
 use crate::memory::Span;
 
 /// One concrete mutex.
@@ -70,7 +70,7 @@ impl Mutex {
             (Some((object, offsets)), _) if object.is_single() && offsets.count() == 1 => {
                 Self::One(Lock { object: *object, offset: offsets.as_unsigned().unwrap_or(0) as u64 })
             }
-            _ => Self::OneOf(address.targets.clone()),
+            _ => Self::OneOf(address.targets.with_members(|_, _, _| Member::WHOLE)),
         }
     }
 

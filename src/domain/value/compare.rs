@@ -13,9 +13,11 @@ impl Value {
         let sides = match comparison {
             Comparison::Equal => (self.equal_to(other), other.equal_to(self)),
             Comparison::NotEqual => (self.unequal_to(other), other.unequal_to(self)),
-            _ => return self.assume_order(comparison, other),
+            _ => self.assume_order(comparison, other)?,
         };
-        (!sides.0.is_empty() && !sides.1.is_empty()).then_some(sides)
+        let are_related = self.targets.addresses().any(|(object, _)| other.targets.get(*object).is_some());
+        let loosened = |side: Self| if are_related { Self { targets: side.targets.loosened(), ..side } } else { side };
+        (!sides.0.is_empty() && !sides.1.is_empty()).then(|| (loosened(sides.0), loosened(sides.1)))
     }
 
     /// What both allow, where that is simple to tell. Both describe the same concrete value.
@@ -89,8 +91,11 @@ impl Value {
         match (self.only_address(), other.only_address()) {
             (Some((object, left)), Some((same, right))) if object == same => {
                 let (left, right) = left.assume(by_offset, right)?;
-                let moved =
-                    |value: &Self, offsets| Self { provenance: value.provenance, ..Self::address(*object, offsets) };
+                let moved = |value: &Self, offsets| Self {
+                    provenance: value.provenance,
+                    targets: value.targets.renamed(*object, *object).map(|_, _| Some(offsets)),
+                    ..Self::empty(value.bits())
+                };
                 Some((moved(self, left), moved(other, right)))
             }
             _ => self.as_int().assume(comparison, &other.as_int()).map(|_| (self.clone(), other.clone())),

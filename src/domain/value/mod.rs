@@ -309,7 +309,7 @@ impl Value {
         };
         let merged = Self {
             number,
-            targets: self.targets.merge(&other.targets, |object, own, its| ints(own, its, size(object))),
+            targets: self.targets.merge(&other.targets, how.widens(), |object, own, its| ints(own, its, size(object))),
             unset: self.unset | other.unset,
             dangling: self.dangling || other.dangling,
             near_null: self.near_null || other.near_null,

@@ -314,6 +314,10 @@ impl<'m> Node<'m> {
         [0x13, 0x17].contains(&self.tag())
     }
 
+    pub fn is_array(self) -> bool {
+        self.tag() == 0x01
+    }
+
     pub fn type_name(self) -> &'m [u8] {
         let mut length = 0;
         unsafe { bytes(LLVMDITypeGetName(self.raw, &mut length), length) }

@@ -1,5 +1,7 @@
 //! Types, and how the target lays them out.
 
+use std::ffi::CStr;
+
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMTypeRef;
 use inkwell::llvm_sys::target::*;
@@ -47,6 +49,20 @@ impl<'m> Ty<'m> {
 
     pub fn field(self, index: u32) -> Self {
         Self::present(unsafe { LLVMStructGetTypeAtIndex(self.0, index) })
+    }
+
+    fn name(self) -> &'m [u8] {
+        let name = self.field_count().map_or(std::ptr::null(), |_| unsafe { LLVMGetStructName(self.0) });
+        if name.is_null() { &[] } else { unsafe { CStr::from_ptr(name) }.to_bytes() }
+    }
+
+    /// It is a structure of the source, and not one that only serves to pass a value in registers.
+    pub fn is_named(self) -> bool {
+        !self.name().is_empty()
+    }
+
+    pub fn is_union(self) -> bool {
+        self.name().starts_with(b"union.")
     }
 
     /// Of a pointer.

@@ -371,6 +371,11 @@ impl<'m> Block<'m> {
         chain(unsafe { LLVMGetFirstInstruction(self.0) }, LLVMGetNextInstruction)
     }
 
+    /// The jumps to it, and the constants that take its address.
+    pub fn users(self) -> impl Iterator<Item = Value<'m>> {
+        Value::present(unsafe { LLVMBasicBlockAsValue(self.0) }).users()
+    }
+
     pub fn phis(self) -> impl Iterator<Item = Value<'m>> {
         self.instructions().take_while(|instruction| instruction.is(Opcode::LLVMPHI))
     }

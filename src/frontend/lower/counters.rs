@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use super::Lowering;
 use super::shapes::{Induction, Shapes};
 use crate::ir::{
-    BinaryMode, BinaryOp, BlockId, Body, CastOp, Constant, Instruction, Loc, Op, Operand, Predicate, Terminator, Type,
-    ValueId, ValueInfo,
+    BinaryMode, BinaryOp, BlockId, Body, CastOp, Constant, Instruction, Loc, Op, Operand, Predicate, Selection,
+    Terminator, Type, ValueId, ValueInfo,
 };
 
 /// How many merges of values a proof looks through.
@@ -293,7 +293,10 @@ impl Writer<'_, '_> {
         let expected = match its_type {
             Type::Pointer => {
                 let indices = vec![(moved, ratio)];
-                self.emit(Op::Address { base: other.start, offset: 0, indices, in_bounds: false }, its_type)
+                self.emit(
+                    Op::Address { base: other.start, offset: 0, indices, in_bounds: false, step: Selection::Plain },
+                    its_type,
+                )
             }
             _ => {
                 let moved = self.emit(Op::Cast { op: CastOp::Resize, operand: moved }, its_type);

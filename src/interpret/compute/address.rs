@@ -3,13 +3,13 @@
 use smallvec::SmallVec;
 
 use super::apply_binary;
-use crate::domain::{Arithmetic, Int, Lattice, Origin, Value};
+use crate::domain::{Arithmetic, Int, Lattice, Member, Origin, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
-use crate::interpret::storage::NULL_PAGE_BYTES;
+use crate::interpret::storage::{NULL_PAGE_BYTES, after_step, before_step};
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::{BinaryOp, CastOp, Op, Operand};
+use crate::ir::{BinaryOp, CastOp, Op, Operand, Selection};
 
 /// A Cortex-M's memory map has eight regions.
 const REGION_BYTES: u128 = 1 << 29;
@@ -35,13 +35,14 @@ impl Interpreter<'_> {
         &mut self,
         code: &Code,
         state: &mut State,
-        base: Operand,
+        (base, step): (Operand, Selection),
         offset: i64,
         indices: &[(Operand, i64)],
         (in_bounds, is_kept): (bool, bool),
     ) -> Value {
         let (mut delta, mut wraps) = (self.offset(offset), false);
         let mut pointer = self.scalar(base);
+        before_step(&mut pointer, step);
         let mut steps: SmallVec<[Int; 2]> = SmallVec::new();
         for (index, scale) in indices {
             let value = self.freshest_index(code, state, *index);
@@ -72,6 +73,7 @@ impl Interpreter<'_> {
         if in_bounds && (wraps || is_kept && delta.may_be_nonzero()) {
             self.check_stays_inside(state, &moved, wraps && delta.count() == 1);
         }
+        after_step(&mut moved, step);
         moved
     }
 
@@ -189,7 +191,7 @@ impl Interpreter<'_> {
                 false => offsets.sub(&Int::range(offsets.bits(), 0, -mask - 1)),
             };
             Value {
-                targets: address.targets.map(|_, offsets| Some(round(offsets))),
+                targets: address.targets.map(|_, offsets| Some(round(offsets))).with_members(|_, _, _| Member::WHOLE),
                 ..address.with_int(masked(&address.number_bits()))
             }
         } else {

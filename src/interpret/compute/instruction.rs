@@ -64,9 +64,9 @@ impl<'a> Interpreter<'a> {
                 whole.overwrite(span.first, span.end(), &part.placed(span));
                 whole.into()
             }
-            Op::Address { base, offset, indices, in_bounds } => {
+            Op::Address { base, offset, indices, in_bounds, step } => {
                 let is_kept = instruction.result.is_some_and(|result| code.kept_addresses.contains(result));
-                self.address(code, state, *base, *offset, indices, (*in_bounds, is_kept)).into()
+                self.address(code, state, (*base, *step), *offset, indices, (*in_bounds, is_kept)).into()
             }
             Op::Check(check) => return self.run_check(code, state, check),
             Op::Assume(condition) => {

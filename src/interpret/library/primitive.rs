@@ -365,7 +365,10 @@ impl<'a> Interpreter<'a> {
     }
 
     fn call_for_each_object(&mut self, state: State, function: &Value, pointer: &Value) -> Endings {
-        let objects = pointer.targets.addresses().map(|(object, offsets)| Value::address(*object, *offsets));
+        let objects = pointer.targets.addresses().map(|(object, offsets)| Value {
+            targets: pointer.targets.renamed(*object, *object),
+            ..Value::empty(offsets.bits())
+        });
         let numbers = Some(pointer.number_bits().without(0)).filter(|numbers| !numbers.is_empty());
         let mut endings = Endings::returning(state.clone(), wide(0));
         for one in objects.chain(numbers.map(Value::from)) {

@@ -116,6 +116,10 @@ impl<'a> Interpreter<'a> {
             let label = format!("the string {} no terminator", if may_stop { "may have" } else { "has" });
             Complaint::new(&this.operation_name("this call"), ("may read", "reads"), &rest).label(label).blame(pointer)
         });
+        if self.recording && !is_unset {
+            let strings = (object, starts, &*contents);
+            self.check_string_in_member(&self.as_string(pointer), strings, (limit, last_end, known.is_some()));
+        }
         if self.is_contended(state, object) {
             self.record_access(
                 state,
@@ -185,7 +189,7 @@ impl<'a> Interpreter<'a> {
         let extent = length.with_terminator(unit);
         let last = Span::at(length.max * unit, unit);
         characters.overwrite(last.first, last.end(), &self.filled(Value::constant(8, 0), unit).placed(last));
-        let places = self.resolve(state, pointer, extent, intent)?;
+        let places = self.resolve(state, &self.as_string(pointer), extent, intent)?;
         let is_certain = places.exact().is_some();
         let known: Vec<Vec<Terminator>> = (places.spots.iter())
             .map(|(object, span)| {
@@ -262,7 +266,7 @@ impl<'a> Interpreter<'a> {
                     ..pointer.with_int(pointer.number_bits().without(0))
                 };
                 let mut inside = valid.moved(&offsets_between(self.pointer_bits, 0, length.max));
-                inside.targets = inside.targets.map(|object, offsets| {
+                inside.targets = inside.targets.narrowed(|object, offsets| {
                     let size = self
                         .block(state, object)
                         .map(|block| offsets_between(offsets.bits(), 0, block.max_bytes.saturating_sub(1)));

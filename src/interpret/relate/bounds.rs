@@ -2,7 +2,7 @@
 
 use super::register;
 use crate::domain::relation::{Fact, Form, Place, Range, Reading};
-use crate::domain::{Int, ObjectId, Value};
+use crate::domain::{Int, Member, ObjectId, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, State};
@@ -137,6 +137,19 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn end_of_access(&self, state: &State, intent: Intent, most_bytes: u64) -> Option<u64> {
         let [_, end] = self.access_forms(state, intent, most_bytes)?;
         Some(self.upper_bound(state, &end).ceil() as u64)
+    }
+
+    pub(in crate::interpret) fn stays_between(
+        &self,
+        state: &State,
+        intent: Intent,
+        most_bytes: u64,
+        hull: Member,
+    ) -> bool {
+        self.access_forms(state, intent, most_bytes).is_some_and(|[start, end]| {
+            self.upper_bound(state, &start.negated()) <= -(hull.start as f64)
+                && self.upper_bound(state, &end) <= hull.end as f64
+        })
     }
 
     pub(in crate::interpret) fn stays_inside(

@@ -2,7 +2,7 @@
 
 use super::prefixes::only_spot;
 use crate::domain::relation::{Fact, Form, Place, Range, Reading, Variable};
-use crate::domain::{Int, ObjectId, Value};
+use crate::domain::{Int, Member, ObjectId, Value};
 use crate::interpret::Interpreter;
 use crate::interpret::code::Code;
 use crate::interpret::state::State;
@@ -145,11 +145,15 @@ impl Interpreter<'_> {
         Some(Form::from(end).shifted(-start))
     }
 
-    /// The string fits the object that `to` points into, with its terminator.
+    /// The string fits the object and the member that `to` points into, with its terminator.
     pub(in crate::interpret) fn string_fits(&mut self, state: &State, to: &Value, from: &Value) -> bool {
         let Some(((object, start), length)) = offsets(to).zip(self.length_form(state, from)) else { return false };
-        let excess =
-            length.shifted(start + Range::point(1.0)).minus(&Place::Size(object).read_as(Reading::Signed).into());
-        start.low >= 0.0 && excess.is_some_and(|excess| self.upper_bound(state, &excess) <= 0.0)
+        let end = length.shifted(start + Range::point(1.0));
+        let excess = end.minus(&Place::Size(object).read_as(Reading::Signed).into());
+        let fits =
+            |member: Member| start.low >= member.start as f64 && self.upper_bound(state, &end) <= member.end as f64;
+        start.low >= 0.0
+            && self.as_string(to).targets.member(object).is_none_or(fits)
+            && excess.is_some_and(|excess| self.upper_bound(state, &excess) <= 0.0)
     }
 }

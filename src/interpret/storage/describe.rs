@@ -2,7 +2,8 @@
 
 use cranelift_entity::EntityRef;
 
-use crate::domain::{Int, ObjectId, Storage, Value};
+use super::Extent;
+use crate::domain::{Fit, Int, Member, ObjectId, Storage, Value};
 use crate::interpret::checks::range_phrase;
 use crate::interpret::statics::site_of;
 use crate::interpret::{Interpreter, Prepared};
@@ -80,6 +81,20 @@ impl Interpreter<'_> {
             names.splice(3.., [format!("{} more", names.len() - 3)]);
         }
         names.join(" or ")
+    }
+
+    /// "12 bytes at offset 0, array has 8 bytes".
+    pub(super) fn member_label(&self, member: Member, offsets: &Int, extent: Extent) -> String {
+        let (room, largest) = (member.room(offsets), self.prepared.statics.largest_object);
+        let inside = match member.fit {
+            Fit::Exact => offsets.sub(&Int::constant(offsets.bits(), member.start as u128)),
+            _ => {
+                let last = member.bytes.saturating_sub(room.ahead);
+                Int::range(offsets.bits(), room.behind.min(last).into(), last.into())
+            }
+        };
+        let (accessed, size) = (byte_count(extent.min, extent.max, largest), member.bytes as u64);
+        format!("{accessed} at offset {}, array has {}", inside.describe(true), byte_count(size, size, largest))
     }
 
     /// "4 bytes at offset in [0, 16], object has 16 bytes".

@@ -1,7 +1,7 @@
 //! What may be wrong with an access, as findings.
 
 use super::{Extent, Intent};
-use crate::domain::{Int, ObjectId, Storage, Value};
+use crate::domain::{Fit, Int, Member, ObjectId, Storage, Value};
 use crate::finding::Rule;
 use crate::interpret::checks::IS;
 use crate::interpret::{Complaint, Interpreter};
@@ -16,6 +16,7 @@ pub(super) struct Faults {
     pub not_data: Option<ObjectId>,
     pub in_flash: Option<ObjectId>,
     pub outside: Option<(ObjectId, Int, (u64, u64))>,
+    pub beside_member: Option<(ObjectId, Int, Member)>,
     pub misaligned: Option<(ObjectId, Int)>,
 }
 
@@ -84,7 +85,21 @@ impl Interpreter<'_> {
                 .blame(pointer)
             });
         }
-        self.check(Rule::OutOfBounds, may_pass, faults.outside.is_some(), |this| {
+        if let Some((object, offsets, member)) = faults.beside_member.filter(|_| faults.outside.is_none()) {
+            let inside = offsets.sub(&Int::constant(offsets.bits(), member.start as u128));
+            let last = i128::from(member.end) - i128::from(member.start) - i128::from(extent.min);
+            let is_certain = member.fit == Fit::Exact
+                && pointer.only_address().is_some()
+                && extent.min > 0
+                && inside.meet(&Int::range(inside.bits(), 0, last)).is_empty();
+            self.check(Rule::OutOfBounds, !is_certain, true, |this| {
+                Complaint::new(&access(this), verb, &format!("outside {}", this.member_name(object, member)))
+                    .label(this.member_label(member, &offsets, extent))
+                    .blame(pointer)
+            });
+        }
+        let may_fit = may_pass && (faults.beside_member.is_none() || faults.outside.is_some());
+        self.check(Rule::OutOfBounds, may_fit, faults.outside.is_some(), |this| {
             let Some((object, offsets, size)) = faults.outside else { unreachable!("it fails only with a culprit") };
             Complaint::new(&access(this), verb, &format!("outside {}", this.prepared.object_name(object)))
                 .label(this.extent_label(&offsets, Some((extent.min, extent.max)), size))

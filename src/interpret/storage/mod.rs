@@ -9,6 +9,7 @@ mod inputs;
 mod instruction;
 mod intent;
 mod mappings;
+mod members;
 mod overlap;
 mod overruns;
 mod pool;
@@ -19,4 +20,5 @@ mod stack;
 
 pub(super) use devices::{NULL_PAGE_BYTES, RegisterAccess};
 pub(super) use intent::{Extent, Intent, Places};
+pub(super) use members::{after_step, before_step};
 pub(super) use pool::Pooling;

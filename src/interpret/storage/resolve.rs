@@ -250,6 +250,21 @@ impl<'a> Interpreter<'a> {
             places.outside = true;
             return Some(valid);
         }
+        let (mut in_member, mut end) = (valid, size);
+        // A model keeps its own records beside the program's bytes.
+        if let Some(member) = places.pointer.targets.member(object).filter(|_| intent.kind != AccessKind::Silent) {
+            if self.recording
+                && let Some(left) = self.member_left(state, (member, offsets), (extent, intent))
+            {
+                faults.beside_member = Some((object, *offsets, left));
+            }
+            // An access that always leaves its member still takes effect, as it does in a real execution.
+            let last = i128::from(member.end) - i128::from(extent.min.max(1));
+            let inside = valid.meet(&Int::range(valid.bits(), member.start.max(0).into(), last.min(size.into())));
+            if !inside.is_empty() {
+                (in_member, end) = (inside, size.min(member.end as u64));
+            }
+        }
         if intent.alignment > 1 {
             let aligned = Int::strided(valid.bits(), 0, size.into(), intent.alignment.into());
             if self.alignment_of(object) < intent.alignment {
@@ -262,12 +277,13 @@ impl<'a> Interpreter<'a> {
         }
         let span = |offsets: &Int| {
             let (first, last) = offsets.signed_bounds()?;
-            let bytes = extent.max.min(size - first as u64);
+            let bytes = extent.max.min(end - first as u64);
             Some((object, Span::strided(first as u64, last as u64, offsets.stride() as u64, bytes)))
         };
+        let touched = if in_member == valid { valid } else { valid.meet(&in_member) };
         let rows: SmallVec<[Int; 1]> = match places.pointer.targets.rows() {
-            Some(rows) => rows.iter().map(|row| valid.meet(row)).collect(),
-            None => [valid].into(),
+            Some(rows) => rows.iter().map(|row| touched.meet(row)).collect(),
+            None => [touched].into(),
         };
         let Some(stretches) = self.stretches_of_run((object, &rows), (extent, intent), size) else {
             places.spots.extend(rows.iter().filter_map(span));

@@ -52,7 +52,10 @@ impl Sample {
     }
 
     fn address(&mut self, base: Operand, offset: i64, indices: &[(Operand, i64)]) -> Operand {
-        self.compute(Type::Pointer, Op::Address { base, offset, indices: indices.to_vec(), in_bounds: true })
+        self.compute(
+            Type::Pointer,
+            Op::Address { base, offset, indices: indices.to_vec(), in_bounds: true, step: crate::ir::Selection::Plain },
+        )
     }
 
     fn load(&mut self, ty: Type, address: Operand) -> Operand {

@@ -3,7 +3,7 @@
 use super::Builder;
 use super::idioms::{absolute_value_of, is_bit_field_step, is_pointer_difference};
 use crate::frontend::llvm::{IntPredicate, Opcode, Value};
-use crate::ir::{BinaryMode, BinaryOp, CastOp, FloatOp, FloatRelations, Op, Operand, Predicate, Type};
+use crate::ir::{BinaryMode, BinaryOp, CastOp, FloatOp, FloatRelations, Op, Operand, Predicate, Selection, Type};
 
 fn binary_op(opcode: Opcode) -> Option<BinaryOp> {
     Some(match opcode {
@@ -90,7 +90,9 @@ impl<'m> Builder<'_, 'm> {
             _ if value.operands().chain([value]).any(is_too_wide) => return None,
             (Opcode::LLVMGetElementPtr, &[base, ..]) => {
                 let displacement = self.lowering.displacement(value)?;
-                if displacement.offset == 0 && displacement.indices.is_empty() {
+                let step = self.step_of(value);
+                let is_bounding = matches!(step, Selection::Member { array_bytes: 1.., .. });
+                if displacement.offset == 0 && displacement.indices.is_empty() && !is_bounding {
                     return Some(base);
                 }
                 let indices =
@@ -100,6 +102,7 @@ impl<'m> Builder<'_, 'm> {
                     offset: displacement.offset,
                     indices: indices.collect(),
                     in_bounds: value.is_in_bounds(),
+                    step,
                 }
             }
             (Opcode::LLVMICmp, &[left, right]) => match predicate_of(value.int_predicate()) {

@@ -23,7 +23,7 @@ impl<'m> Builder<'_, 'm> {
         }
         let layout = self.lowering.layout;
         let describe = |(index, argument): (u32, Value<'m>)| Argument {
-            value: self.operand(argument),
+            value: self.operand_of(call, argument),
             ty: self.type_of(argument),
             must_be_initialized: call.has_attribute(Some(index), "noundef"),
             by_value: call.type_attribute(index, "byval").map(|ty| {

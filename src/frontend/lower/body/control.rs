@@ -17,7 +17,7 @@ impl<'m> Builder<'_, 'm> {
         let lowered = match terminator.opcode()? {
             Opcode::LLVMRet => {
                 let returned = terminator.operands().next();
-                let value = returned.map(|returned| self.operand(returned));
+                let value = returned.map(|returned| self.operand_of(terminator, returned));
                 let is_from_slot =
                     |returned: Value| returned.is(Opcode::LLVMLoad) && Some(returned.operand(0)) == self.result_slot;
                 if !self.draft.is_optimized
@@ -138,7 +138,10 @@ impl<'m> Builder<'_, 'm> {
 
     fn edge(&mut self, from: Block<'m>, to: Block<'m>) -> Edge {
         let target = self.block_for(to);
-        let edge = Edge { target, arguments: to.phis().map(|phi| self.operand(self.incoming[&(phi, from)])).collect() };
+        let edge = Edge {
+            target,
+            arguments: to.phis().map(|phi| self.operand_of(phi, self.incoming[&(phi, from)])).collect(),
+        };
         if !self.draft.is_optimized || edge.arguments.is_empty() {
             return edge;
         }

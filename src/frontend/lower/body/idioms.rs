@@ -112,7 +112,7 @@ pub fn required_alignment(layout: Layout, access: Value, address: Value, accesse
     }
 }
 
-fn selects_member(address: Value) -> bool {
+pub fn selects_member(address: Value) -> bool {
     address.indexed_type().field_count().is_some()
         && address.operand_count() == 3
         && address.operand(1).integer() == Some(0)

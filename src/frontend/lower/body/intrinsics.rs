@@ -87,7 +87,7 @@ impl<'m> Builder<'_, 'm> {
 
     fn lower_effect(&mut self, call: Value<'m>, name: &str, ty: Type) -> Option<Operand> {
         let values = call.arguments().filter(|argument| argument.ty().kind() != TypeKind::LLVMMetadataTypeKind);
-        let operands: Vec<_> = values.map(|argument| self.operand(argument)).collect();
+        let operands: Vec<_> = values.map(|argument| self.operand_of(call, argument)).collect();
         let is_set = |this: &Self, flag: &Operand| this.known_integer(*flag) == Some(1);
         let alignment = |this: &Self, index| {
             let declared = call.number_attribute(Some(index), "align").filter(|_| !this.draft.is_optimized);
@@ -97,6 +97,7 @@ impl<'m> Builder<'_, 'm> {
         match (name.split('.').next()?, &operands[..]) {
             ("memcpy" | "memmove", &[to, from, bytes, volatile]) => {
                 let alignments = [alignment(self, 0), alignment(self, 1)];
+                let [to, from] = [(0, to), (1, from)].map(|(index, end)| self.as_declared(call.operand(index), end));
                 let from_flash = self.lowering.is_in_flash(call.operand(1));
                 let overlap = self.overlap_of(call);
                 self.effect(Op::Copy {
@@ -110,6 +111,7 @@ impl<'m> Builder<'_, 'm> {
                 });
             }
             ("memset", &[to, byte, bytes, volatile]) => {
+                let to = self.as_declared(call.operand(0), to);
                 self.effect(Op::Fill {
                     to,
                     byte,

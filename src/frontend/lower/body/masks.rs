@@ -51,8 +51,7 @@ impl<'m> Builder<'_, 'm> {
                 if !is_active {
                     return value;
                 }
-                let address =
-                    this.emit(Op::Address { base, offset, indices: Vec::new(), in_bounds: false }, Type::Pointer);
+                let address = this.displaced(base, offset);
                 if is_load {
                     return this.emit(Op::Load { address, access: Access::PLAIN }, ty);
                 }

@@ -46,7 +46,7 @@ impl<'m> Builder<'_, 'm> {
                 self.draft.body.mentions.push(Mention { loc: self.loc, variable, value: Some(value) });
                 return Some(value);
             }
-            let value = self.operand(moved);
+            let value = self.operand_of(instruction, moved);
             if Some(place) == self.result_slot
                 && is_scalar_result(self.function, moved)
                 && matches!(value, Operand::Value(_))
@@ -66,11 +66,11 @@ impl<'m> Builder<'_, 'm> {
         };
         let (volatile, in_flash) = (instruction.is_volatile(), self.lowering.is_in_flash(place));
         let access = Access { alignment, volatile, atomic: ordering_of(instruction), in_flash };
-        let address = self.operand(place);
+        let address = self.operand_of(instruction, place);
         let op = match opcode {
             Opcode::LLVMLoad => Op::Load { address, access },
             Opcode::LLVMStore => {
-                let value = self.operand(moved);
+                let value = self.operand_of(instruction, moved);
                 self.effect(Op::Store { address, value, access });
                 return None;
             }
@@ -94,9 +94,7 @@ impl<'m> Builder<'_, 'm> {
         let Some(list) = target.va_list.clone().filter(|list| list.bytes == u64::from(target.pointer_bytes)) else {
             return self.unsupported("`va_arg` on this target", instruction);
         };
-        let moved = |this: &mut Self, base, offset: u64| {
-            this.emit(Op::Address { base, offset: offset as i64, indices: Vec::new(), in_bounds: false }, Type::Pointer)
-        };
+        let moved = |this: &mut Self, base, offset: u64| this.displaced(base, offset as i64);
         let address = self.operand(instruction.operand(0));
         let mut start = self.emit(Op::Load { address, access: Access::PLAIN }, Type::Pointer);
         let alignment = bytes.next_power_of_two().min(list.max_alignment);

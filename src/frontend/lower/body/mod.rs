@@ -9,6 +9,7 @@ mod idioms;
 mod intrinsics;
 mod locals;
 mod masks;
+mod members;
 mod memory;
 mod numeric;
 mod packed;

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use crate::frontend::lower::assembly::{Callee, Effects, Kind, Step, Term};
 use crate::ir::{
-    Access, Argument, BinaryOp, BlockId, Call, CastOp, Constant, Edge, Op, Operand, Predicate, Signature, SiteId,
-    Terminator, Type, UpdateOp,
+    Access, Argument, BinaryOp, BlockId, Call, CastOp, Constant, Edge, Op, Operand, Predicate, Selection, Signature,
+    SiteId, Terminator, Type, UpdateOp,
 };
 
 /// The unknown function that stands for code which a template jumps to.
@@ -201,7 +201,8 @@ impl Emitter<'_, '_, '_> {
         let builder = &mut *self.builder;
         let (base, null) = (builder.constant(Constant::Address { site, offset: 0 }), builder.integer(Type::Pointer, 0));
         let indices = vec![(builder.any(Type::Int(builder.lowering.pointer_bits())), 1)];
-        let address = builder.emit(Op::Address { base, offset: 0, indices, in_bounds: false }, Type::Pointer);
+        let address = builder
+            .emit(Op::Address { base, offset: 0, indices, in_bounds: false, step: Selection::Plain }, Type::Pointer);
         builder.select(coin, address, null, Type::Pointer)
     }
 
@@ -240,7 +241,8 @@ impl Emitter<'_, '_, '_> {
     fn address(&mut self, term: Term) -> Operand {
         let (base, offset) = self.effects.terms.base_and_offset(term);
         let base = self.value_as(base, Type::Pointer);
-        let moved = Op::Address { base, offset: offset as i64, indices: Vec::new(), in_bounds: true };
+        let moved =
+            Op::Address { base, offset: offset as i64, indices: Vec::new(), in_bounds: true, step: Selection::Plain };
         if offset == 0 { base } else { self.builder.emit(moved, Type::Pointer) }
     }
 

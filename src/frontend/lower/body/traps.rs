@@ -126,6 +126,14 @@ fn element_address(block: Block) -> Option<Value> {
     block.instructions().find(|one| !is_conversion(one)).filter(|first| first.is(Opcode::LLVMGetElementPtr))
 }
 
+/// Whether a check of its index leads to the `getelementptr`.
+pub fn is_checked_subscript(address: Value) -> bool {
+    let is_check = |jump: Value| jump.is_instruction() && checked_by(jump) == Some(Fault::Bounds);
+    address.is_instruction()
+        && element_address(address.block()) == Some(address)
+        && address.block().users().any(is_check)
+}
+
 fn is_bounded_above(condition: Value) -> bool {
     condition.is(Opcode::LLVMICmp)
         && matches!(condition.int_predicate(), IntPredicate::LLVMIntULT | IntPredicate::LLVMIntULE)

@@ -16,7 +16,7 @@ impl<'l, 'm> Builder<'l, 'm> {
     pub(super) fn lane_by_lane(&mut self, value: Value<'m>, inputs: Vec<Value<'m>>, scalar: Scalar<'l, 'm>) -> Operand {
         let result = match value.ty().vector() {
             None => {
-                let operands: Vec<_> = inputs.iter().map(|input| self.operand(*input)).collect();
+                let operands: Vec<_> = inputs.iter().map(|input| self.operand_of(value, *input)).collect();
                 scalar(self, value, &operands, self.type_of(value))
             }
             Some((lane_type, _)) => self.build_vector(value.ty(), |this, lane| {
