@@ -114,9 +114,10 @@ rules! {
         on_by_default: true,
         security_severity: 6.0,
         cwe: 681,
-        summary: "A float does not fit the integer type",
+        summary: "A value does not fit its type",
         description: "A floating-point value is converted to an integer type that cannot hold its integral part, or \
-            is an infinity or NaN. C leaves the result undefined.",
+            is an infinity or NaN. Or a `_Bool` is read from bytes that are neither 0 nor 1. C leaves the result \
+            undefined.",
         help: "Convert only after a test that the value lies in range. Write the test as `x >= low && x <= high`, \
             which NaN fails.",
     }

@@ -14,13 +14,17 @@ use super::input::Input;
 use super::optimize::Optimization;
 use super::{child, dialect};
 use crate::finding::Rule;
+use crate::ir::Fault;
 
 /// `-Wno-everything` also accepts the old C that newer clangs reject by default.
-const DIAGNOSTIC_FLAGS: [&str; 10] = [
+const DIAGNOSTIC_FLAGS: [&str; 13] = [
     "-Wno-everything",
     "-Wno-error",
     "-Winteger-overflow",
     "-Wshift-overflow",
+    "-Wshift-count-overflow",
+    "-Wshift-count-negative",
+    "-Wdivision-by-zero",
     "-fdiagnostics-format=clang",
     "-fdiagnostics-show-option",
     "-fshow-column",
@@ -29,12 +33,26 @@ const DIAGNOSTIC_FLAGS: [&str; 10] = [
     "-ferror-limit=5",
 ];
 
-/// Where clang saw a constant expression overflow.
+/// The warnings among those, each with the error that it tells of.
+const FOLDED_FAULTS: [(&str, Fault); 5] = [
+    ("[-Winteger-overflow]", Fault::Overflow),
+    ("[-Wshift-overflow]", Fault::Overflow),
+    ("[-Wshift-count-overflow]", Fault::Shift),
+    ("[-Wshift-count-negative]", Fault::Shift),
+    ("[-Wdivision-by-zero]", Fault::DivisionByZero),
+];
+
+/// A function that opts out of the sanitizers keeps its checks, since it then names one that is not in use.
+const KEEP_CHECKS: [&str; 2] =
+    ["-Dno_sanitize(...)=no_sanitize(\"thread\")", "-D__no_sanitize__(...)=__no_sanitize__(\"thread\")"];
+
+/// Where clang saw a constant expression overflow, or fail otherwise.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Overflow {
     pub file: PathBuf,
     pub line: u32,
     pub column: u32,
+    pub fault: Fault,
 }
 
 pub struct Compiler<'a> {
@@ -53,7 +71,7 @@ impl Compiler<'_> {
             None => {
                 let for_rules =
                     clang::RULE_FLAGS.iter().filter(|(rule, _)| self.rules.contains(rule)).map(|(_, flag)| flag);
-                command.args(self.clang.analysis_flags()).args(for_rules);
+                command.args(self.clang.analysis_flags()).args(for_rules).args(KEEP_CHECKS);
             }
         }
         command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);
@@ -150,13 +168,11 @@ pub fn as_operand(source: &Path) -> PathBuf {
 /// Reads `FILE:LINE:COLUMN: warning: ... [-Winteger-overflow]`.
 fn overflow(diagnostic: &[u8]) -> Option<Overflow> {
     const MARK: &[u8] = b": warning: ";
-    if !diagnostic.ends_with(b"[-Winteger-overflow]") && !diagnostic.ends_with(b"[-Wshift-overflow]") {
-        return None;
-    }
+    let (_, fault) = FOLDED_FAULTS.into_iter().find(|(warning, _)| diagnostic.ends_with(warning.as_bytes()))?;
     let end = diagnostic.windows(MARK.len()).rposition(|window| window == MARK)?;
     let mut fields = diagnostic[..end].rsplitn(3, |&byte| byte == b':');
     let mut number = || str::from_utf8(fields.next()?).ok()?.parse().ok();
     let (column, line) = (number()?, number()?);
     let file = std::path::absolute(OsStr::from_bytes(fields.next()?)).ok()?;
-    Some(Overflow { file, line, column })
+    Some(Overflow { file, line, column, fault })
 }

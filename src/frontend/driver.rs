@@ -31,6 +31,7 @@ pub fn load(request: &Request, stop: &AtomicBool) -> Result<Program> {
         overflow::record(unchecked_overflows, &mut program);
         model::attach(&mut program, &request.models)?;
         request.config.apply(&mut program)?;
+        startup::start_x86_handlers(&mut program, &symbols, &request.config.roots().collect::<Vec<_>>());
         startup::describe(&mut program, &symbols);
         request.config.describe_registers(&mut program)?;
         program.hidden_checks.extend(caveats);

@@ -17,6 +17,7 @@ mod interface;
 mod link;
 mod llvm;
 mod lower;
+mod normalize;
 mod optimize;
 mod overflow;
 mod premise;

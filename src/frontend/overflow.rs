@@ -1,4 +1,4 @@
-//! Overflows that clang folds away without a check, as in static initializers. Only its warnings tell of them.
+//! Overflows and other errors that clang folds away without a check, as in static initializers. Only its warnings tell of them.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
@@ -40,13 +40,13 @@ fn stands_at(instruction: InstructionValue, overflow: &Overflow) -> bool {
 
 pub fn record(overflows: Vec<Overflow>, program: &mut Program) {
     let sources = &mut program.sources;
-    for Overflow { file, line, column } in overflows {
+    for Overflow { file, line, column, fault } in overflows {
         let known = sources.files.iter().find_map(|(id, path)| (*path == file).then_some(id));
         let file = known.unwrap_or_else(|| sources.files.push(file));
         let position = Position { file, line, column, function: None };
         // A header warns once for each file that includes it.
-        if !program.initializer_overflows.iter().any(|&loc| sources.positions[loc] == position) {
-            program.initializer_overflows.push(sources.positions.push(position));
+        if !program.initializer_overflows.iter().any(|&(loc, own)| sources.positions[loc] == position && own == fault) {
+            program.initializer_overflows.push((sources.positions.push(position), fault));
         }
     }
 }

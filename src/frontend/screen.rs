@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::interface::Interface;
 use super::reader::{self, Reader};
-use super::{LLVM_VERSION, child, clang, headers, input};
+use super::{LLVM_VERSION, child, clang, headers, input, normalize};
 
 /// The hidden subcommand that calls `screen_here`.
 pub const SCREEN_COMMAND: &str = "screen-ir";
@@ -99,7 +99,7 @@ pub fn screen_unprotected(input: &Path, name: &Path) -> Result<Screened> {
     Ok(Screened { bitcode: rewritten.unwrap_or(bytes), interface })
 }
 
-/// Also yields new bitcode, for text and for a module whose debug information is of no use.
+/// Also yields new bitcode, for text, for a module whose debug information is of no use, and for one that is rewritten.
 fn verify(input: &Path, bytes: &[u8]) -> Result<(Interface, Option<Vec<u8>>)> {
     let reader = Reader::new();
     let module = match reader.parse(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)) {
@@ -113,13 +113,16 @@ fn verify(input: &Path, bytes: &[u8]) -> Result<(Interface, Option<Vec<u8>>)> {
         }
     };
     refuse_newer(input, producer_version(&module))?;
+    let is_mended = normalize::size_interrupt_frames(&module);
     let is_intact = module.verify().is_ok();
     let is_stripped =
         (!is_intact || module.get_debug_metadata_version() != debug_metadata_version()) && module.strip_debug_info();
     if !is_intact {
         module.verify().map_err(|message| invalid(input, &message.to_string_lossy()))?;
     }
-    let rewritten = (is_stripped || !input::is_bitcode(bytes)).then(|| reader::bitcode_of(&module));
+    let is_resolved = normalize::resolve_indirect_functions(&module);
+    let rewritten =
+        (is_stripped || is_mended || is_resolved || !input::is_bitcode(bytes)).then(|| reader::bitcode_of(&module));
     Ok((Interface::of(&module), rewritten))
 }
 

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::relate::Feedbacks;
 use super::repeats::Repeats;
 use super::statics::Statics;
+use super::storage::member_indices;
 use super::threads::Locking;
 use crate::ir::{
     BinaryOp, BlockId, Body, CastOp, Component, Definer, Definition, FloatOp, Flow, FunctionId, Instruction, Loop,
@@ -104,8 +105,9 @@ impl<'a> Code<'a> {
         let tested_parameters = tested_parameters(body);
         let repeats = Repeats::new(body);
         let kept: Vec<ValueId> = tested_parameters.iter().map(|(_, value)| *value).collect();
+        let wanted = [&repeats.uses[..], &member_indices(body)].concat();
         let (flow, names, kept_addresses) =
-            (Flow::new(body, &kept, &repeats.uses), Names::new(program, function), kept_addresses(body));
+            (Flow::new(body, &kept, &wanted), Names::new(program, function), kept_addresses(body));
         let (extents, discriminating, lookups, feedbacks) = Default::default();
         let operations =
             || body.blocks.values().flat_map(|block| &block.instructions).map(|instruction| &instruction.op);

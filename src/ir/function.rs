@@ -46,6 +46,8 @@ pub struct Body {
     pub in_model: bool,
     /// Its loads need not have the types that the source gave them.
     pub is_optimized: bool,
+    /// A sum of floats may take a product before it is rounded.
+    pub may_fuse: bool,
 }
 
 #[derive(Debug)]

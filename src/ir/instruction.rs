@@ -89,6 +89,11 @@ pub enum Op {
         in_bounds: bool,
         step: Selection,
     },
+    /// The bytes from the pointer to the end of its object, or else `unknown`, as the compiler chooses.
+    ObjectSize {
+        pointer: Operand,
+        unknown: Operand,
+    },
     /// `count` is unsigned, and `None` for a fixed size.
     Alloca {
         site: SiteId,
@@ -287,17 +292,51 @@ pub enum UpdateOp {
 #[derive(Debug)]
 pub enum Check {
     /// `0 <= index < length`, or `<= length` where only the address is taken. Both have one width.
-    Index { index: Operand, length: Operand, allows_end: bool },
+    Index {
+        index: Operand,
+        length: Operand,
+        allows_end: bool,
+    },
     /// `0 <= count < bits`, on the count before it is truncated.
-    ShiftCount { count: Operand, bits: u32 },
+    ShiftCount {
+        count: Operand,
+        bits: u32,
+    },
     /// The value is used, so it must be initialized.
     Initialized(Operand),
     /// The `i1` is true. For an operation that clang folded away, or a trap of no other form.
-    Holds { condition: Operand, fault: Fault },
+    Holds {
+        condition: Operand,
+        fault: Fault,
+    },
     /// The unsigned `Add`, `Sub` or `Mul` does not wrap. Every execution goes on, as after the next.
-    DoesNotWrap { op: BinaryOp, left: Operand, right: Operand },
+    DoesNotWrap {
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+    },
     /// Read as signed, the integer is within the bounds, so that an implicit conversion keeps it.
-    Fits { operand: Operand, bounds: Box<(i128, i128)> },
+    Fits {
+        operand: Operand,
+        bounds: Box<(i128, i128)>,
+    },
+    /// The loaded integer is one of `first..end`, which may wrap, as a `_Bool` is 0 or 1.
+    Represents {
+        operand: Operand,
+        values: Box<(u128, u128)>,
+    },
+    /// The pointer leads to this many bytes, which may be 0.
+    Points {
+        pointer: Operand,
+        bytes: Operand,
+        may_be_null: bool,
+    },
+    Aligned {
+        pointer: Operand,
+        alignment: Operand,
+    },
+    /// A promise that is not checked, as a clause for the list of assumptions.
+    Assumed(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -16,6 +16,9 @@ macro_rules! visit_op {
             | Op::Insert { aggregate: left, value: right, .. }
             | Op::Store { address: left, value: right, .. }
             | Op::Update { address: left, value: right, .. }
+            | Op::ObjectSize { pointer: left, unknown: right }
+            | Op::Check(Check::Points { pointer: left, bytes: right, .. })
+            | Op::Check(Check::Aligned { pointer: left, alignment: right })
             | Op::Check(Check::Index { index: left, length: right, .. } | Check::DoesNotWrap { left, right, .. }) => {
                 $visit(left);
                 $visit(right);
@@ -35,6 +38,7 @@ macro_rules! visit_op {
                 Check::ShiftCount { count: operand, .. }
                 | Check::Initialized(operand)
                 | Check::Fits { operand, .. }
+                | Check::Represents { operand, .. }
                 | Check::Holds { condition: operand, .. },
             ) => $visit(operand),
             Op::Select { condition: first, if_true: second, if_false: third }
@@ -64,7 +68,10 @@ macro_rules! visit_op {
                     $visit(output);
                 }
             }
-            Op::Alloca { count: None, .. } | Op::ReleaseStack(_) | Op::Unsupported(_) => {}
+            Op::Alloca { count: None, .. }
+            | Op::ReleaseStack(_)
+            | Op::Unsupported(_)
+            | Op::Check(Check::Assumed(_)) => {}
         }
     };
 }

@@ -3,8 +3,8 @@
 use cranelift_entity::PrimaryMap;
 
 use super::{
-    CType, CTypeId, Call, ConstantId, Contract, Function, FunctionId, Handler, Hardware, InputRange, Loc, Processor,
-    Roots, SiteId, SourceMap,
+    CType, CTypeId, Call, ConstantId, Contract, Fault, Function, FunctionId, Handler, Hardware, InputRange, Loc,
+    Processor, Roots, SiteId, SourceMap,
 };
 
 #[derive(Debug)]
@@ -35,8 +35,8 @@ pub struct Program {
     pub survives_bad_accesses: bool,
     /// Checks that this IR cannot show, each a clause for the list of assumptions.
     pub hidden_checks: Vec<String>,
-    /// Signed overflows that clang folded away in static initializers.
-    pub initializer_overflows: Vec<Loc>,
+    /// Signed overflows, invalid shifts and divisions by zero that clang folded away in initializers.
+    pub initializer_overflows: Vec<(Loc, Fault)>,
     pub inputs: Vec<InputRange>,
 }
 

@@ -12,7 +12,7 @@ use super::wording::Wording;
 use super::{deadlocks, destroyed, interrupts, inversions, misuse, stages};
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
 use crate::interpret::{CallPath, Complaint, Manner, Prepared, ThreadSummary};
-use crate::ir::Loc;
+use crate::ir::{Fault, Loc};
 use crate::sync::ThreadId;
 
 /// One check, over all threads.
@@ -47,7 +47,9 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
     }
     let origins = Origins::new(&wording, solution, &touches);
     findings.extend(judged.iter().filter_map(|(key, check)| run_time_error(&wording, &origins, *key, check)));
-    findings.extend(program.initializer_overflows.iter().map(|loc| initializer_overflow(wording.place(*loc))));
+    findings.extend(
+        program.initializer_overflows.iter().map(|(loc, fault)| initializer_error(wording.place(*loc), *fault)),
+    );
     findings.sort_by(|own, its| (&own.place, own.rule, &own.message).cmp(&(&its.place, its.rule, &its.message)));
     findings.dedup_by(|later, first| {
         let is_repeated = first.place.line > 0
@@ -61,7 +63,8 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
 
     let mut is_proved: BTreeMap<(Rule, Loc), bool> =
         judged.iter().map(|((loc, rule), check)| ((*rule, *loc), check.failures.is_empty())).collect();
-    is_proved.extend(program.initializer_overflows.iter().map(|loc| ((Rule::IntegerOverflow, *loc), false)));
+    is_proved
+        .extend(program.initializer_overflows.iter().map(|(loc, fault)| ((initializer_rule(*fault).0, *loc), false)));
     is_proved.extend(
         touches
             .values()
@@ -143,20 +146,19 @@ fn assumptions(wording: &Wording, solution: &Solution) -> Vec<Assumption> {
     first_uses.into_iter().map(|((kind, subject), place)| Assumption { kind, subject, place }).collect()
 }
 
-fn initializer_overflow(place: Place) -> Finding {
-    let (label, related, traces, notes) = Default::default();
-    let message = "this initializer overflows a signed integer".to_owned();
-    Finding {
-        rule: Rule::IntegerOverflow,
-        severity: Severity::Error,
-        message,
-        place,
-        label,
-        related,
-        traces,
-        notes,
-        race: None,
+fn initializer_rule(fault: Fault) -> (Rule, &'static str) {
+    match fault {
+        Fault::Shift => (Rule::InvalidShift, "shifts by an invalid count"),
+        Fault::DivisionByZero => (Rule::DivisionByZero, "divides by zero"),
+        _ => (Rule::IntegerOverflow, "overflows a signed integer"),
     }
+}
+
+fn initializer_error(place: Place, fault: Fault) -> Finding {
+    let (label, related, traces, notes) = Default::default();
+    let (rule, deed) = initializer_rule(fault);
+    let message = format!("this initializer {deed}");
+    Finding { rule, severity: Severity::Error, message, place, label, related, traces, notes, race: None }
 }
 
 fn run_time_error(wording: &Wording, origins: &Origins, (loc, rule): (Loc, Rule), check: &Judged) -> Option<Finding> {

@@ -117,6 +117,16 @@ impl Float {
         negated
     }
 
+    /// Encloses the real numbers that round to one of its values.
+    pub fn unrounded(&self) -> Self {
+        let mut wider = *self;
+        for Piece { negative, low, high } in self.pieces() {
+            let low = if low == 0.0 { low } else { self.format.below(low).abs() };
+            wider.include_piece(Piece { negative, low, high: self.format.above(high) });
+        }
+        wider
+    }
+
     /// Such as `1.5`, `[-1, 1]` or `[0, 1e30] or +inf or NaN`.
     pub fn describe(&self) -> String {
         let number = |value: f64| {

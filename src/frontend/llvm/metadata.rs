@@ -116,7 +116,13 @@ impl<'m> Value<'m> {
         self.has_metadata("tbaa.struct")
     }
 
-    fn has_metadata(self, name: &str) -> bool {
+    /// The first value that a load may yield and the one after the last, where its metadata gives one such range.
+    pub fn stated_range(self) -> Option<(u128, u128)> {
+        let [Some(first), Some(end)] = self.metadata("range")?.raw_operands()[..] else { return None };
+        first.integer().zip(end.integer()).filter(|_| self.ty().integer_bits().is_some())
+    }
+
+    pub fn has_metadata(self, name: &str) -> bool {
         self.metadata(name).is_some()
     }
 
@@ -312,6 +318,12 @@ impl<'m> Node<'m> {
 
     pub fn is_structure_or_union(self) -> bool {
         [0x13, 0x17].contains(&self.tag())
+    }
+
+    /// Of a type, behind its typedefs and other qualifiers.
+    pub fn is_restrict(self) -> bool {
+        let tags = successors(Some(self), |ty| ty.base_type()).take(MOST_TRANSPARENT).map(Self::tag);
+        tags.take_while(|tag| TRANSPARENT.contains(tag)).any(|tag| tag == 0x37)
     }
 
     pub fn is_array(self) -> bool {

@@ -3,6 +3,7 @@
 //! Every handle borrows its module, which nothing changes meanwhile. As in LLVM's C API, a method that names a kind of
 //! value, type or node must be given that kind: the lowering matches on the kind first.
 
+mod attributes;
 mod metadata;
 mod types;
 mod value;
@@ -18,6 +19,9 @@ pub use inkwell::llvm_sys::{
 };
 use inkwell::module::Module;
 
+#[cfg(test)]
+pub use self::attributes::last_attribute_kind;
+pub use self::attributes::{Attribute, Slot, attribute_kind};
 pub use self::metadata::{Node, VariableRecord, debug_types, module_flags, retained_types};
 pub use self::types::{Layout, Ty};
 pub use self::value::{Block, Value};

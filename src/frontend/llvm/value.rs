@@ -8,7 +8,9 @@ use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMAttributeRef, LLVMBasicBlockRef, LLVMValueRef};
 use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMLinkage};
 
-use super::{AtomicOp, AtomicOrdering, IntPredicate, Opcode, Ty, ValueKind, bytes, chain, handle};
+use super::{
+    AtomicOp, AtomicOrdering, IntPredicate, Opcode, Slot, Ty, ValueKind, attribute_kind, bytes, chain, handle,
+};
 
 handle!(Value(LLVMValueRef));
 handle!(Block(LLVMBasicBlockRef));
@@ -208,8 +210,17 @@ impl<'m> Value<'m> {
 
     /// Of a function or a call: its own with `None`, or else that of a parameter.
     fn attribute(self, parameter: Option<u32>, name: &str) -> Option<LLVMAttributeRef> {
-        let index = parameter.map_or(LLVMAttributeFunctionIndex, |parameter| parameter + 1);
-        let kind = unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) };
+        self.attribute_in(parameter.map_or(Slot::Function, Slot::Parameter), name)
+    }
+
+    /// 0 for an attribute that has no number.
+    pub fn number_in(self, slot: Slot, name: &str) -> Option<u64> {
+        let number = |one| unsafe { if LLVMIsEnumAttribute(one) != 0 { LLVMGetEnumAttributeValue(one) } else { 0 } };
+        self.attribute_in(slot, name).map(number)
+    }
+
+    fn attribute_in(self, slot: Slot, name: &str) -> Option<LLVMAttributeRef> {
+        let (index, kind) = (slot.index(), attribute_kind(name));
         let attribute = match self.is_instruction() {
             true => unsafe { LLVMGetCallSiteEnumAttribute(self.0, index, kind) },
             false => unsafe { LLVMGetEnumAttributeAtIndex(self.0, index, kind) },
@@ -353,6 +364,11 @@ impl<'m> Value<'m> {
     pub fn intrinsic(self) -> Option<&'m str> {
         let callee = self.is(Opcode::LLVMCall).then(|| self.callee())?;
         str::from_utf8(callee.name().strip_prefix(b"llvm.")?).ok().filter(|_| callee.is_function())
+    }
+
+    /// Of a function whose name starts with `llvm.`.
+    pub fn is_known_intrinsic(self) -> bool {
+        unsafe { LLVMGetIntrinsicID(self.0) != 0 }
     }
 
     pub fn is_function(self) -> bool {

@@ -7,6 +7,7 @@ mod counters;
 mod debug;
 mod implicit;
 mod repeat;
+mod reviewed;
 mod shapes;
 mod shortcut;
 mod sink;
@@ -67,6 +68,7 @@ struct Shared {
 /// Of one module.
 struct Lowering<'m> {
     layout: Layout<'m>,
+    triple: String,
     program: &'m mut Program,
     objects: &'m PrimaryMap<SiteId, Object>,
     names: &'m Names,
@@ -124,6 +126,7 @@ impl<'a> Growing<'a> {
         }
         let mut lowering = Lowering {
             layout: Layout::of(module),
+            triple: module.get_triple().as_str().to_string_lossy().into_owned(),
             program: &mut self.program,
             objects: self.objects,
             names: self.names,

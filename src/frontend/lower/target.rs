@@ -64,6 +64,16 @@ pub fn is_bare_metal(triple: &str) -> bool {
     !triple.is_empty() && !triple.contains("linux") && triple.split('-').nth(2).is_none_or(is_none)
 }
 
+/// `features` are a function's, as clang lists them.
+pub fn has_fused_multiply_add(triple: &str, features: &str) -> bool {
+    let fuses = |feature: &str| {
+        matches!(feature, "+fma" | "+fma4" | "+f" | "+zfinx")
+            || ["+vfp4", "+fp-armv8"].iter().any(|name| feature.starts_with(name))
+    };
+    features.split(',').any(fuses)
+        || ["aarch64", "arm64", "powerpc", "ppc", "s390"].iter().any(|name| triple.starts_with(name))
+}
+
 fn microcontroller(triple: &str) -> Option<Processor> {
     let name = triple.split('-').next()?;
     let profile = name.strip_prefix("thumb").or(name.strip_prefix("arm")).map(|rest| rest.trim_start_matches("eb"));

@@ -9,10 +9,12 @@ mod reset;
 mod signs;
 mod symbols;
 mod tables;
+mod x86;
 
 pub use self::assembly::{Listing, read as read_assembly};
 use self::symbols::Code;
 pub use self::symbols::Symbols;
+pub use self::x86::start_handlers as start_x86_handlers;
 use super::interface::{Strength, Symbol, SymbolKind};
 use super::link::{Role, Unit};
 use super::lower::is_bare_metal;

@@ -46,8 +46,7 @@ impl Interpreter<'_> {
     ) -> Option<Value> {
         let [(left, own), (right, its)] = operands.map(|operand| self.used_float(code, state, operand));
         let result = match op {
-            FloatOp::Add => own.add(&its),
-            FloatOp::Sub => own.sub(&its),
+            FloatOp::Add | FloatOp::Sub => self.sum(code, operands, [own, its], op == FloatOp::Sub),
             FloatOp::Mul if self.are_equal(code, operands) => own.square(),
             FloatOp::Mul => own.mul(&its),
             FloatOp::Div => own.div(&its),

@@ -2,7 +2,7 @@
 
 use crate::domain::relation::Reading;
 use crate::domain::{Int, Merge, Value};
-use crate::finding::Rule;
+use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::checks::{IS, range_phrase, rule_of};
 use crate::interpret::code::Code;
 use crate::interpret::state::{Datum, State};
@@ -68,6 +68,7 @@ impl<'a> Interpreter<'a> {
                 let is_kept = instruction.result.is_some_and(|result| code.kept_addresses.contains(result));
                 self.address(code, state, (*base, *step), *offset, indices, (*in_bounds, is_kept)).into()
             }
+            Op::ObjectSize { pointer, unknown } => self.object_size(state, *pointer, *unknown).into(),
             Op::Check(check) => return self.run_check(code, state, check),
             Op::Assume(condition) => {
                 let truth = self.scalar(*condition).as_int().meet(&Int::constant(1, 1));
@@ -188,6 +189,18 @@ impl<'a> Interpreter<'a> {
             }
             Check::Fits { operand, bounds } => {
                 self.check_fit(*operand, **bounds);
+                Some(())
+            }
+            Check::Represents { operand, values } => {
+                self.check_represents(*operand, **values);
+                Some(())
+            }
+            Check::Points { pointer, bytes, may_be_null } => {
+                self.check_points(code, state, (*pointer, *bytes), *may_be_null)
+            }
+            Check::Aligned { pointer, alignment } => self.check_aligned(*pointer, *alignment),
+            Check::Assumed(subject) => {
+                self.assume(AssumptionKind::HiddenCheck, subject);
                 Some(())
             }
             Check::Holds { condition, fault } => {

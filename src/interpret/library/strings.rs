@@ -118,7 +118,7 @@ impl<'a> Interpreter<'a> {
         });
         if self.recording && !is_unset {
             let strings = (object, starts, &*contents);
-            self.check_string_in_member(&self.as_string(pointer), strings, (limit, last_end, known.is_some()));
+            self.check_string_in_member(&self.as_string(pointer), strings, (most, unit), (last_end, known.is_some()));
         }
         if self.is_contended(state, object) {
             self.record_access(

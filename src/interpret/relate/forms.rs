@@ -200,7 +200,17 @@ impl Reader<'_, '_> {
     }
 
     fn real(&self, op: &Op, error: f64, depth: u32) -> Option<Form> {
-        let term = |operand: &Operand| self.read(*operand, Reading::Real, depth);
+        let term = |operand: &Operand| {
+            let form = self.read(*operand, Reading::Real, depth)?;
+            if self.code.fused_factors(*operand).is_none() {
+                return Some(form);
+            }
+            // A sum may take the product before it is rounded.
+            let crate::domain::Number::Float(product) = self.value(*operand)?.number else { return None };
+            let [rounded, exact] =
+                [product, product.unrounded()].map(|float| float.finite_bounds().map(|(low, high)| high.max(-low)));
+            Some(form.shifted(Range::around_zero(Some(exact? - rounded?).filter(|error| error.is_finite())?)))
+        };
         let exact = match op {
             Op::FloatBinary { op: FloatOp::Add, left, right } => term(left)?.plus(&term(right)?, 1.0)?,
             Op::FloatBinary { op: FloatOp::Sub, left, right } => term(left)?.minus(&term(right)?)?,

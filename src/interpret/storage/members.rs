@@ -1,11 +1,13 @@
 //! Keeps a pointer that was made from an array member in that member.
 
+use rustc_hash::FxHashMap;
+
 use super::{Extent, Intent};
 use crate::domain::{Fit, Int, Member, ObjectId, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::state::State;
 use crate::interpret::{Complaint, Interpreter};
-use crate::ir::Selection;
+use crate::ir::{BlockId, Body, Op, Operand, Selection, ValueId};
 use crate::memory::{Contents, Span};
 
 /// Of more strings than this, one in each of several members, only the last is searched for its terminator.
@@ -29,6 +31,41 @@ pub(in crate::interpret) fn after_step(pointer: &mut Value, step: Selection) {
         Selection::ToContainer => pointer.targets.retain_members(|member, offsets| member.room(offsets).behind >= 0),
         _ => {}
     }
+}
+
+/// What the address of an element of an array member is computed from, with each later block that uses the address. A
+/// test of the index may come between the two, and then shows that the access stays in the member.
+pub(in crate::interpret) fn member_indices(body: &Body) -> Vec<(ValueId, BlockId)> {
+    let instructions =
+        || body.blocks.iter().flat_map(|(id, block)| block.instructions.iter().map(move |one| (id, one)));
+    let is_bounding = |op: &Op| matches!(op, Op::Address { step: Selection::Member { array_bytes: 1.., .. }, .. });
+    if !instructions().any(|(_, one)| is_bounding(&one.op)) {
+        return Vec::new();
+    }
+    let definitions: FxHashMap<Operand, (BlockId, &Op)> =
+        instructions().filter_map(|(id, one)| Some((Operand::Value(one.result?), (id, &one.op)))).collect();
+    let mut wanted = Vec::new();
+    for (user, instruction) in instructions() {
+        let (Op::Address { base: address, .. } | Op::Load { address, .. } | Op::Store { address, .. }) =
+            &instruction.op
+        else {
+            continue;
+        };
+        let Some((home, Op::Address { base, indices, .. })) = definitions.get(address) else { continue };
+        if let [(index, _)] = indices[..]
+            && *home != user
+            && definitions.get(base).is_some_and(|(_, op)| is_bounding(op))
+        {
+            let source =
+                if let Some((_, Op::Cast { operand, .. })) = definitions.get(&index) { *operand } else { index };
+            for operand in [*base, index, source] {
+                if let Operand::Value(value) = operand {
+                    wanted.push((value, user));
+                }
+            }
+        }
+    }
+    wanted
 }
 
 impl Interpreter<'_> {
@@ -81,15 +118,16 @@ impl Interpreter<'_> {
         &mut self,
         pointer: &Value,
         (object, starts, contents): (ObjectId, Span, &Contents),
-        (limit, last_end, is_one_string): (u64, u64, bool),
+        (limit, unit): (u64, u64),
+        (last_end, is_one_string): (u64, bool),
     ) {
         let Some((member, offsets)) = pointer.targets.member(object).zip(pointer.targets.get(object)) else { return };
         let ahead = member.room(offsets).ahead.max(0) as u64;
-        let overruns_hull = i128::from(last_end.min(starts.last.saturating_add(limit) - 1)) >= member.end.into();
+        let overruns_hull = i128::from((last_end + unit).min(starts.last.saturating_add(limit))) > member.end.into();
         let count = (starts.last - starts.first) / starts.stride.max(1) + 1;
         let is_open = |start: u64| {
             let end = start.saturating_add(ahead).min(last_end + 1);
-            end <= last_end && contents.scan_for_zero(start, start, end).first_zero.is_none()
+            end <= last_end && contents.scan_for_terminator(unit, Span::at(start, unit), end).first_certain.is_none()
         };
         let overruns_own = match member.fit {
             Fit::Exact => false,

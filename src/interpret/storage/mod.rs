@@ -20,5 +20,5 @@ mod stack;
 
 pub(super) use devices::{NULL_PAGE_BYTES, RegisterAccess};
 pub(super) use intent::{Extent, Intent, Places};
-pub(super) use members::{after_step, before_step};
+pub(super) use members::{after_step, before_step, member_indices};
 pub(super) use pool::Pooling;

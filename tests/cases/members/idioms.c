@@ -1,5 +1,5 @@
 // Correct ways to use an array member, and to get from it to its structure.
-// options:
+// options: --precision default
 // options: -- -fno-strict-aliasing
 #include <stddef.h>
 #include <stdint.h>
@@ -83,8 +83,8 @@ int main(void) {
   strcpy(flexible->text, "twenty characters..");
   strcpy(old_style->text, "twenty characters..");
   strcpy(padded->text, "twenty characters..");
-  char line[40];
-  if (fgets(line, sizeof line, stdin) && strlen(line) < sizeof port.name)
+  char line[sizeof port.name];
+  if (fgets(line, sizeof line, stdin))
     strcpy(port.name, line);
   snprintf(block->name, sizeof block->name, "%d", tp_any_int(0, 1 << 30));
   static const char bytes[64];

@@ -1,12 +1,13 @@
 //! Calls.
 
 use super::Builder;
-use crate::frontend::llvm::{Value, ValueKind};
-use crate::ir::{Argument, Call, Operand, Terminator, Type};
+use crate::frontend::llvm::{Slot, Value, ValueKind};
+use crate::ir::{Argument, Call, Check, Op, Operand, Terminator, Type};
 
 impl<'m> Builder<'_, 'm> {
     pub(super) fn lower_call(&mut self, call: Value<'m>) -> Option<Operand> {
         let callee = call.callee();
+        self.review_call(call);
         if let Some(name) = call.intrinsic() {
             return self.lower_intrinsic(call, name);
         }
@@ -32,10 +33,20 @@ impl<'m> Builder<'_, 'm> {
         };
         let arguments = (0..).zip(call.arguments()).map(describe).collect();
         let result = Some(self.type_of(call)).filter(|ty| *ty != Type::Void).map(|ty| self.new_value(ty));
+        let owners = if callee.is_function() { &[call, callee][..] } else { &[call] };
+        for (index, argument) in (0..).zip(call.arguments()) {
+            self.check_pointer(owners, Slot::Parameter(index), argument);
+        }
         let is_direct = !callee.is_instruction();
         let (callee, next) = (self.operand(callee), self.new_block());
         self.end_block(Terminator::Call(Box::new(Call { callee, is_direct, arguments, result, next })));
         self.current = next;
+        // clang states the alignment of a result only where it is called.
+        let promised = call.number_in(Slot::Result, "align").filter(|_| self.lowering.is_defined(call.callee()));
+        if let Some((pointer, bytes)) = result.map(Operand::Value).zip(promised).filter(|_| !self.draft.is_optimized) {
+            let alignment = self.integer(Type::Pointer, bytes.into());
+            self.effect(Op::Check(Check::Aligned { pointer, alignment }));
+        }
         result.map(Operand::Value)
     }
 }

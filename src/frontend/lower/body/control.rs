@@ -3,7 +3,7 @@
 use super::Builder;
 use super::idioms::is_scalar_result;
 use super::locals::marks_lifetime;
-use crate::frontend::llvm::{Block, Opcode, Value, ValueKind};
+use crate::frontend::llvm::{Block, Opcode, Slot, Value, ValueKind};
 use crate::frontend::lower::Lowering;
 use crate::ir::{BlockId, Check, Edge, Op, Operand, Terminator, Type};
 
@@ -26,6 +26,7 @@ impl<'m> Builder<'_, 'm> {
                 {
                     value.into_iter().for_each(|value| self.effect(Op::Check(Check::Initialized(value))));
                 }
+                returned.into_iter().for_each(|returned| self.check_pointer(&[self.function], Slot::Result, returned));
                 Terminator::Return(value)
             }
             Opcode::LLVMBr => {

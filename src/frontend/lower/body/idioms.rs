@@ -86,30 +86,51 @@ pub fn absolute_value_of(select: Value) -> Option<Value> {
     (is_negation && is_sign_test).then_some(value)
 }
 
-/// What C requires of an access. Where a pointer into a declared object is cast to a wider type, as in
+/// The type that the address was computed for, where it lies in a variable or a member of a structure.
+fn declared_type(address: Value) -> Option<Ty> {
+    let (address, object) = (address.uncast(), root(address));
+    let mut steps = std::iter::successors(Some(address), |step| {
+        step.is(Opcode::LLVMGetElementPtr).then(|| step.operand(0).uncast())
+    })
+    .take_while(|step| step.is(Opcode::LLVMGetElementPtr));
+    let is_declared = object.is(Opcode::LLVMAlloca) || object.kind() == ValueKind::LLVMGlobalVariableValueKind;
+    let ty = match address.kind() {
+        _ if !is_declared && !steps.any(selects_member) => return None,
+        ValueKind::LLVMGlobalVariableValueKind => address.global_type(),
+        _ if address.is(Opcode::LLVMAlloca) => address.allocated_type(),
+        _ if !address.is(Opcode::LLVMGetElementPtr) => return None,
+        _ if selects_member(address) => address.indexed_type().field(address.operand(2).integer()? as u32),
+        _ => address.indexed_type(),
+    };
+    std::iter::successors(Some(ty), |ty| Some(ty.array()?.0)).last()
+}
+
+/// What C requires of an access. Where a pointer into a variable or a member is cast to a wider type, as in
 /// `*(int *)(bytes + i)`, clang gives the alignment that it can show, and no longer the one that the type needs.
 pub fn required_alignment(layout: Layout, access: Value, address: Value, accessed: Ty) -> u64 {
-    let element = |mut ty: Ty| {
-        while let Some((element, _)) = ty.array() {
-            ty = element;
-        }
-        (ty.field_count().is_none()).then(|| layout.size(ty))
-    };
-    let (address, object) = (address.uncast(), root(address));
-    let stepped = match address.kind() {
-        _ if address.is(Opcode::LLVMGetElementPtr) => element(address.indexed_type()),
-        ValueKind::LLVMGlobalVariableValueKind => element(address.global_type()),
-        _ => None,
-    };
-    let is_declared = object.is(Opcode::LLVMAlloca) || object.kind() == ValueKind::LLVMGlobalVariableValueKind;
-    let is_scalar = !accessed.is_aggregate() && accessed.vector().is_none();
-    let is_cast = is_declared && is_scalar && stepped.is_some_and(|bytes| bytes < layout.size(accessed));
-    // A member's structure may be packed, which its type in the IR need not show.
-    if is_cast && !access.accesses_member() {
-        access.alignment().max(layout.alignment(accessed))
-    } else {
-        access.alignment()
-    }
+    // clang tags what the source reads and writes, but not what passes a value in registers, nor a builtin's access.
+    let is_tagged = access.has_type_tag();
+    let is_cast = declared_type(address).is_some_and(|declared| match (declared.field_count(), accessed.vector()) {
+        _ if accessed.is_aggregate() || !layout.stored_size(accessed).is_power_of_two() => false,
+        (None, Some(_)) => is_tagged && declared.vector().is_none(),
+        (Some(_), Some(_)) => false,
+        // A member's structure may be packed, which its type in the IR need not show.
+        _ if access.accesses_member() => false,
+        (Some(_), None) => is_tagged && !starts_with(declared, accessed),
+        (None, None) => layout.size(declared) < layout.size(accessed) && (is_tagged || !is_storage_unit(address)),
+    });
+    if is_cast { access.alignment().max(layout.alignment(accessed)) } else { access.alignment() }
+}
+
+/// The step to a first member or element may have been folded away.
+fn starts_with(ty: Ty, first: Ty) -> bool {
+    let inner = ty.array().map(|(element, _)| element).or_else(|| (ty.field_count() > Some(0)).then(|| ty.field(0)));
+    ty == first || ty.is_union() || inner.is_some_and(|inner| starts_with(inner, first))
+}
+
+/// Bit-fields may lie in a member of bytes that is accessed whole. A pointer's array member would decay first.
+fn is_storage_unit(address: Value) -> bool {
+    address.is(Opcode::LLVMGetElementPtr) && address.is_instruction() && selects_member(address)
 }
 
 pub fn selects_member(address: Value) -> bool {

@@ -1,4 +1,4 @@
-//! The dispatch over intrinsics, and those that are not arithmetic.
+//! The dispatch over intrinsics, and those that are not arithmetic. One that is on no list is a gap.
 
 use super::Builder;
 use super::locals::marks_lifetime;
@@ -47,11 +47,28 @@ const ARBITRARY: [&str; 9] = [
     "stacksave",
     "thread.pointer",
 ];
-const UNSUPPORTED: [&str; 7] = ["coro", "eh", "experimental", "masked", "matrix", "set.rounding", "vp"];
+/// They only compute, with no undefined case, and the analysis takes any result.
+const COMPUTING: &str = "allow clmul convert fptosi.sat fptoui.sat fptrunc.round frexp modf sincos sincospi smul.fix \
+    sponentry sshl.sat stepvector umul.fix ushl.sat vector";
+/// The same holds for each intrinsic of these processors that LLVM defines to touch no memory.
+const PROCESSORS: &str = "aarch64 arm avr loongarch mips ppc riscv s390 wasm x86";
+/// They read or change the processor's state, as inline assembly might, and leave floats and variables alone.
+const OPAQUE: &str = "aarch64.break aarch64.prefetch aarch64.rndr aarch64.rndrrs arm.cdp arm.cdp2 arm.cmse arm.mcr \
+    arm.mcr2 arm.mcrr arm.mcrr2 arm.mrc arm.mrc2 arm.mrrc arm.mrrc2 arm.qadd arm.qsub arm.sel get.dynamic.area.offset \
+    get.fpenv get.fpmode ppc.eieio ppc.isync ppc.lwsync ppc.sync read_volatile_register readsteadycounter stackaddress \
+    stackguard write_register x86.avx.vzeroall x86.avx.vzeroupper x86.clflushopt x86.clwb x86.flags x86.mmx.emms \
+    x86.rdpid x86.rdpmc x86.rdrand x86.rdseed x86.serialize x86.sse.stmxcsr x86.sse2.clflush x86.xgetbv";
+
+fn is_listed(call: Value, list: &str) -> bool {
+    list.split(' ').any(|name| call.calls(name))
+}
 
 impl<'m> Builder<'_, 'm> {
     pub(super) fn lower_intrinsic(&mut self, call: Value<'m>, name: &str) -> Option<Operand> {
         let is_any_of = |names: &[&str]| names.iter().any(|name| call.calls(name));
+        if !call.callee().is_known_intrinsic() {
+            return Some(self.unsupported(&format!("the intrinsic `llvm.{name}`"), call));
+        }
         if is_any_of(&WITHOUT_EFFECT) {
             return None;
         }
@@ -75,10 +92,11 @@ impl<'m> Builder<'_, 'm> {
             return Some(self.lane_by_lane(call, call.arguments().collect(), Self::compute_intrinsic));
         } else if call.calls("load.relative") {
             return Some(self.load_relative(call));
-        } else if call.calls("get.active.lane.mask") || is_any_of(&UNSUPPORTED) {
-            let masked =
-                if call.calls("get.active.lane.mask") { self.active_lanes(call) } else { self.masked_access(call) };
+        } else if is_any_of(&["get.active.lane.mask", "masked"]) {
+            let masked = if call.calls("masked") { self.masked_access(call) } else { self.active_lanes(call) };
             return Some(masked.unwrap_or_else(|| self.unsupported(&format!("the intrinsic `llvm.{name}`"), call)));
+        } else if let Some(loaded) = self.neon_access(call, name) {
+            return loaded;
         } else {
             return self.lower_effect(call, name, ty);
         }
@@ -146,13 +164,23 @@ impl<'m> Builder<'_, 'm> {
             ("assume", &[condition]) => self.require(condition, Fault::Unreachable),
             ("trap", _) => self.fail(Fault::Assertion),
             ("ubsantrap", _) => self.fail(fault_of(call)),
-            ("objectsize", [_, wants_minimum, ..]) => {
-                return Some(self.integer(ty, i128::from(is_set(self, wants_minimum)) - 1));
+            ("objectsize", &[pointer, wants_minimum, ..]) => {
+                let unknown = self.integer(ty, i128::from(is_set(self, &wants_minimum)) - 1);
+                return Some(if self.draft.is_optimized {
+                    unknown
+                } else {
+                    self.emit(Op::ObjectSize { pointer, unknown }, ty)
+                });
             }
-            _ if call.callee().number_attribute(None, "memory") == Some(0) => {
+            _ if call.callee().number_attribute(None, "memory") == Some(0)
+                && (is_listed(call, COMPUTING) || is_listed(call, PROCESSORS)) =>
+            {
                 return Some(self.emit(Op::Any(operands), ty));
             }
-            _ => return Some(self.emit(Op::Assembly { operands, outputs: Vec::new(), clobbers_memory: false }, ty)),
+            _ if is_listed(call, OPAQUE) => {
+                return Some(self.emit(Op::Assembly { operands, outputs: Vec::new(), clobbers_memory: false }, ty));
+            }
+            _ => return Some(self.unsupported(&format!("the intrinsic `llvm.{name}`"), call)),
         }
         None
     }

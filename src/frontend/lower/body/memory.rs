@@ -84,7 +84,9 @@ impl<'m> Builder<'_, 'm> {
             }
         };
         self.is_instrumentation = false;
-        Some(self.emit(op, self.type_of(instruction)))
+        let result = self.emit(op, self.type_of(instruction));
+        self.check_loaded(instruction, result);
+        Some(result)
     }
 
     /// `va_arg`, on the targets for which clang does not spell it out.

@@ -11,9 +11,11 @@ mod locals;
 mod masks;
 mod members;
 mod memory;
+mod neon;
 mod numeric;
 mod packed;
 mod positions;
+mod promises;
 mod records;
 mod scopes;
 mod selects;
@@ -109,6 +111,7 @@ pub fn lower<'m>(lowering: &mut Lowering<'m>, id: FunctionId, function: Value<'m
     builder.find_variables();
     builder.find_scope_crossings();
     builder.receive_parameters();
+    builder.review_function();
     function.blocks().take(1).for_each(|entry| builder.lower_block(entry));
     while let Some(block) = builder.waiting.pop_front() {
         builder.current = builder.blocks[&block];
@@ -133,6 +136,7 @@ impl<'m> Builder<'_, 'm> {
                 }
                 self.move_to(instruction);
                 self.cross_scopes(instruction);
+                self.review_instruction(instruction);
                 if let Some(result) = self.lower_value(instruction) {
                     self.define(instruction, result);
                 }
@@ -176,6 +180,9 @@ impl<'m> Builder<'_, 'm> {
     fn operand(&mut self, value: Value<'m>) -> Operand {
         if let Some(known) = self.values.get(&value) {
             return *known;
+        }
+        if value.kind() == llvm::ValueKind::LLVMGlobalIFuncValueKind {
+            return self.unsupported("an `ifunc` with variable arguments", value);
         }
         let constant = (!value.is_instruction()).then(|| self.lowering.constant(value)).flatten();
         match constant.map(Operand::Constant) {

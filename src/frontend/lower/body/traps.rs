@@ -134,6 +134,13 @@ pub fn is_checked_subscript(address: Value) -> bool {
         && address.block().users().any(is_check)
 }
 
+/// A shift by a variable that no check comes before, as in a function that opts out of the sanitizers.
+pub fn lacks_check(instruction: Value) -> bool {
+    let is_shift = instruction.is(Opcode::LLVMShl) && instruction.operand(1).is_instruction();
+    let is_checked = || instruction.block().users().any(|jump| jump.is_instruction() && checked_by(jump).is_some());
+    is_shift && instruction.ty().vector().is_none() && !instruction.is_instrumentation() && !is_checked()
+}
+
 fn is_bounded_above(condition: Value) -> bool {
     condition.is(Opcode::LLVMICmp)
         && matches!(condition.int_predicate(), IntPredicate::LLVMIntULT | IntPredicate::LLVMIntULE)
