@@ -127,8 +127,9 @@ rules! {
         security_severity: 9.3,
         cwe: 119,
         summary: "An access, index or pointer leaves its object or array",
-        description: "A read or write touches bytes outside its object, an index lies outside its array, or pointer \
-            arithmetic goes before the start or more than one past the end.",
+        description: "A read or write touches bytes outside its object or the array member that its pointer was made \
+            from, an index lies outside its array, or pointer arithmetic goes before the start or more than one past \
+            the end.",
         help: "Test the index or length against both bounds. If another thread writes it, test and use one local \
             copy, or hold its lock from the test to the access.",
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::state::Datum;
-use crate::domain::{Float, FloatFormat, Int, ObjectId, Value};
+use crate::domain::{Float, FloatFormat, Int, Member, ObjectId, Value};
 use crate::ir::{Constant, ConstantId, FloatType, Program, SiteId, SiteKind, Type};
 use crate::memory::{Block, ByteOrder, Contents, Layout, Maybe, Memory};
 
@@ -62,6 +62,17 @@ pub(super) fn stored_bytes(program: &Program, ty: Type) -> u64 {
     }
 }
 
+/// The IR spells an address in an initializer as a mere offset, so the debug information tells its member.
+fn within_member(program: &Program, value: &Value) -> Value {
+    let declared = |object, offsets: &Int| {
+        let site = &program.sites[site_of(program, object)?];
+        let array = program.array_member_at(site.c_type?, 0..site.bytes?, offsets.as_signed()?.try_into().ok()?)?;
+        Some(Member::at(&Int::constant(offsets.bits(), array.start.into()), (array.end - array.start) as i64))
+    };
+    let targets = value.targets.with_members(|object, whole, offsets| declared(object, offsets).unwrap_or(whole));
+    Value { targets, ..value.clone() }
+}
+
 impl Statics {
     pub fn new(program: &Program) -> Self {
         let mut statics = Self {
@@ -82,7 +93,7 @@ impl Statics {
             let initial = match global.initializer.and_then(|initializer| statics.constants[initializer].as_ref()) {
                 // Padding in static storage is zero, whatever the IR calls it.
                 Some(datum) => datum.contents(statics.order).map(|value| match value.unset {
-                    0 => value.clone(),
+                    0 => within_member(program, value),
                     _ => Value::constant(value.bits(), 0),
                 }),
                 None => Contents::filled(statics.order, Value::any(8), bytes),

@@ -49,6 +49,28 @@ impl Program {
         }
     }
 
+    /// The outermost array member that an address with this offset can only have been made from.
+    pub fn array_member_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Option<Range<u64>> {
+        match &self.c_types[c_type] {
+            &CType::Array { element, element_bytes: bytes @ 1.. } => {
+                let start = offset - (offset - whole.start) % bytes;
+                self.array_member_at(element, start..start + bytes, offset)
+            }
+            CType::Record { members, .. } if members.iter().skip(1).all(|member| member.bit_offset > 0) => {
+                let index = members.iter().position(|member| place(member, &whole).contains(&offset))?;
+                let (member, own) = (&members[index], place(&members[index], &whole));
+                let CType::Array { element_bytes, .. } = self.c_types[member.c_type] else {
+                    return self.array_member_at(member.c_type, own, offset);
+                };
+                // The start of a member may also be that of its structure, or the end of the array before it.
+                let is_shared = |before: &Member| matches!(self.c_types[before.c_type], CType::Array { .. });
+                let is_ambiguous = offset == own.start && members[..index].last().is_none_or(is_shared);
+                (!is_ambiguous && member.bits / 8 > element_bytes).then_some(own)
+            }
+            _ => None,
+        }
+    }
+
     /// The outermost array, structure or scalar that starts at the offset, or the array that has an element there.
     pub fn buffer_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Range<u64> {
         let place = |member: &Member| place(member, &whole);

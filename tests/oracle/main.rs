@@ -115,6 +115,11 @@ fn sound_on_relational_programs() {
 }
 
 #[test]
+fn sound_on_promising_programs() {
+    campaign::run("promising", 8, sequential::promising_case);
+}
+
+#[test]
 #[ignore = "needs csmith; ci/oracle runs it"]
 fn sound_on_csmith_programs() {
     campaign::run("csmith", 10, sequential::csmith::case);

@@ -24,6 +24,7 @@ struct flexible { int length; char text[]; };
 struct old_style { int length; char text[1]; };
 struct padded { int length; char text[1]; } __attribute__((aligned(16)));
 static struct port port, ports[5];
+static unsigned char *const ends[] = {port.received, port.received + 8}, *whole = (unsigned char *)&port;
 
 static void fill(unsigned char *to, size_t count) {
   for (size_t i = 0; i < count; i++)
@@ -79,6 +80,7 @@ int main(void) {
     return 1;
   use(&port), use(&local), use(block), use(&ports[tp_any_int(0, 4)]);
   fill((unsigned char *)&port, sizeof port);
+  fill(whole, sizeof port), fill(ends[0], 8), ends[1][-1] = 0;
   memcpy(&local, &port, sizeof port);
   strcpy(flexible->text, "twenty characters..");
   strcpy(old_style->text, "twenty characters..");

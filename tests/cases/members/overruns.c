@@ -17,6 +17,7 @@ struct port {
   char rest[200];
 };
 static struct port port, ports[5];
+static struct { unsigned char *buffer; } descriptor = {port.received};
 static const char source[64] = "a rather long text";
 
 static void by_index(unsigned char *to, int count) {
@@ -46,7 +47,7 @@ int main(void) {
   struct { unsigned char *cursor; } holder = {local.received};
   if (!block)
     return 1;
-  switch (tp_any_int(0, 20)) {
+  switch (tp_any_int(0, 21)) {
   case 0: by_index(port.received, 9); break;
   case 1: by_step(block->sent, 61); break;
   case 2: backwards(local.received + 8, 9); break;
@@ -72,6 +73,7 @@ int main(void) {
     memcpy(ports[1].name, "four", 4);
     return strlen(ports[tp_any_int(0, 4)].name); // alarm: out-of-bounds
   case 20: memset(ports[tp_any_int(0, 3)].received, 0, 9); break; // alarm: out-of-bounds
+  case 21: memset(descriptor.buffer, 0, 9); break;                 // alarm: out-of-bounds
   }
   return 0;
 }

@@ -28,7 +28,7 @@ static const int share = 100 / 4, masks[] = {1 << 4, 1 << -1}; // alarm: invalid
 int main(void) {
   int *maybe = tp_any_int(0, 1) ? words : 0, (*test)(const int *) = is_given;
   bool flag;
-  switch (tp_any_int(0, 10)) {
+  switch (tp_any_int(0, 11)) {
   case 0: log_to(0, (char *)maybe); break;                         // alarm: null-dereference
   case 1: return is_set(maybe);                                    // alarm: null-dereference
   case 2: return test(maybe);
@@ -42,6 +42,7 @@ int main(void) {
   case 8: return doubled(tp_any_int(0, INT32_MAX));
   case 9: return *(int *)current->bytes;                           // alarm: misaligned-access
   case 10: return *(int *)&current->bytes[tp_any_int(0, 4)];       // alarm: misaligned-access
+  case 11: return ((struct { char kind; int length; } *)current->bytes)->length; // alarm: misaligned-access
   }
   return masks[0] + share;
 }

@@ -12,7 +12,7 @@ use crate::source::Source;
 
 const FILE_NAME: &str = "program.c";
 const SANITIZERS: &str = "-fsanitize=address,signed-integer-overflow,shift,integer-divide-by-zero,array-bounds,\
-    float-cast-overflow,null,alignment,unreachable,function";
+    float-cast-overflow,null,alignment,unreachable,function,bool,nonnull-attribute,returns-nonnull-attribute";
 
 /// Compiled once for all programs. The name is replaced whole, as another test process may be linking it.
 static HARNESS: LazyLock<Result<PathBuf>> = LazyLock::new(|| {
@@ -103,14 +103,14 @@ fn error_of(kind: &str) -> Result<Error> {
         "integer-divide-by-zero" => Error::DivisionByZero,
         "signed-integer-overflow" | "invalid-shift-base" => Error::IntegerOverflow,
         "null-call" | "function-type-mismatch" => Error::InvalidCall,
-        "float-cast-overflow" => Error::InvalidConversion,
+        "float-cast-overflow" | "invalid-bool-load" | "invalid-enum-load" => Error::InvalidConversion,
         "float-exception" => Error::InvalidFloat,
         "double-free" | "bad-free" => Error::InvalidFree,
         "invalid-shift-exponent" => Error::InvalidShift,
-        "misaligned-pointer-use" => Error::MisalignedAccess,
+        "misaligned-pointer-use" | "alignment-assumption" => Error::MisalignedAccess,
         "negative-shifted" => Error::NegativeShifted,
-        "null-pointer-use" => Error::NullDereference,
-        "out-of-bounds-index" => Error::OutOfBounds,
+        "null-pointer-use" | "invalid-null-argument" | "invalid-null-return" => Error::NullDereference,
+        "out-of-bounds-index" | "use-after-poison" => Error::OutOfBounds,
         _ if kind.ends_with("-buffer-overflow") || kind.ends_with("-buffer-underflow") => Error::OutOfBounds,
         // The programs copy between different objects, which overlap only if the copy overruns one.
         _ if kind.ends_with("-param-overlap") => Error::OutOfBounds,

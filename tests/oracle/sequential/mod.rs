@@ -10,7 +10,9 @@ mod expression;
 mod filters;
 mod function;
 mod heap;
+mod members;
 mod memory;
+mod promises;
 mod relations;
 mod scalar;
 mod text;
@@ -34,6 +36,11 @@ pub fn case(seed: u64) -> Result<Case> {
 
 pub fn relational_case(seed: u64) -> Result<Case> {
     let source = dice::nearly_right(seed, relational_program);
+    Ok(Case::new(&source, &native::observe(&source, RUNS)?, &[]))
+}
+
+pub fn promising_case(seed: u64) -> Result<Case> {
+    let source = dice::nearly_right(seed, promising_program);
     Ok(Case::new(&source, &native::observe(&source, RUNS)?, &[]))
 }
 
@@ -82,18 +89,42 @@ fn relational_program(dice: Rc<Dice>) -> Source {
         Generator::filled_array,
         Generator::filter,
     ];
-    let scenes = kinds.map(|kind| {
-        let name = generator.name("scene");
-        kind(&mut generator, &format!("static void {name}(void)"));
-        name
-    });
-    generator.finish(&scenes)
+    generator.one_scene_each(&kinds)
+}
+
+/// Each scene has an error, if any, that only the types, attributes or builtins of the source show.
+fn promising_program(dice: Rc<Dice>) -> Source {
+    let mut generator = Generator::new(dice);
+    generator.out.write(concat!("#include <stddef.h>\n", include_str!("../native/promises.h")));
+    generator.one_scene_each(&[
+        Generator::array_member,
+        Generator::array_member,
+        Generator::array_member,
+        Generator::non_null,
+        Generator::alignment,
+        Generator::raw_bool,
+        Generator::without_sanitizers,
+        Generator::fused,
+        Generator::object_size,
+        Generator::indirect_function,
+    ])
 }
 
 impl Generator {
     fn new(dice: Rc<Dice>) -> Generator {
         let out = Source::new(&["math.h", "stdarg.h", "stdint.h", "stdio.h", "stdlib.h", "string.h"]);
         Generator { dice, out, scope: Vec::new(), functions: Vec::new(), depth: 0, names: 0 }
+    }
+
+    /// Each kind writes a function with the head that it is given.
+    fn one_scene_each(mut self, kinds: &[fn(&mut Generator, &str)]) -> Source {
+        let mut scenes = Vec::new();
+        for kind in kinds {
+            let name = self.name("scene");
+            kind(&mut self, &format!("static void {name}(void)"));
+            scenes.push(name);
+        }
+        self.finish(&scenes)
     }
 
     /// Any scene can be skipped, so an error in one does not hide the others.

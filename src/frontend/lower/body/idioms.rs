@@ -119,7 +119,21 @@ pub fn required_alignment(layout: Layout, access: Value, address: Value, accesse
         (Some(_), None) => is_tagged && !starts_with(declared, accessed),
         (None, None) => layout.size(declared) < layout.size(accessed) && (is_tagged || !is_storage_unit(address)),
     });
+    let is_cast = is_cast || is_in_overlay(layout, address, accessed);
     if is_cast { access.alignment().max(layout.alignment(accessed)) } else { access.alignment() }
+}
+
+/// It is a member of a structure that is laid over an array of scalars, and that has padding, so it is not packed.
+fn is_in_overlay(layout: Layout, address: Value, accessed: Ty) -> bool {
+    if !address.is(Opcode::LLVMGetElementPtr) || !selects_member(address) {
+        return false;
+    }
+    let (record, index) = (address.indexed_type(), address.operand(2).integer().unwrap_or_default() as u32);
+    let used = || (0..record.field_count().unwrap_or(0)).map(|index| layout.size(record.field(index))).sum::<u64>();
+    record.is_named()
+        && record.field(index) == accessed
+        && declared_type(address.operand(0)).is_some_and(|declared| declared.integer_bits().is_some())
+        && used() < layout.size(record)
 }
 
 /// The step to a first member or element may have been folded away.
