@@ -63,6 +63,8 @@ impl Interpreter<'_> {
         let object = self.scalar(pointer.value).targets.only()?.0;
         let most = u64::try_from(self.scalar(size.value).as_int().unsigned_bounds()?.1).ok()?;
         let intent = Intent { address: Some(pointer.value), length: Some(size.value), ..Intent::READ };
-        Some(self.stays_inside(state, object, intent, most))
+        let member = self.scalar(pointer.value).targets.member(object);
+        let is_in_member = member.is_none_or(|member| self.stays_between(state, intent, most, member));
+        Some(is_in_member && self.stays_inside(state, object, intent, most))
     }
 }

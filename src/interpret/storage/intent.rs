@@ -35,7 +35,7 @@ pub(in crate::interpret) struct Intent {
     /// The number of bytes, where the instruction has it as an operand.
     pub length: Option<Operand>,
     pub role: Role,
-    /// Relations show that it stays in its object.
+    /// Relations show that it stays in its object, and in its array member.
     pub is_inside: bool,
     /// The function names its own variable, which is then alive whatever happened to earlier ones of its kind.
     pub is_own_variable: bool,
