@@ -236,6 +236,8 @@ primitives! {
     /// `claim_thread(handle, is_join)`: the thread is about to be joined, or is detached. A second claim is a
     /// `lock-misuse`.
     ClaimThread "claim_thread" 2,
+    /// `may_have_joined(handle)`: whether the caller may have claimed that very instance for a join.
+    MayHaveJoined "may_have_joined" 1,
     /// `cancel(handle)`: the thread may end at any point from now on.
     Cancel "cancel" 1,
     /// `restart(handle)`: once that thread has ended or been cancelled, it may start again.
@@ -296,7 +298,7 @@ primitives! {
     StartUnwinding "start_unwinding" 0,
     /// `read_behind_writers(m)`: the caller holds a read lock and asks for it again, behind any writer that waits.
     ReadBehindWriters "read_behind_writers" 1,
-    /// `wait_with(c, m)`: the caller waits on a condition. Two waits at once with different mutexes are a `lock-misuse`.
+    /// `wait_with(c, m)`: the caller waits on a condition. A second waiter with another mutex is a `lock-misuse`.
     WaitWith "wait_with" 2,
     /// `set_up_object(p, n, mark)`: the `n` bytes become a synchronization object, with the mark and then zeros.
     SetUpObject "set_up_object" 3,

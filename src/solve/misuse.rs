@@ -145,7 +145,8 @@ impl<'a> Review<'a> {
         self.waits.iter().find_map(|wait| {
             let mut held = wait.config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| &hold.mutex);
             let mutex = held.find(|held| is_meant(held) && self.is_lock(held))?;
-            let has_ended = *wait.what == Awaited::Nothing && step.config.claimed.contains(wait.thread);
+            let has_ended = *wait.what == Awaited::Nothing
+                && self.solution.environment.threads.covers(&step.config.joined, wait.thread);
             (has_ended || self.can_coexist(step, wait)).then_some((wait.place(), mutex))
         })
     }

@@ -16,8 +16,10 @@ pub struct Settings {
     pub maybe_held: Vec<(Mutex, bool)>,
     /// The threads that were created before this point and may not have been joined.
     pub running: ThreadSet,
-    /// The threads that this one may have detached, or joined by a handle that names one instance.
-    pub claimed: ThreadSet,
+    /// The threads that this one may have joined, by a handle that names one instance.
+    pub joined: ThreadSet,
+    /// Those that it may have detached.
+    pub detached: ThreadSet,
     /// Threads that will start when the system does.
     pub declared: ThreadSet,
     /// Those of them that are declared on every path, and are ready as soon as it starts.
@@ -64,9 +66,21 @@ impl Hash for Config {
 
 impl Config {
     pub fn new(holds: Vec<Hold>, running: ThreadSet, priority: Priority) -> Self {
-        let (maybe_held, claimed, declared, punctual, lines, has_lent_memory, stage) = Default::default();
-        Settings { holds, maybe_held, running, claimed, declared, punctual, priority, lines, has_lent_memory, stage }
-            .into()
+        let (maybe_held, joined, detached, declared, punctual, lines, has_lent_memory, stage) = Default::default();
+        Settings {
+            holds,
+            maybe_held,
+            running,
+            joined,
+            detached,
+            declared,
+            punctual,
+            priority,
+            lines,
+            has_lent_memory,
+            stage,
+        }
+        .into()
     }
 
     #[must_use]
@@ -89,7 +103,8 @@ impl Config {
             joined.holds.retain(|hold| other.holds.contains(hold));
             other.maybe_held.iter().for_each(|(mutex, deep)| joined.may_hold(mutex, *deep));
             joined.running.add_all(&other.running);
-            joined.claimed.add_all(&other.claimed);
+            joined.joined.add_all(&other.joined);
+            joined.detached.add_all(&other.detached);
             joined.declared.add_all(&other.declared);
             joined.punctual = self.punctual.iter().filter(|one| other.punctual.contains(*one)).collect();
             joined.lines.join_with(&other.lines);

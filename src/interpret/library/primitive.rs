@@ -278,6 +278,7 @@ impl<'a> Interpreter<'a> {
             Primitive::OperateOn => {
                 return self.operate_on_object(state, &first, arguments.get(1).map(|bytes| self.byte_count(bytes)));
             }
+            Primitive::MayHaveJoined => return Some(wide(self.may_have_joined(state, &first).into())),
             Primitive::MayHoldTwice => return Some(wide(self.may_hold_twice(state, &first).into())),
             Primitive::MayBeAbandoned => return Some(wide(self.may_be_abandoned(&first).into())),
             Primitive::StartUnwinding => self.abandon_holds(state, Tenure::UntilUnwinding),

@@ -1,4 +1,4 @@
-//! Locks that a thread leaves behind. The next taker of a robust mutex or a once-control gets it, with the half-done work.
+//! Locks that a thread leaves behind. A robust mutex or a once-control passes on, with the half-done work.
 
 use crate::domain::{ObjectId, Value};
 use crate::interpret::Interpreter;

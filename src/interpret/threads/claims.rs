@@ -27,7 +27,9 @@ impl Interpreter<'_> {
             );
         }
         let is_own = is_join && is_exact && threads[0] == self.thread;
-        let is_claimed = (is_join || is_exact) && threads.iter().any(|thread| state.config.claimed.contains(*thread));
+        let is_claimed =
+            |thread: &ThreadId| state.config.joined.contains(*thread) || state.config.detached.contains(*thread);
+        let is_claimed = (is_join || is_exact) && threads.iter().any(is_claimed);
         self.check(Rule::LockMisuse, true, is_own || is_claimed, |_| {
             Complaint::plain(match (is_own, is_join) {
                 (true, _) => "a thread may join itself",
@@ -37,16 +39,25 @@ impl Interpreter<'_> {
         });
         for &thread in &threads {
             self.record_event(state, EventKind::Claims(Claim { thread, is_join, is_exact }));
-            if is_exact || !is_join {
-                state.config = state.config.with(|settings| settings.claimed.insert(thread));
-            }
+            state.config = state.config.with(|settings| match is_join {
+                true if is_exact => settings.joined.insert(thread),
+                true => {}
+                false => settings.detached.insert(thread),
+            });
         }
+    }
+
+    pub(in crate::interpret) fn may_have_joined(&self, state: &State, handle: &Value) -> bool {
+        threads_named_by(handle).into_iter().flatten().any(|thread| state.config.joined.contains(thread))
     }
 
     /// The only instance of the thread is a new one.
     pub(super) fn renew_claim(&mut self, state: &mut State, thread: ThreadId) {
         if !self.environment.is_multiple(thread) {
-            state.config = state.config.with(|settings| settings.claimed.remove(thread));
+            state.config = state.config.with(|settings| {
+                settings.joined.remove(thread);
+                settings.detached.remove(thread);
+            });
         }
     }
 }

@@ -113,6 +113,8 @@ impl Solver<'_> {
             });
         }
         environment.facts.objects.absorb(&summary.facts.objects, |object| _ = news.operated.insert(object));
+        // No call is known to depend on a pooled object.
+        news.everything |= environment.pool.is_some() && !news.operated.is_empty();
         news.everything |= environment.facts.absorb(&summary.facts, |object| _ = news.facts.insert(object));
         has_widened
     }

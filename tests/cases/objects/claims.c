@@ -51,7 +51,7 @@ int main(void) {
   pthread_attr_t attributes;
   thrd_t c11_thread;
   correct_uses();
-  switch (tp_any_int(0, 6)) {
+  switch (tp_any_int(0, 7)) {
   case 0:
     pthread_create(&thread, 0, idle, 0);
     if (tp_any_int(0, 1))
@@ -74,6 +74,11 @@ int main(void) {
     pthread_attr_init(&attributes);
     pthread_attr_destroy(&attributes);                    // may: lock-misuse
     return pthread_create(&thread, &attributes, idle, 0); // alarm: lock-misuse
+  case 6:
+    pthread_create(&thread, 0, idle, 0);
+    pthread_setschedprio(thread, 0);
+    pthread_join(thread, 0);
+    return pthread_setschedprio(thread, 0); // alarm: lock-misuse
   default:
     thrd_create(&c11_thread, c11_idle, 0);
     thrd_detach(c11_thread);
