@@ -290,8 +290,8 @@ primitives! {
     /// function has locked that same address since it last unlocked it; else 0. It needs no precise pointer. A try lock
     /// counts where the caller has just seen it return 0.
     IsPaired "is_paired" 1,
-    /// `may_hold_twice(m)`: whether one `unlock` may leave the mutex held.
-    MayHoldTwice "may_hold_twice" 1,
+    /// `holds_twice(m)`: as `holds`, for after one `unlock`.
+    HoldsTwice "holds_twice" 1,
     /// `may_be_abandoned(m)`: whether any thread may end while it holds the mutex.
     MayBeAbandoned "may_be_abandoned" 1,
     /// `start_unwinding()`: the caller is about to end early, which releases what it took with `lock_first`.

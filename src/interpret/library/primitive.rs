@@ -279,7 +279,7 @@ impl<'a> Interpreter<'a> {
                 return self.operate_on_object(state, &first, arguments.get(1).map(|bytes| self.byte_count(bytes)));
             }
             Primitive::MayHaveJoined => return Some(wide(self.may_have_joined(state, &first).into())),
-            Primitive::MayHoldTwice => return Some(wide(self.may_hold_twice(state, &first).into())),
+            Primitive::HoldsTwice => return Some(self.holds_twice(state, &first).into()),
             Primitive::MayBeAbandoned => return Some(wide(self.may_be_abandoned(&first).into())),
             Primitive::StartUnwinding => self.abandon_holds(state, Tenure::UntilUnwinding),
             Primitive::ClaimThread => self.claim_thread(state, &first, arguments[1].as_int().may_be_nonzero()),

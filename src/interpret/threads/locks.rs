@@ -273,12 +273,14 @@ impl Interpreter<'_> {
         self.has_hold(state, address, |hold| hold.mode == Mode::Exclusive)
     }
 
-    /// Whether an unlock may leave it held.
-    pub(in crate::interpret) fn may_hold_twice(&self, state: &State, address: &Value) -> bool {
+    /// One bit: whether an unlock leaves it held.
+    pub(in crate::interpret) fn holds_twice(&self, state: &State, address: &Value) -> Int {
         let (mutex, config) = (Mutex::named_by(address), &state.config);
         let owned = config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| (&hold.mutex, hold.count));
+        let is_certain = mutex.lock().is_some() && owned.clone().any(|(held, count)| *held == mutex && count > 1);
         let levels = owned.chain(config.maybe_held.iter().map(|(held, deep)| (held, 1 + u16::from(*deep))));
-        levels.filter(|(held, _)| held.may_alias(&mutex)).map(|(_, count)| count).sum::<u16>() > 1
+        let most: u16 = levels.filter(|(held, _)| held.may_alias(&mutex)).map(|(_, count)| count).sum();
+        Int::boolean(!is_certain, most > 1)
     }
 
     fn has_hold(&self, state: &State, address: &Value, counts: fn(&Hold) -> bool) -> Int {
