@@ -136,7 +136,8 @@ fn is_used(idioms: &Idioms, word: Word) -> bool {
 /// One atomic operation in a wrapper may reach several words, which its accesses record as one span.
 fn written_spans(touch: &Touch) -> Vec<Span> {
     let words = |span: &Span| {
-        let width = touch.accessed.width.filter(|width| touch.access.kind.is_atomic() && span.bytes % width == 0)?;
+        let width =
+            touch.accessed.width.filter(|width| touch.access.kind.is_atomic() && span.bytes.is_multiple_of(*width))?;
         let rows = (span.first..=span.last).step_by(span.stride.max(1) as usize);
         let starts = rows.flat_map(|row| (row..row + span.bytes).step_by(width as usize));
         let words: Vec<Span> = starts.take(MOST_WORDS_IN_SPAN + 1).map(|start| Span::at(start, width)).collect();

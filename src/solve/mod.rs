@@ -16,7 +16,6 @@ mod ranges;
 mod rounds;
 mod sharing;
 mod stages;
-mod wakers;
 mod wording;
 
 use std::sync::Arc;

@@ -100,6 +100,13 @@ impl Births {
 }
 
 impl Environment {
+    /// It may have several instances, at once or in turn. `threads` may know more threads than the environment.
+    pub fn is_repeated(&self, threads: &ThreadTree, thread: ThreadId) -> bool {
+        // With a pool, one thread stands for those that all creators make at its site.
+        thread != ThreadId::MAIN && self.pool.is_some()
+            || self.facts.repeated.iter().any(|ancestor| threads.descends_from(thread, *ancestor))
+    }
+
     /// Several instances of it may run at once.
     pub fn is_multiple(&self, thread: ThreadId) -> bool {
         let first = self.starts.get(&thread).map(|start| (thread, &start.config.running));

@@ -21,11 +21,7 @@ impl Interpreter<'_> {
     pub(in crate::interpret) fn handle_of(&mut self, thread: ThreadId) -> Value {
         self.footprint.read(ObjectId::INSTANCES);
         self.summary.consulted.insert(ObjectId::INSTANCES);
-        let facts = &self.environment.facts;
-        let stems_from = |ancestor: ThreadId| self.threads.descends_from(thread, ancestor);
-        // With a pool, one thread stands for those that all creators make at its site.
-        let is_repeated =
-            thread != ThreadId::MAIN && self.pooling.is_some() || facts.repeated.iter().copied().any(stems_from);
+        let is_repeated = self.environment.is_repeated(&self.threads, thread);
         Value::address(thread.object().aged(if is_repeated { Age::Crowd } else { Age::Recent }), self.offset(0))
     }
 
