@@ -16,6 +16,8 @@ pub(super) struct Directive<'t> {
     pub precision: Count,
     pub size: &'t [u8],
     pub conversion: u8,
+    /// `%ms` or `%m[` of `scanf`: the argument gets the address of a new block with the string.
+    pub allocates: bool,
 }
 
 /// The directives and the number of other characters, or `None` if it uses what we do not follow, such as `%1$d`.
@@ -43,6 +45,7 @@ pub(super) fn parse(mut text: &[u8], is_scan: bool) -> Option<(Vec<Directive<'_>
             [] => Count::Absent,
             _ => Some(count(&mut text)?).filter(|count| *count != Count::Absent).unwrap_or(Count::Fixed(0)),
         };
+        let allocates = is_scan && !take(&mut text, b"m").is_empty();
         let (size, (conversion, rest)) = (take(&mut text, b"hlLqjzZt"), text.split_first()?);
         text = rest;
         if is_scan && *conversion == b'[' {
@@ -55,10 +58,10 @@ pub(super) fn parse(mut text: &[u8], is_scan: bool) -> Option<(Vec<Directive<'_>
             b'C' | b'S' => (&b"l"[..], conversion.to_ascii_lowercase()),
             _ => (size, *conversion),
         };
-        if b"cs[".contains(&conversion) && !matches!(size, [] | b"l") {
+        if b"cs[".contains(&conversion) && !matches!(size, [] | b"l") || allocates && !b"s[".contains(&conversion) {
             return None;
         }
-        directives.push(Directive { flags, width, precision, size, conversion });
+        directives.push(Directive { flags, width, precision, size, conversion, allocates });
     }
     Some((directives, plain))
 }

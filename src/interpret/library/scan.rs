@@ -11,7 +11,7 @@ use crate::interpret::Interpreter;
 use crate::interpret::calls::Invocation;
 use crate::interpret::state::{Endings, State};
 use crate::interpret::storage::{Extent, Intent};
-use crate::ir::Type;
+use crate::ir::{Primitive, Type};
 
 impl Interpreter<'_> {
     /// Yields one path on which every conversion is assigned, and one on which only some are. The characters of the
@@ -46,6 +46,13 @@ impl Interpreter<'_> {
             if area.is_none() {
                 return Endings::returning(partial, Value::from(Int::range(WIDE, -1, assigned)));
             }
+            if let Some((place, extent)) = area.filter(|_| directive.allocates) {
+                // glibc stores null where the conversion fails.
+                let (mut failed, null) = (partial.clone(), self.pointer(&wide(0)));
+                if self.store_cell(&mut failed, &place, extent.max, &null, Intent::WRITE).is_some() {
+                    partial = partial.join(failed);
+                }
+            }
             assigned += i128::from(directive.conversion != b'n');
         }
         if directives
@@ -77,6 +84,13 @@ impl Interpreter<'_> {
         let extent = match directive.conversion {
             b's' | b'[' => {
                 let most = i128::from(width.unwrap_or(limit).min(limit)) * i128::from(growth);
+                if directive.allocates {
+                    let operands = [Value::from(Int::range(WIDE, 0, most)), wide(own.into())];
+                    let block = self.run_string_primitive(Primitive::AllocateString, state, &operands)?;
+                    let bytes = target.pointer_bytes.into();
+                    self.store_cell(state, &place, bytes, &block, Intent::WRITE)?;
+                    return Some((place, exactly(bytes)));
+                }
                 let length = Length { min: 0, ..self.length_of(&wide(most), own) };
                 self.write_any_string(state, &place, length, own)?;
                 return Some((place, length.with_terminator(own)));

@@ -32,6 +32,8 @@ enum Shape {
     Tangent,
     /// It has poles at the integers up to 0, and then one minimum, at [`GAMMA_MINIMUM`].
     Gamma,
+    /// It rises from a pole at zero, and then stays between -1 and 1.
+    Fading,
     /// Only its domain and range are known.
     Irregular,
 }
@@ -97,8 +99,8 @@ pub(super) fn named(name: &str) -> Option<Unary> {
         "lgamma" => Unary { shape: Shape::Gamma, ..steep(libm::lgamma, f64::NEG_INFINITY) },
         "j0" => within(UNIT, Shape::Irregular, libm::j0),
         "j1" => within(UNIT, Shape::Irregular, libm::j1),
-        "y0" => Unary { shape: Shape::Irregular, ..on(NOT_NEGATIVE, libm::y0) },
-        "y1" => Unary { shape: Shape::Irregular, steep: true, ..on(NOT_NEGATIVE, libm::y1) },
+        "y0" => Unary { shape: Shape::Fading, ..on(NOT_NEGATIVE, libm::y0) },
+        "y1" => Unary { shape: Shape::Fading, steep: true, ..on(NOT_NEGATIVE, libm::y1) },
         _ => return None,
     })
 }
@@ -190,6 +192,7 @@ impl Unary {
                 EVERYTHING
             }
             Shape::Gamma => hull([ends(), self.at(format, GAMMA_MINIMUM.clamp(first, last))]),
+            Shape::Fading => hull([self.at(format, first), UNIT]),
             Shape::Irregular => self.range,
         }
     }
