@@ -80,14 +80,26 @@ impl<'a> Platform<'a> {
 
     /// The structure that has all these members. `None` if there is none, or several that differ.
     pub fn record(&self, names: &[&str]) -> Option<Record<'a>> {
-        let mut records = self.program.c_types.iter().filter_map(|(c_type, definition)| {
+        let records = self.program.c_types.iter().filter_map(|(c_type, definition)| {
             let CType::Record { bytes, members } = definition else { return None };
             let has_all = names.iter().all(|name| members.iter().any(|member| member.name == *name));
             has_all.then_some(Record { c_type, bytes: *bytes, members })
         });
+        let mut records: Vec<_> = records.collect();
+        // One with no other members stands for those of its size and offsets, as `timespec` does for `statx_timestamp`.
+        let offsets = |record: &Record| -> Vec<_> {
+            let named = record.members.iter().filter(|member| names.contains(&member.name.as_str()));
+            named.map(|member| member.bit_offset).collect()
+        };
+        if let Some(&exact) = records.iter().find(|record| record.members.len() == names.len()) {
+            records.retain(|other| {
+                other.members.len() == names.len() || other.bytes != exact.bytes || offsets(other) != offsets(&exact)
+            });
+        }
         let layout = |member: &'a Member| (&member.name, member.bit_offset, member.bits);
-        let first = records.next()?;
+        let first = *records.first()?;
         records
+            .iter()
             .all(|other| {
                 other.bytes == first.bytes && other.members.iter().map(layout).eq(first.members.iter().map(layout))
             })
