@@ -108,7 +108,8 @@ impl Interpreter<'_> {
         if earlier.shared.yes {
             // Another thread may hand back a pointer to the earlier one, which has the same name.
             fresh.alive.no = !self.is_alone(state);
-            fresh.shared = earlier.shared;
+            // This life is yet to be published, and a thread that has not met the earlier one needs its birth.
+            fresh.shared = Maybe { yes: true, no: true };
         }
         self.footprint.write(object);
         state.memory.remove(object);
