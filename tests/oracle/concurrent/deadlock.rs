@@ -48,7 +48,10 @@ pub fn note_all(machine: &mut Machine, state: &State, may_wait: impl Fn(usize) -
             Status::Ready => machine.next(&state.threads[holder]).op == Op::Hang && !machine.code.has_cancellation,
             Status::Stuck | Status::Interrupted(_) => false,
         };
-        let widen = |reached: u8, _| members(reached).fold(reached, |all, other| all | waits[other]);
+        // A cycle through an interrupted thread has one cause, and so one finding: the handler's wait.
+        let is_handler = state.threads.iter().any(|host| host.status == Status::Interrupted(id as u8));
+        let passes_on = |&other: &usize| is_handler || state.threads[other].status == Status::Ready;
+        let widen = |reached: u8, _| members(reached).filter(passes_on).fold(reached, |all, other| all | waits[other]);
         if (0..state.threads.len()).fold(waits[id], widen) >> id & 1 == 1 || members(waits[id]).any(is_gone) {
             machine.behaviour.errors.insert((next.line, Error::Deadlock));
         }
