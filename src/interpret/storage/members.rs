@@ -28,7 +28,11 @@ pub(in crate::interpret) fn after_step(pointer: &mut Value, step: Selection) {
         Selection::Member { array_bytes: bytes @ 1.., .. } => {
             pointer.targets = pointer.targets.with_members(|_, member, offsets| member.inner(offsets, bytes.into()));
         }
-        Selection::ToContainer => pointer.targets.retain_members(|member, offsets| member.room(offsets).behind >= 0),
+        // The way to a container starts at a fixed place of the member. A pointer that varies in it is a cursor.
+        Selection::ToContainer => pointer.targets.retain_members(|member, offsets| {
+            let room = member.room(offsets);
+            room.behind >= 0 || room.behind.saturating_add(room.ahead) < member.bytes
+        }),
         _ => {}
     }
 }

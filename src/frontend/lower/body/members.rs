@@ -65,6 +65,14 @@ fn may_stray(layout: Layout, user: Value, address: Value, room: u64) -> bool {
     }
 }
 
+/// It moves a pointer by a number of bytes that is not constant, as in `text + length` or `&text[length]`.
+fn is_byte_step(address: Value) -> bool {
+    let is_plain = || address.is(Opcode::LLVMGetElementPtr) && address.operand_count() == 2;
+    let element = element_of(address).or_else(|| is_plain().then(|| address.indexed_type()));
+    element.is_some_and(|element| element.integer_bits() == Some(8))
+        && address.operand(address.operand_count() - 1).integer().is_none()
+}
+
 impl<'m> Builder<'_, 'm> {
     /// Of a `getelementptr`.
     pub(super) fn step_of(&self, address: Value<'m>) -> Selection {
@@ -103,7 +111,7 @@ impl<'m> Builder<'_, 'm> {
         self.emit(Op::Address { base, offset: 0, indices: Vec::new(), in_bounds: false, step }, Type::Pointer)
     }
 
-    /// It steps back by bytes, and is not used as a pointer to bytes.
+    /// It steps back by bytes, and neither comes from a position in a buffer nor is used as one.
     fn may_find_container(&self, address: Value<'m>) -> bool {
         if !address.is_instruction() || address.operand_count() != 2 {
             return false;
@@ -114,16 +122,19 @@ impl<'m> Builder<'_, 'm> {
             return false;
         }
         let is_bytewise = |user: Value<'m>| match user.opcode() {
-            Some(Opcode::LLVMLoad) => user.ty().integer_bits() == Some(8),
-            Some(Opcode::LLVMStore) if user.operand(1) == address => user.operand(0).ty().integer_bits() == Some(8),
+            Some(Opcode::LLVMLoad) => true,
+            Some(Opcode::LLVMStore) if user.operand(1) == address => true,
             Some(Opcode::LLVMStore) => {
                 self.target_of(user.operand(1)).map(|ty| !ty.is_structure_or_union()).unwrap_or_else(|| {
                     address.operand(0).is(Opcode::LLVMLoad) && address.operand(0).operand(0) == user.operand(1)
                 })
             }
-            _ => false,
+            _ => is_byte_step(user),
         };
-        self.draft.is_optimized || address.indexed_type().integer_bits() == Some(8) && !address.users().any(is_bytewise)
+        self.draft.is_optimized
+            || address.indexed_type().integer_bits() == Some(8)
+                && !is_byte_step(address.operand(0))
+                && !address.users().any(is_bytewise)
     }
 
     /// What a pointer variable with debug information points to. `None` also for `void *`.
