@@ -53,7 +53,7 @@ pub struct Mapping {
 }
 
 impl ObjectId {
-    pub const MAX_SITES: usize = (1 << SITE_BITS) - 8;
+    pub const MAX_SITES: usize = (1 << SITE_BITS) - 9;
     pub const MAX_THREADS: usize = 1 << THREAD_BITS;
 
     /// Stands for every escaped object at once, as an unknown pointer does.
@@ -73,6 +73,8 @@ impl ObjectId {
 
     /// Stands for which threads are created more than once, as `CONTENDERS` does for mutexes.
     pub const INSTANCES: Self = Self::fixed(Self::MAX_SITES as u32 + 7);
+    /// The same for which threads may leave their handle to a later one.
+    pub const CLAIMS: Self = Self::fixed(Self::MAX_SITES as u32 + 8);
 
     pub const fn fixed(site: u32) -> Self {
         Self(site as u64)

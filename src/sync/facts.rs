@@ -42,6 +42,10 @@ pub struct Facts {
     pub unordered: FxHashSet<ObjectId>,
     /// Threads whose site may run more than once, so that their instances have different handles.
     pub repeated: FxHashSet<ThreadId>,
+    /// Threads that are joined or detached.
+    pub claimed: FxHashSet<ThreadId>,
+    /// Threads after whose claim, if they have one, another may be created; `None` stands for all.
+    pub succeeded: FxHashSet<Option<ThreadId>>,
     /// Threads that may end at any point; `None` stands for all.
     pub cancelled: FxHashSet<Option<ThreadId>>,
     /// Threads that may start again after their end; `None` stands for all.
@@ -92,6 +96,9 @@ impl Facts {
         if grow(&mut self.repeated, &more.repeated) {
             changed(ObjectId::INSTANCES);
         }
+        if grow(&mut self.claimed, &more.claimed) | grow(&mut self.succeeded, &more.succeeded) {
+            changed(ObjectId::CLAIMS);
+        }
         grow(&mut self.crowded, &more.crowded)
             | grow(&mut self.endless, &more.endless)
             | grow(&mut self.device_buffers, &more.device_buffers)
@@ -119,6 +126,11 @@ impl Facts {
     pub fn device_buffers_in(&self, object: ObjectId) -> impl Iterator<Item = Span> {
         let own = self.device_buffers.iter().filter(move |buffer| **buffer == DeviceBuffer::new(object, buffer.span));
         own.map(|buffer| buffer.span)
+    }
+
+    /// A later thread may get the same handle.
+    pub fn may_pass_on_handle(&self, thread: ThreadId) -> bool {
+        self.claimed.contains(&thread) && [None, Some(thread)].iter().any(|thread| self.succeeded.contains(thread))
     }
 
     pub fn may_be_cancelled(&self, thread: ThreadId) -> bool {

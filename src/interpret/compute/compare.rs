@@ -64,7 +64,7 @@ impl Interpreter<'_> {
     }
 
     /// Addresses that are compared as integers go by their offsets only inside one concrete object. Pointers must be.
-    /// Nor is anything known of two addresses that may lie in different lives of one variable.
+    /// Nor is anything known of two addresses that may lie in different lives of one variable, or of a reused handle.
     pub(in crate::interpret) fn has_unknown_order(
         &mut self,
         code: &Code,
@@ -78,7 +78,8 @@ impl Interpreter<'_> {
             sides[1].targets.get(object).is_some()
                 && self.block(state, object).is_some_and(|block| block.alive.yes && block.alive.no)
                 && matches!(predicate, Predicate::Equal | Predicate::NotEqual)
-        }) {
+        }) || self.may_share_handle(sides)
+        {
             return true;
         }
         let mut is_inside = |(object, offsets): &(ObjectId, Int)| {

@@ -38,6 +38,7 @@ impl Interpreter<'_> {
             })
         });
         for &thread in &threads {
+            self.note_free_handle(thread, is_join && is_exact);
             self.record_event(state, EventKind::Claims(Claim { thread, is_join, is_exact }));
             state.config = state.config.with(|settings| match is_join {
                 true if is_exact => settings.joined.insert(thread),

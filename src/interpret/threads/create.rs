@@ -85,6 +85,7 @@ impl Interpreter<'_> {
         let thread = self.thread_created_here(function, launch.activation)?;
         // A thread that creates itself or an ancestor may outlive the instance that it stems from.
         let is_many = launch.many || self.threads.descends_from(self.thread, thread);
+        self.note_taken_handle(state);
         self.renew_claim(state, thread);
         self.count_instance(state, thread, is_many);
         let handle = self.handle_of(thread);
