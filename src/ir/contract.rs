@@ -236,6 +236,8 @@ primitives! {
     /// `claim_thread(handle, is_join)`: the thread is about to be joined, or is detached. A second claim is a
     /// `lock-misuse`.
     ClaimThread "claim_thread" 2,
+    /// `refer_to_thread(handle)`: it is a `lock-misuse` if the thread was never created, or is detached and may have ended.
+    ReferToThread "refer_to_thread" 1,
     /// `may_have_joined(handle)`: whether the caller may have claimed that very instance for a join.
     MayHaveJoined "may_have_joined" 1,
     /// `cancel(handle)`: the thread may end at any point from now on.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::rounds::Solution;
 use super::wording::Wording;
+use crate::domain::Value;
 use crate::finding::{Finding, Related, Rule, Severity};
 use crate::interpret::{AccessKind, Awaited, CallPath, Claim, EventKind};
 use crate::ir::Loc;
@@ -97,6 +98,12 @@ impl<'a> Review<'a> {
                 let message = format!("thread `{thread}` may be {verb} after it is detached or joined");
                 (Rule::LockMisuse, message, Some((rival, if its.is_join { "joins it" } else { "detaches it" })))
             }
+            EventKind::RefersTo(thread) if *thread != event.thread && self.may_end_by_itself(*thread) => {
+                let detachment = self.detachment_before(&event, *thread)?;
+                let name = self.wording.thread(*thread);
+                let message = format!("the handle of the detached thread `{name}` may be used after that has ended");
+                (Rule::LockMisuse, message, Some((detachment, "detaches it")))
+            }
             _ => return None,
         };
         self.report(rule, message, event.place(), other);
@@ -159,6 +166,22 @@ impl<'a> Review<'a> {
             let clashes = if own.is_join == its.is_join { own.is_exact && its.is_exact } else { own.is_join };
             (its.thread == own.thread && is_other && clashes).then_some((other.place(), its))
         })
+    }
+
+    /// A thread that is cancelled yields -1.
+    fn may_end_by_itself(&self, thread: ThreadId) -> bool {
+        let environment = &self.solution.environment;
+        environment.exits.get(&thread).is_some_and(|exit| {
+            !environment.facts.may_be_cancelled(thread) || exit.result != Value::constant(exit.result.bits(), u128::MAX)
+        })
+    }
+
+    fn detachment_before<T>(&self, step: &Step<T>, thread: ThreadId) -> Option<Step<'a, ()>> {
+        let is_earlier = |other: &&Step<&EventKind>| {
+            matches!(other.what, EventKind::Claims(claim) if claim.thread == thread && !claim.is_join)
+                && (other.thread != step.thread || step.config.detached.contains(thread))
+        };
+        self.events.iter().find(is_earlier).map(Step::place)
     }
 
     fn report(&mut self, rule: Rule, message: String, step: Step<()>, other: Option<(Step<()>, &str)>) {

@@ -283,6 +283,7 @@ impl<'a> Interpreter<'a> {
             Primitive::MayBeAbandoned => return Some(wide(self.may_be_abandoned(&first).into())),
             Primitive::StartUnwinding => self.abandon_holds(state, Tenure::UntilUnwinding),
             Primitive::ClaimThread => self.claim_thread(state, &first, arguments[1].as_int().may_be_nonzero()),
+            Primitive::ReferToThread => self.refer_to_thread(state, &first),
             Primitive::ReadBehindWriters => {
                 self.record_event(state, EventKind::ReadsBehindWriters(Mutex::named_by(&first)))
             }

@@ -2,7 +2,7 @@
 
 use super::{Extent, Intent};
 use crate::domain::{Fit, Int, Member, ObjectId, Storage, Value};
-use crate::finding::Rule;
+use crate::finding::{AssumptionKind, Rule};
 use crate::interpret::checks::IS;
 use crate::interpret::{Complaint, Interpreter};
 use crate::ir::Operand;
@@ -37,7 +37,14 @@ impl Interpreter<'_> {
         let verb = if intent.writes { ("may write", "writes") } else { ("may read", "reads") };
         let is_null = pointer.near_null || pointer.number_bits().may_be_zero();
         // An unknown address is one cause, though it may be null among all else.
-        let is_null = is_null && !(is_wild && pointer.number_bits().is_top()) && !self.is_from_library(pointer);
+        let is_null = is_null && !(is_wild && pointer.number_bits().is_top());
+        if is_null && self.is_from_library(pointer) {
+            self.assume(
+                AssumptionKind::Model,
+                "a pointer that is read from the C library's own memory is not null where it is followed",
+            );
+        }
+        let is_null = is_null && !self.is_from_library(pointer);
         if is_null || !intent.is_own_variable && !matches!(intent.address, Some(Operand::Constant(_))) {
             let is_only_null =
                 !pointer.targets.has_addresses() && !pointer.dangling && !pointer.number_bits().may_be_nonzero();

@@ -26,6 +26,7 @@ impl Interpreter<'_> {
                 "a thread that cannot be told from others is not joined twice, nor detached twice",
             );
         }
+        self.check_created(handle, &threads);
         let is_own = is_join && is_exact && threads[0] == self.thread;
         let is_claimed =
             |thread: &ThreadId| state.config.joined.contains(*thread) || state.config.detached.contains(*thread);
@@ -46,6 +47,47 @@ impl Interpreter<'_> {
                 false => settings.detached.insert(thread),
             });
         }
+    }
+
+    /// Whether the thread is detached and gone by now shows when all threads are known.
+    pub(in crate::interpret) fn refer_to_thread(&mut self, state: &State, handle: &Value) {
+        let threads = threads_named_by(handle).unwrap_or_default();
+        self.check_created(handle, &threads);
+        for thread in threads {
+            if !self.environment.is_multiple(thread) {
+                self.record_event(state, EventKind::RefersTo(thread));
+            } else if thread != self.thread {
+                self.assume(
+                    AssumptionKind::Model,
+                    "a thread that cannot be told from others is not used once it is detached or joined, and has ended",
+                );
+            }
+        }
+    }
+
+    /// A loop that fills an array with handles seems to leave some null. A thread that may read its own too early
+    /// mostly has a race to show that.
+    fn check_created(&mut self, handle: &Value, threads: &[ThreadId]) {
+        let numbers = handle.number_bits();
+        if !numbers.may_be_zero() || numbers.may_be_nonzero() {
+            return;
+        }
+        if threads.iter().any(|thread| *thread == self.thread || self.is_one_of_many(*thread)) {
+            self.assume(
+                AssumptionKind::Model,
+                "the handle of one of many threads, or a thread's own, is stored before it is used",
+            );
+        } else {
+            self.check(Rule::LockMisuse, true, true, |_| {
+                Complaint::plain("a handle may be used though no thread was created for it").blame(handle)
+            });
+        }
+    }
+
+    fn is_one_of_many(&self, thread: ThreadId) -> bool {
+        let site = |thread| self.threads.creation(thread).map(|creation| (creation.loc, creation.function));
+        self.environment.is_multiple(thread)
+            || self.threads.ids().any(|other| other != thread && site(other) == site(thread))
     }
 
     pub(in crate::interpret) fn may_have_joined(&self, state: &State, handle: &Value) -> bool {

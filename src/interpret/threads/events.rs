@@ -5,7 +5,7 @@ use crate::domain::Value;
 use crate::interpret::Interpreter;
 use crate::interpret::state::State;
 use crate::ir::Loc;
-use crate::sync::{Config, Mode, Mutex};
+use crate::sync::{Config, Mode, Mutex, ThreadId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Event {
@@ -38,6 +38,8 @@ pub enum EventKind {
     /// It may ask again for a read lock that it holds, and waiting writers go first.
     ReadsBehindWriters(Mutex),
     Claims(Claim),
+    /// It cancels, signals or configures a thread that has one instance.
+    RefersTo(ThreadId),
     /// It posts a semaphore, or wakes those who wait for a message or an event.
     Posts(Mutex),
     /// Under priorities: it enters this configuration.

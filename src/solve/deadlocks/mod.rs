@@ -201,6 +201,21 @@ pub(super) fn find(wording: &Wording, solution: &Solution) -> (Vec<Finding>, BTr
             _ => deadlocks.push(waiters),
         }
     }
-    let findings = deadlocks.iter().chain(abandoned.values()).map(|waiters| describe(wording, waiters));
+    let distinct = deadlocks.iter().filter(|waiters| !deadlocks.iter().any(|other| restates(waiters, other)));
+    let findings = distinct.chain(abandoned.values()).map(|waiters| describe(wording, waiters));
     (findings.collect(), named.into_iter().map(|(loc, _)| loc).collect())
+}
+
+/// A loop that polls a variable and waits on a condition is two waits, but one deadlock. The poll stands for it.
+fn restates(waiters: &[Waiter], others: &[Waiter]) -> bool {
+    let needs = |waiter: &Waiter, need: Need| matches!(waiter.wait.awaited, Awaited::Others(_, its) if its == need);
+    let has_counterpart = |own: &Waiter| {
+        others.iter().filter(|its| its.thread == own.thread).any(|its| match needs(own, Need::Post) {
+            true => needs(its, Need::Write) && its.wait.config.holds.len() >= own.wait.config.holds.len(),
+            false => its.wait.loc == own.wait.loc && its.wait.awaited == own.wait.awaited,
+        })
+    };
+    waiters.iter().any(|own| needs(own, Need::Post))
+        && !others.iter().any(|its| needs(its, Need::Post))
+        && waiters.iter().all(has_counterpart)
 }
