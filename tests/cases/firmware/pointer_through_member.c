@@ -36,10 +36,11 @@ void USART2_IRQHandler(void) {
   results[1] = 100 / packet.divisor; // alarm: division-by-zero
 }
 
-// Any other overrun that stays inside the structure has its full effect.
+// A pointer that is made from a member stays in it. One that is made from the structure has its full effect.
 void USART3_IRQHandler(void) {
-  uint8_t *some = indexed.bytes;
-  some[DATA % 7] = 0;
+  uint8_t *some = indexed.bytes, *all = (uint8_t *)&indexed;
+  some[DATA % 7] = 0; // alarm: out-of-bounds
+  all[1 + DATA % 7] = 0;
   results[2] = 100 / indexed.divisor; // alarm: division-by-zero
 }
 
