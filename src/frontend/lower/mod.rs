@@ -11,6 +11,7 @@ mod reviewed;
 mod shapes;
 mod shortcut;
 mod sink;
+mod spelling;
 mod symbols;
 mod target;
 mod tidy;
@@ -77,6 +78,7 @@ struct Lowering<'m> {
     instruction_set: &'static InstructionSet,
     shared: &'m mut Shared,
     debug: DebugInfo,
+    texts: spelling::Texts,
     /// The site and the offset that each symbol stands for.
     addresses: FxHashMap<Value<'m>, (SiteId, i64)>,
     /// `None` for an expression that is not a plain constant.
@@ -134,6 +136,7 @@ impl<'a> Growing<'a> {
             instruction_set: self.instruction_set,
             shared: &mut self.shared,
             debug: DebugInfo::default(),
+            texts: spelling::Texts::default(),
             addresses: FxHashMap::default(),
             constants: FxHashMap::default(),
             labels: FxHashMap::default(),

@@ -9,7 +9,7 @@ static uint32_t saved = (uint32_t)&through_integer;
 static void send(uint8_t byte) { REGISTER(0x40004404) = byte; }
 
 int main(void) {
-  const uint8_t *bytes = handle.bytes;
+  const uint8_t *bytes = (const uint8_t *)&handle;
   REGISTER(0x40004404) = bytes[INPUT % 8] & 0xff;
   send(bytes[INPUT % 8]);
   REGISTER(0x40020014) = (uint32_t)&in_halves & 0xffff;

@@ -4,7 +4,7 @@ use crate::frontend::llvm::{IntPredicate, Layout, Node, Opcode, Ty, Value, Value
 use crate::frontend::lower::Lowering;
 
 /// The pointer that an address was computed from.
-fn root(address: Value) -> Value {
+pub fn root(address: Value) -> Value {
     if address.is(Opcode::LLVMGetElementPtr) || address.is(Opcode::LLVMBitCast) {
         root(address.operand(0))
     } else {

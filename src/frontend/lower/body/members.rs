@@ -3,7 +3,7 @@
 //! Only unoptimized IR tells: the optimizer may compute one member's address from another's.
 
 use super::Builder;
-use super::idioms::selects_member;
+use super::idioms::{root, selects_member};
 use super::traps::is_checked_subscript;
 use crate::frontend::llvm::{Layout, Node, Opcode, Ty, Value, ValueKind};
 use crate::ir::{Op, Operand, Selection, Type};
@@ -149,7 +149,7 @@ impl<'m> Builder<'_, 'm> {
             matches!(value.kind(), ValueKind::LLVMConstantExprValueKind | ValueKind::LLVMGlobalVariableValueKind);
         let (layout, whole) = (self.lowering.layout, self.operand(value));
         let member = (is_constant && !self.draft.is_optimized && user.is_instruction())
-            .then(|| self.constant_member(user, value))
+            .then(|| self.constant_member(user, value).or_else(|| self.spelled_member(user, value)))
             .flatten();
         let Some((start, offset, bytes)) = member else { return whole };
         let room = u64::try_from(offset).map_or(0, |offset| u64::from(bytes).saturating_sub(offset));
@@ -169,6 +169,31 @@ impl<'m> Builder<'_, 'm> {
             Op::Address { base, offset, indices: Vec::new(), in_bounds: false, step: Selection::Plain },
             Type::Pointer,
         )
+    }
+
+    /// As `constant_member`, for `g.array` or `g[1].array` of a first member, which only the source tells from `&g`.
+    fn spelled_member(&mut self, user: Value<'m>, address: Value<'m>) -> Option<(Value<'m>, i64, u32)> {
+        let (layout, variable) = (self.lowering.layout, root(address));
+        let ty = (variable.kind() == ValueKind::LLVMGlobalVariableValueKind).then(|| variable.global_type())?;
+        let record = std::iter::successors(Some(ty), |ty| Some(ty.array()?.0)).last()?;
+        let array = (record.field_count() > Some(1)).then(|| record.field(0)).filter(|first| first.array().is_some());
+        let bytes = array.and_then(|_| bounding_size(layout, record, 0))?;
+        let (start, offset) = self.element_around(address, record)?;
+        let declared = variable.global_variable().map(|(node, _)| node.variable_name());
+        (may_stray(layout, user, address, u64::from(bytes).saturating_sub(offset.unsigned_abs()))
+            && self.lowering.selects_from(user, declared.unwrap_or(variable.name())))
+        .then_some((start, offset, bytes))
+    }
+
+    /// The structure from whose start the constant address steps forward without selecting a member, and how far.
+    fn element_around(&self, address: Value<'m>, record: Ty<'m>) -> Option<(Value<'m>, i64)> {
+        if !address.is(Opcode::LLVMGetElementPtr) || element_of(address) == Some(record) {
+            return Some((address, 0));
+        }
+        let is_scalar_step = !address.indexed_type().is_aggregate();
+        let step = is_scalar_step.then(|| self.lowering.displacement(address))??;
+        let (start, offset) = self.element_around(address.operand(0), record)?;
+        Some((start, offset.checked_add(step.offset).filter(|offset| *offset >= 0)?))
     }
 
     /// The start of the array member that the address was computed from, the distance from there, and its size.
