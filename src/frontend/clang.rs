@@ -65,6 +65,9 @@ impl Clang {
             // A model in C learns the vendor's types from these, also where no variable has them.
             "-fno-eliminate-unused-debug-types",
             "-ffp-contract=off",
+            // A structure that is returned is then a variable of its own, which ends with its function.
+            "-fno-elide-constructors",
+            "-ftrivial-auto-var-init=uninitialized",
             // glibc then calls `isdigit` and its kin, whose models tell more than its tables do.
             "-D__NO_CTYPE",
             "-Xclang",

@@ -17,14 +17,17 @@ use crate::finding::Rule;
 use crate::ir::Fault;
 
 /// `-Wno-everything` also accepts the old C that newer clangs reject by default.
-const DIAGNOSTIC_FLAGS: [&str; 13] = [
+const DIAGNOSTIC_FLAGS: [&str; 16] = [
     "-Wno-everything",
     "-Wno-error",
     "-Winteger-overflow",
     "-Wshift-overflow",
     "-Wshift-count-overflow",
     "-Wshift-count-negative",
+    "-Wshift-negative-value",
     "-Wdivision-by-zero",
+    "-Wfloat-overflow-conversion",
+    "-Wliteral-conversion",
     "-fdiagnostics-format=clang",
     "-fdiagnostics-show-option",
     "-fshow-column",
@@ -34,12 +37,16 @@ const DIAGNOSTIC_FLAGS: [&str; 13] = [
 ];
 
 /// The warnings among those, each with the error that it tells of.
-const FOLDED_FAULTS: [(&str, Fault); 5] = [
+const FOLDED_FAULTS: [(&str, Fault); 8] = [
     ("[-Winteger-overflow]", Fault::Overflow),
     ("[-Wshift-overflow]", Fault::Overflow),
     ("[-Wshift-count-overflow]", Fault::Shift),
     ("[-Wshift-count-negative]", Fault::Shift),
     ("[-Wdivision-by-zero]", Fault::DivisionByZero),
+    ("[-Wshift-negative-value]", Fault::Overflow),
+    // These two also tell of conversions that only round.
+    ("is undefined [-Wfloat-overflow-conversion]", Fault::Conversion),
+    ("is undefined [-Wliteral-conversion]", Fault::Conversion),
 ];
 
 /// A function that opts out of the sanitizers keeps its checks, since it then names one that is not in use.
@@ -72,6 +79,10 @@ impl Compiler<'_> {
                 let for_rules =
                     clang::RULE_FLAGS.iter().filter(|(rule, _)| self.rules.contains(rule)).map(|(_, flag)| flag);
                 command.args(self.clang.analysis_flags()).args(for_rules).args(KEEP_CHECKS);
+                // A level above ours makes more indices invalid.
+                let is_level = |flag: &&OsString| flag.as_bytes().starts_with(b"-fstrict-flex-arrays=");
+                let level = input.flags.iter().chain(self.arguments).rfind(is_level);
+                command.args(level.filter(|flag| matches!(flag.as_bytes(), [.., b'2' | b'3'])));
             }
         }
         command.args(DIAGNOSTIC_FLAGS).args(["-fno-crash-diagnostics", "-c", "-emit-llvm", "-o"]).arg(bitcode);

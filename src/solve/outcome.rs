@@ -150,6 +150,7 @@ fn initializer_rule(fault: Fault) -> (Rule, &'static str) {
     match fault {
         Fault::Shift => (Rule::InvalidShift, "shifts by an invalid count"),
         Fault::DivisionByZero => (Rule::DivisionByZero, "divides by zero"),
+        Fault::Conversion => (Rule::InvalidConversion, "converts a float that does not fit"),
         _ => (Rule::IntegerOverflow, "overflows a signed integer"),
     }
 }

@@ -52,9 +52,12 @@ const KEPT: &str = "-std=* -ansi -undef -trigraphs -pthread -nostdinc -nostdlibi
     -fsigned-char -funsigned-char -fshort-enums -fshort-wchar -fpack-struct* -fwrapv -fwrapv-pointer -fstrict-overflow \
     -fcommon -ffreestanding -fhosted -fbuiltin -fno-builtin-* -fms-extensions -fms-compatibility* -fgnu89-inline -fasm \
     -fdollars-in-identifiers -fblocks -fdeclspec -fstrict-aliasing -fdelete-null-pointer-checks -fexceptions \
-    -fgnuc-version=* -ftrigraphs -fdigraphs";
-const RENAMED: [(&str, &str); 2] =
-    [("-fsingle-precision-constant", "-Xclang -cl-single-precision-constant"), ("-mfp16-format=ieee", "")];
+    -fgnuc-version=* -ftrigraphs -fdigraphs -fstrict-flex-arrays=2 -fstrict-flex-arrays=3";
+const RENAMED: [(&str, &str); 3] = [
+    ("-fstrict-flex-arrays", "-fstrict-flex-arrays=3"),
+    ("-fsingle-precision-constant", "-Xclang -cl-single-precision-constant"),
+    ("-mfp16-format=ieee", ""),
+];
 const MACROS: &str = "-O -O0 -O1 -O2 -O3 -O4 -Os -Oz -Og -g -g0 -g1 -g2 -g3 -ggdb* -gdwarf* -fpic -fPIC -fpie -fPIE \
     -finline -fstack-protector* -fcf-protection* -fsanitize=* -fno-sanitize=* -fmath-errno -ftrapping-math \
     -frounding-math -fsignaling-nans -ffp-contract=* -fexcess-precision=* -funwind-tables -fasynchronous-unwind-tables \
