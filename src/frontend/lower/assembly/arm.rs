@@ -219,6 +219,7 @@ fn run(reader: &mut Reader, statement: &Statement) -> Option<()> {
                 "primask" => reader.ask_processor("__tp_read_primask"),
                 "faultmask" => reader.ask_processor("__tp_read_faultmask"),
                 "basepri" | "basepri_max" => reader.ask_processor("__tp_read_basepri"),
+                "control" => reader.ask_processor("__tp_read_control"),
                 "ipsr" => reader.ask_processor("__tp_read_ipsr"),
                 "msp" | "psp" | "msp_ns" | "psp_ns" | "sp_ns" => reader.terms.add(Kind::Outside, 32),
                 _ => reader.unknown(),
@@ -231,6 +232,7 @@ fn run(reader: &mut Reader, statement: &Statement) -> Option<()> {
                 "faultmask" => "__tp_write_faultmask",
                 "basepri" => "__tp_write_basepri",
                 "basepri_max" => "__tp_write_basepri_max",
+                "control" => "__tp_write_control",
                 _ => return Some(()),
             };
             let value = reader.value(value);

@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::steps::{Emitter, Given};
 use crate::frontend::llvm::{Opcode, Ty, TypeKind, Value};
-use crate::frontend::lower::assembly::{self, Binding, Constraint, Known, Symbol, Template};
+use crate::frontend::lower::assembly::{self, Binding, Constraint, Known, Step, Symbol, Template};
 use crate::frontend::lower::debug::text;
 use crate::frontend::lower::types::float_type;
 use crate::ir::{Access, Constant, Op, Operand, SiteId, SiteKind, Type};
+
+const UNORDERED_MASK: &str =
+    "the compiler moves no access across assembly that changes an interrupt mask and has no \"memory\" clobber";
 
 fn is_metadata(value: &Value) -> bool {
     value.ty().kind() == TypeKind::LLVMMetadataTypeKind
@@ -130,6 +133,10 @@ impl<'m> Builder<'_, 'm> {
             is_big_endian: lowering.program.target.big_endian,
             symbol: &symbol,
         });
+        let sets_mask = effects.steps.iter().any(|step| matches!(step, Step::Processor { argument: Some(_), .. }));
+        if sets_mask && !clobbers_memory && call.intrinsic().is_none() && !self.is_naked() {
+            self.assume(UNORDERED_MASK);
+        }
         let (values, results_of_steps, labels) = (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
         let mut emitter = Emitter {
             builder: self,

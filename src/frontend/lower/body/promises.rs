@@ -153,7 +153,7 @@ impl<'m> Builder<'_, 'm> {
     }
 
     /// Once for each function, where it starts.
-    fn assume(&mut self, subject: &'static str) {
+    pub(super) fn assume(&mut self, subject: &'static str) {
         let (entry, loc) = (&mut self.draft.body.blocks[BlockId::new(0)], self.lowering.program.functions[self.id].loc);
         let mut listed = entry.instructions.iter().map_while(|one| match one.op {
             Op::Check(Check::Assumed(subject)) => Some(subject),
