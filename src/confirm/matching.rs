@@ -73,7 +73,7 @@ impl Families {
                 Some(declared) => {
                     Identity::Declared(declared.variable.clone(), code.line(declared.file, declared.line))
                 }
-                None if matches!(program.sites[site].kind, SiteKind::Local) => Identity::Unnamed(false),
+                None if matches!(program.sites[site].kind, SiteKind::Local { .. }) => Identity::Unnamed(false),
                 None => Identity::Symbol(program.sites[site].name.clone(), program.sites[site].bytes),
             },
             (Storage::Heap, _) if self.has_lines => Identity::Allocated(code.line_of(Loc::new(object.site() as usize))),

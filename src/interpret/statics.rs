@@ -144,7 +144,7 @@ impl Statics {
                     SiteKind::Global(global) if global.thread_local => return None,
                     SiteKind::Global(global) => global.maybe_absent,
                     SiteKind::Function(function) => program.functions[*function].maybe_absent,
-                    SiteKind::Local | SiteKind::Opaque => false,
+                    SiteKind::Local { .. } | SiteKind::Opaque => false,
                 };
                 let offset = Int::constant(pointer_bits, *offset as u128);
                 let address = Value::address(object_of(*site), offset);

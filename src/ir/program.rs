@@ -119,7 +119,10 @@ pub enum SiteKind {
     Global(Global),
     Function(FunctionId),
     /// An alloca, the copy of a by-value parameter, or a function's variadic arguments.
-    Local,
+    Local {
+        /// It is `const`, and is initialized only through its own name.
+        constant: bool,
+    },
     /// Memory of the C library, such as a `FILE`. Its size and contents are unknown, and accesses to it are trusted.
     Opaque,
 }

@@ -59,7 +59,7 @@ impl Program {
                     block.terminator.for_each_operand(&mut note);
                 }
             }
-            SiteKind::Local | SiteKind::Opaque => {}
+            SiteKind::Local { .. } | SiteKind::Opaque => {}
         }
         while let Some(constant) = constants.pop() {
             match &self.constants[constant] {

@@ -326,6 +326,12 @@ impl<'m> Node<'m> {
         tags.take_while(|tag| TRANSPARENT.contains(tag)).any(|tag| tag == 0x37)
     }
 
+    /// Also of an array of such elements.
+    pub fn is_const(self) -> bool {
+        let types = successors(Some(self), |ty| ty.base_type()).take(MOST_TRANSPARENT);
+        types.take_while(|ty| ty.is_array() || TRANSPARENT.contains(&ty.tag())).any(|ty| ty.tag() == 0x26)
+    }
+
     pub fn is_array(self) -> bool {
         self.tag() == 0x01
     }

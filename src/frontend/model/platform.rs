@@ -35,7 +35,7 @@ impl<'a> Platform<'a> {
                 SiteKind::Global(_) | SiteKind::Function(_) => {
                     symbols.entry(site.name.as_str()).or_insert(id);
                 }
-                SiteKind::Local | SiteKind::Opaque => {}
+                SiteKind::Local { .. } | SiteKind::Opaque => {}
             }
         }
         Self { program, symbols }

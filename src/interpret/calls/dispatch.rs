@@ -142,7 +142,11 @@ impl<'a> Interpreter<'a> {
         let is_direct = call.is_direct && matches!(call.callee, Operand::Constant(_));
         let expects_all = (signature.variadic || signature.parameters.len() == call.arguments.len())
             && (gives_result || signature.result == invocation.result);
-        (is_usable, is_usable && (is_direct || expects_all))
+        let passed = signature.parameters.iter().copied().zip(call.arguments.iter().map(|argument| argument.ty));
+        let keeps_pointers = passed
+            .chain(gives_result.then_some((signature.result, invocation.result)))
+            .all(|(own, its)| (own == Type::Pointer) == (its == Type::Pointer));
+        (is_usable, is_usable && (is_direct || expects_all && keeps_pointers))
     }
 
     pub(in crate::interpret) fn call_pointer(

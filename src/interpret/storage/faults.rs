@@ -18,6 +18,7 @@ pub(super) struct Faults {
     pub outside: Option<(ObjectId, Int, (u64, u64))>,
     pub beside_member: Option<(ObjectId, Int, Member)>,
     pub misaligned: Option<(ObjectId, Int)>,
+    pub misaligned_address: Option<Int>,
 }
 
 impl Interpreter<'_> {
@@ -112,7 +113,15 @@ impl Interpreter<'_> {
                 .label(this.extent_label(&offsets, Some((extent.min, extent.max)), size))
                 .blame(pointer)
         });
-        if intent.alignment > 1 {
+        if let Some(addresses) = faults.misaligned_address {
+            self.check(Rule::MisalignedAccess, addresses.count() > 1 || pointer.may_be_address(), true, |this| {
+                let (low, high) = addresses.unsigned_bounds().unwrap_or_default();
+                let place = if low == high { format!("{low:#x}") } else { format!("[{low:#x}, {high:#x}]") };
+                Complaint::new(&access(this), IS, "misaligned")
+                    .label(format!("needs {}-byte alignment, at address {place}", intent.alignment))
+                    .blame(pointer)
+            });
+        } else if intent.alignment > 1 {
             let is_certain = faults.misaligned.is_some_and(|(object, offsets)| {
                 offsets.count() == 1
                     && self.alignment_of(object) >= intent.alignment

@@ -52,6 +52,12 @@ impl<'a> Interpreter<'a> {
                 let (role, stored) = (assignment.role, Some(*value));
                 let intent = Intent { role, stored, is_scalar: true, ..intent_of(code, *address, *access, true) };
                 let places = self.store(code, state, *address, self.datum(*value), intent)?;
+                // A device acts on what it is given, so this is no mere copy.
+                if places.on_device
+                    && let (Operand::Value(_), Datum::Scalar(given)) = (value, self.datum(*value))
+                {
+                    self.check_initialized(&given, stored, "the value for the device");
+                }
                 let link = self.link_of_store(state, *value, &places);
                 self.end_assignment(state, assignment, link.as_ref());
                 self.registers.links.extend(link);

@@ -105,6 +105,10 @@ impl<'a> Interpreter<'a> {
         (places.outside, places.anywhere) = (is_device, !fixed.is_empty() && !is_device);
 
         let mut faults = Faults::default();
+        if is_device && self.recording && intent.alignment > 1 {
+            let remainders = fixed.and(&Int::constant(fixed.bits(), (intent.alignment - 1).into()));
+            faults.misaligned_address = remainders.may_be_nonzero().then_some(fixed);
+        }
         let mut valid: SmallVec<[Option<Int>; 2]> = SmallVec::new();
         for (object, offsets) in pointer.targets.all() {
             valid.push(match offsets.is_empty() {
@@ -150,6 +154,9 @@ impl<'a> Interpreter<'a> {
             Some(SiteKind::Function(_)) => faults.not_data = Some(object),
             None if object.storage() == Storage::Thread => faults.not_data = Some(object),
             Some(SiteKind::Global(Global { constant: true, .. })) if intent.writes => faults.read_only = Some(object),
+            Some(SiteKind::Local { constant: true }) if intent.writes && !intent.is_own_variable => {
+                faults.read_only = Some(object)
+            }
             Some(SiteKind::Global(Global { in_flash: true, .. })) if !intent.in_flash && !self.model_reads_flash() => {
                 faults.in_flash = Some(object)
             }

@@ -242,7 +242,7 @@ impl Interpreter<'_> {
         let is_local = |object: &ObjectId| {
             object.storage() == Storage::Stack
                 && object.thread() == self.thread.0
-                && self.prepared.site(*object).is_some_and(|site| matches!(site.kind, SiteKind::Local))
+                && self.prepared.site(*object).is_some_and(|site| matches!(site.kind, SiteKind::Local { .. }))
         };
         state.memory.iter().chain(pooled).map(|(object, _)| object).filter(is_local).collect()
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Builder;
-use crate::frontend::llvm::{AtomicOrdering, Opcode, Value};
+use crate::frontend::llvm::{AtomicOrdering, Node, Opcode, Value};
 use crate::ir::{CastOp, Constant, Op, Operand, Site, SiteId, SiteKind, Type, ValueInfo, Variable};
 
 const VARIADIC_AREA_ALIGNMENT: u64 = 16;
@@ -25,6 +25,18 @@ fn is_only_loaded_and_stored(alloca: Value) -> bool {
         Some(Opcode::LLVMStore) => user.operand(0) != alloca && is_plain(user, user.operand(0)),
         Some(Opcode::LLVMBitCast) => user.users().all(marks_lifetime),
         _ => marks_lifetime(user),
+    })
+}
+
+/// A callee returns a structure into it, or a loop fills the rest of an array.
+fn is_initialized_indirectly(address: Value) -> bool {
+    address.users().any(|user| match user.opcode() {
+        Some(Opcode::LLVMGetElementPtr | Opcode::LLVMBitCast) => is_initialized_indirectly(user),
+        Some(Opcode::LLVMCall) => user.arguments().next() == Some(address) && user.has_attribute(Some(0), "sret"),
+        Some(Opcode::LLVMPHI) => {
+            user.users().any(|next| next.is(Opcode::LLVMGetElementPtr) && next.users().any(|back| back == user))
+        }
+        _ => false,
     })
 }
 
@@ -52,10 +64,17 @@ impl<'m> Builder<'_, 'm> {
         Some(self.lowering.variable(record.variable)).filter(|variable| !variable.name.starts_with("__vla_expr"))
     }
 
+    fn is_constant(&self, address: Value<'m>) -> bool {
+        let record = self.records.get(&address).filter(|record| record.is_address && !self.draft.is_optimized);
+        record.and_then(|record| record.variable.variable_type()).is_some_and(Node::is_const)
+            && !is_initialized_indirectly(address)
+    }
+
     fn new_site(&mut self, address: Option<Value<'m>>, bytes: u64, alignment: u64) -> SiteId {
         let variable = address.and_then(|address| self.declared_variable(address));
         let (name, c_type) = variable.map(|variable| (variable.name, variable.c_type)).unwrap_or_default();
-        let (kind, bytes) = (SiteKind::Local, Some(bytes));
+        let constant = address.is_some_and(|address| self.is_constant(address));
+        let (kind, bytes) = (SiteKind::Local { constant }, Some(bytes));
         let site = self.lowering.program.sites.push(Site { name, kind, bytes, alignment, c_type, address_taken: true });
         if let Some(record) = address.and_then(|address| self.records.get(&address)).filter(|record| record.is_address)
         {
