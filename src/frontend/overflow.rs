@@ -9,7 +9,7 @@ use inkwell::module::Module;
 use inkwell::values::{AsValueRef, InstructionValue};
 
 use super::compile::Overflow;
-use crate::ir::{Position, Program};
+use crate::ir::{Fault, Position, Program};
 
 /// Drops the overflows that have a run-time check, which the analysis reports if it is reached.
 pub fn retain_unchecked(overflows: &mut Vec<Overflow>, module: &Module) {
@@ -26,7 +26,10 @@ fn stands_at(instruction: InstructionValue, overflow: &Overflow) -> bool {
     let value = instruction.as_value_ref();
     // SAFETY: the instruction is live, and its file name has the length that LLVM gives.
     unsafe {
-        if (LLVMGetDebugLocLine(value), LLVMGetDebugLocColumn(value)) != (overflow.line, overflow.column) {
+        let (line, column) = (LLVMGetDebugLocLine(value), LLVMGetDebugLocColumn(value));
+        // The check of a conversion stands at the start of its operand, and the warning at the operator.
+        let is_start = overflow.fault == Fault::Conversion && column < overflow.column;
+        if line != overflow.line || column != overflow.column && !is_start {
             return false;
         }
         let mut length = 0;
