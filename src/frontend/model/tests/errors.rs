@@ -33,7 +33,7 @@ fn mistakes_of_spelling() {
 fn mistakes_of_meaning_are_found_in_unused_and_dead_code() {
     assert_error("declared(a, b) {}\nf() {\n  if (0) return count;\n}", 3, "`count` is not declared");
     assert_error("f(p) { memcpy(p, p, 1); }", 1, "`memcpy` is no primitive or helper");
-    assert_error("f(p) { length(p, 1, 2); }", 1, "give `length` 1 or 2 arguments, not 3");
+    assert_error("f(p) { length(p, 1, 2, 3); }", 1, "give `length` 1 or 2 or 3 arguments, not 4");
     assert_error("helper h(x) {} f() { h(); }", 1, "give `h` 1 arguments, not 0");
     assert_error("helper h() { 1; } f() { return h(); }", 1, "ends in an expression with no `;`");
     assert_error("helper h(x) { x = 1; }", 1, "`x` cannot be assigned");
