@@ -246,7 +246,7 @@ rules! {
         cwe: 833,
         summary: "Locks wait on each other for ever",
         description: "Threads each hold a lock that the next one waits for, or a thread waits for a lock that it \
-            holds itself. The finding names each acquisition in the cycle.",
+            holds itself or that its owner never releases. The finding names each wait that is part of it.",
         help: "Take locks in one order throughout the program, or release the first before taking the second.",
     }
     LockMisuse {
