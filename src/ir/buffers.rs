@@ -49,6 +49,24 @@ impl Program {
         }
     }
 
+    /// The array of rows of characters that has the offset, and the length of a row.
+    pub fn text_rows_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Option<(Range<u64>, u64)> {
+        match &self.c_types[c_type] {
+            &CType::Array { element, element_bytes: bytes @ 2.. } if whole.contains(&offset) => {
+                if matches!(self.c_types[element], CType::Array { element_bytes: 1, .. }) {
+                    return Some((whole, bytes));
+                }
+                let start = offset - (offset - whole.start) % bytes;
+                self.text_rows_at(element, start..start + bytes, offset)
+            }
+            CType::Record { members, .. } if members.iter().skip(1).all(|member| member.bit_offset > 0) => {
+                let member = members.iter().find(|member| place(member, &whole).contains(&offset))?;
+                self.text_rows_at(member.c_type, place(member, &whole), offset)
+            }
+            _ => None,
+        }
+    }
+
     /// The outermost array member that an address with this offset can only have been made from.
     pub fn array_member_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Option<Range<u64>> {
         match &self.c_types[c_type] {

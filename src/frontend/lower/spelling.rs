@@ -21,14 +21,14 @@ struct Text {
 }
 
 impl Lowering<'_> {
-    /// Whether the instruction's statement names the variable, and each time only to select a member.
-    pub(super) fn selects_from(&mut self, instruction: Value, variable: &[u8]) -> bool {
+    /// Whether the instruction's statement names the variable, and each time only to select a member at least so deep.
+    pub(super) fn selects_from(&mut self, instruction: Value, variable: &[u8], depth: usize) -> bool {
         let Some((line, column, Some(file))) = instruction.location().map(|location| location.position()) else {
             return false;
         };
         let file = self.file(file);
         let text = self.texts.0.entry(file).or_insert_with(|| Text::read(&self.program.sources.files[file]));
-        text.statement_at(line, column).is_some_and(|range| only_selects_from(&text.code[range], variable))
+        text.statement_at(line, column).is_some_and(|range| only_selects_from(&text.code[range], variable, depth))
     }
 }
 
@@ -74,7 +74,7 @@ fn comment_or_literal(code: &[u8]) -> usize {
     }
 }
 
-fn only_selects_from(statement: &[u8], variable: &[u8]) -> bool {
+fn only_selects_from(statement: &[u8], variable: &[u8], depth: usize) -> bool {
     let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..);
     let tokens = statement.chunk_by(|own, next| is_letter(own) && is_letter(next));
     let tokens: Vec<&[u8]> = tokens.filter(|token| !token[0].is_ascii_whitespace()).collect();
@@ -83,16 +83,16 @@ fn only_selects_from(statement: &[u8], variable: &[u8]) -> bool {
     };
     let mut mentions =
         (0..tokens.len()).filter(|at| tokens[*at] == variable && is_evaluated(&tokens[..*at])).peekable();
-    mentions.peek().is_some() && mentions.all(|at| selects_member(&tokens[at + 1..]))
+    mentions.peek().is_some() && mentions.all(|at| selections(&tokens[at + 1..]) >= depth)
 }
 
-/// A `.` follows, after any subscripts.
-fn selects_member(tokens: &[&[u8]]) -> bool {
+/// How many times a `.` and a name follow, each after any subscripts.
+fn selections(tokens: &[&[u8]]) -> usize {
     let mut depth = 0;
-    let ends_subscripts = |token: &&&[u8]| {
+    let is_outside_subscripts = |token: &&&[u8]| {
         let was_inside = depth > 0;
         depth += i32::from(**token == b"[") - i32::from(**token == b"]");
         !was_inside && depth <= 0
     };
-    tokens.iter().find(ends_subscripts).is_some_and(|token| *token == b".")
+    tokens.iter().filter(is_outside_subscripts).step_by(2).take_while(|token| **token == b".").count()
 }

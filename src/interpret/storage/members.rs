@@ -110,11 +110,26 @@ impl Interpreter<'_> {
             let start = Int::constant(offsets.bits(), array.start.into());
             (high < array.end.into()).then(|| Member::at(&start, (array.end - array.start) as i64))
         };
-        let targets = pointer.targets.with_members(|object, member, offsets| match member == Member::WHOLE {
-            true => declared(object, offsets).unwrap_or(member),
-            false => member,
+        let targets = pointer.targets.with_members(|object, member, offsets| {
+            let row = self.row_of_text(object, offsets).filter(|row| row.bytes < member.bytes);
+            row.or_else(|| (member == Member::WHOLE).then(|| declared(object, offsets)).flatten()).unwrap_or(member)
         });
         Value { targets, ..pointer.clone() }
+    }
+
+    /// In an array of strings, the one row that has all the offsets, or the rows in each of which they have one place.
+    fn row_of_text(&self, object: ObjectId, offsets: &Int) -> Option<Member> {
+        let (site, (low, high)) = self.prepared.site(object).zip(offsets.signed_bounds())?;
+        let (rows, bytes) = self.program.text_rows_at(site.c_type?, 0..site.bytes?, low.try_into().ok()?)?;
+        let (bits, length) = (offsets.bits(), i128::from(bytes));
+        let column = (low - i128::from(rows.start)) % length;
+        let start = low - column;
+        if high < start + length {
+            return Some(Member::at(&Int::range(bits, start, start), bytes as i64));
+        }
+        (high < rows.end.into() && offsets.stride().is_multiple_of(bytes.into())).then(|| {
+            Member::at(&Int::range(bits, start, high - column), bytes as i64).moved(&Int::range(bits, column, column))
+        })
     }
 
     /// Checks that each string, or its first `limit` bytes, ends in its member. None ends after `last_end`.
@@ -157,6 +172,6 @@ impl Interpreter<'_> {
         let whole = self.prepared.object_name(object);
         let place = u64::try_from(member.start).ok().filter(|_| member.fit == Fit::Exact);
         let name = place.map(|start| self.prepared.part_name(object, Some(&Span::at(start, member.bytes as u64))));
-        name.filter(|name| *name != whole).unwrap_or_else(|| format!("its array in {whole}"))
+        name.filter(|name| *name != whole).unwrap_or_else(|| format!("its part of {whole}"))
     }
 }

@@ -23,8 +23,13 @@ impl<'m> Builder<'_, 'm> {
             return Some(self.unsupported(&format!("`{}`, which returns twice,", name.trim_start_matches('_')), call));
         }
         let layout = self.lowering.layout;
+        // A declaration with no prototype has no parameters, and no `...` either.
+        let fixed = callee.is_function().then(|| callee.parameters().count() as u32).filter(|count| *count > 0);
         let describe = |(index, argument): (u32, Value<'m>)| Argument {
-            value: self.operand_of(call, argument),
+            value: match fixed.is_some_and(|count| index >= count) {
+                true => self.variadic_operand(call, argument),
+                false => self.operand_of(call, argument),
+            },
             ty: self.type_of(argument),
             must_be_initialized: call.has_attribute(Some(index), "noundef"),
             by_value: call.type_attribute(index, "byval").map(|ty| {

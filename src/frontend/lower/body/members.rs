@@ -19,14 +19,18 @@ fn first_array(ty: Ty) -> Option<Ty> {
     }
 }
 
-/// The size that bounds a pointer into the member. A last one of at most one element may be longer than declared.
-fn bounding_size(layout: Layout, record: Ty, index: u32) -> Option<u32> {
-    let (member, count) = (record.field(index), record.field_count()?);
+fn is_last_member(layout: Layout, record: Ty, index: u32) -> bool {
+    let Some(count @ 1..) = record.field_count() else { return false };
     // clang spells padding as bytes, which fill the structure up to its alignment.
     let is_padding = |field: Ty| field.array().map_or(field, |(element, _)| element).integer_bits() == Some(8);
     let (last, most_alignment) = (record.field(count - 1), 1u64 << layout.size(record).trailing_zeros().min(63));
     let is_padded = || is_padding(last) && layout.size(last) < most_alignment;
-    let is_last = index + 1 == count || index + 2 == count && is_padded();
+    index + 1 == count || index + 2 == count && is_padded()
+}
+
+/// The size that bounds a pointer into the member. A last one of at most one element may be longer than declared.
+fn bounding_size(layout: Layout, record: Ty, index: u32) -> Option<u32> {
+    let (member, is_last) = (record.field(index), is_last_member(layout, record, index));
     let is_bounded = match member.array() {
         Some((_, length)) => length > 1 || !is_last,
         None => member.is_union() && !is_last,
@@ -36,6 +40,15 @@ fn bounding_size(layout: Layout, record: Ty, index: u32) -> Option<u32> {
         .try_into()
         .ok()
         .filter(|bytes| is_bounded && *bytes > 0 && record.is_named() && !record.is_union())
+}
+
+/// The size of the array member that the structure starts with, and how many selections lead to it.
+fn leading_array(layout: Layout, record: Ty) -> Option<(u32, usize)> {
+    let first = (record.field_count() > Some(0) && !record.is_union()).then(|| record.field(0))?;
+    match first.array() {
+        Some(_) => Some((bounding_size(layout, record, 0)?, 1)),
+        None => leading_array(layout, first).map(|(bytes, depth)| (bytes, depth + 1)),
+    }
 }
 
 /// The type of what a subscript or a decay of an array leads to.
@@ -171,24 +184,52 @@ impl<'m> Builder<'_, 'm> {
         )
     }
 
-    /// As `constant_member`, for `g.array` or `g[1].array` of a first member, which only the source tells from `&g`.
+    /// As `constant_member`, for `g.array`, `g[1].array` or `g.inner.array` of a first member, which only the source
+    /// tells from `&g` or `&g.inner`.
     fn spelled_member(&mut self, user: Value<'m>, address: Value<'m>) -> Option<(Value<'m>, i64, u32)> {
         let (layout, variable) = (self.lowering.layout, root(address));
         let ty = (variable.kind() == ValueKind::LLVMGlobalVariableValueKind).then(|| variable.global_type())?;
         let record = std::iter::successors(Some(ty), |ty| Some(ty.array()?.0)).last()?;
-        let array = (record.field_count() > Some(1)).then(|| record.field(0)).filter(|first| first.array().is_some());
-        let bytes = array.and_then(|_| bounding_size(layout, record, 0))?;
+        record.field_count().filter(|count| *count > 1)?;
         let (start, offset) = self.element_around(address, record)?;
+        let (bytes, depth) = match start.is(Opcode::LLVMGetElementPtr) && selects_member(start) {
+            true => leading_array(layout, record.field(start.operand(2).integer()? as u32))
+                .map(|(bytes, depth)| (bytes, depth + 1))?,
+            false => leading_array(layout, record)?,
+        };
         let declared = variable.global_variable().map(|(node, _)| node.variable_name());
         (may_stray(layout, user, address, u64::from(bytes).saturating_sub(offset.unsigned_abs()))
-            && self.lowering.selects_from(user, declared.unwrap_or(variable.name())))
+            && self.lowering.selects_from(user, declared.unwrap_or(variable.name()), depth))
         .then_some((start, offset, bytes))
     }
 
-    /// The structure from whose start the constant address steps forward without selecting a member, and how far.
+    /// An argument for a `...`. No size goes with the address of a scalar member there, so it means that member alone.
+    pub(super) fn variadic_operand(&mut self, call: Value<'m>, argument: Value<'m>) -> Operand {
+        let (layout, base) = (self.lowering.layout, self.operand_of(call, argument));
+        let is_member = argument.is(Opcode::LLVMGetElementPtr) && selects_member(argument);
+        if !is_member || self.draft.is_optimized || self.known_integer(base).is_some() {
+            return base;
+        }
+        let (record, index) = (argument.indexed_type(), argument.operand(2).integer().unwrap_or_default() as u32);
+        let bytes = layout.size(record.field(index)) as u32;
+        // A last byte may stand for the text that follows the structure.
+        if record.field(index).is_aggregate()
+            || !record.is_named()
+            || bytes == 1 && is_last_member(layout, record, index)
+        {
+            return base;
+        }
+        let step = Selection::Member { record_bytes: 0, first_array_bytes: 0, array_bytes: bytes };
+        self.emit(Op::Address { base, offset: 0, indices: Vec::new(), in_bounds: false, step }, Type::Pointer)
+    }
+
+    /// The structure, or its member, from whose start the constant address steps forward by scalars, and how far.
     fn element_around(&self, address: Value<'m>, record: Ty<'m>) -> Option<(Value<'m>, i64)> {
         if !address.is(Opcode::LLVMGetElementPtr) || element_of(address) == Some(record) {
             return Some((address, 0));
+        }
+        if selects_member(address) && address.indexed_type() == record {
+            return (self.element_around(address.operand(0), record)?.1 == 0).then_some((address, 0));
         }
         let is_scalar_step = !address.indexed_type().is_aggregate();
         let step = is_scalar_step.then(|| self.lowering.displacement(address))??;
