@@ -54,6 +54,7 @@ pub(super) fn rule_of(fault: Fault) -> Rule {
         Fault::Unreachable => Rule::Unreachable,
         Fault::Deadlock => Rule::Deadlock,
         Fault::Dangling => Rule::DanglingPointer,
+        Fault::Call => Rule::InvalidCall,
         Fault::LockMisuse => Rule::LockMisuse,
     }
 }

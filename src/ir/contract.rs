@@ -101,6 +101,8 @@ primitives! {
     ResultIsUsed "result_is_used" 0,
     /// `argument(i)`: the variadic argument `i`, from 0; 0 where there is none.
     Argument "argument" 1,
+    /// `argument_count()`: how many variadic arguments there are.
+    ArgumentCount "argument_count" 0,
     /// `narrows_arguments(i, ...)`, as an entry's first step: the caller learns what its tests have shown of these arguments.
     NarrowsArguments "narrows_arguments" 1..,
     /// `return_pair(a, b, n)`: returns a structure of two members of `n` bytes, where that comes back in registers.

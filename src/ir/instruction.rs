@@ -353,6 +353,7 @@ pub enum Fault {
     Deadlock,
     LockMisuse,
     Dangling,
+    Call,
 }
 
 /// How the source and target of a copy may overlap.

@@ -12,12 +12,13 @@ use crate::ir::{BinaryOp, Fault, Predicate};
 /// Keeps the recursion of the parser, and of all that walks its result, within the stack.
 const DEEPEST_NESTING: u32 = 100;
 
-pub const FAULTS: [(&str, Fault); 11] = [
+pub const FAULTS: [(&str, Fault); 12] = [
     ("assertion", Fault::Assertion),
     ("dangling-pointer", Fault::Dangling),
     ("deadlock", Fault::Deadlock),
     ("division-by-zero", Fault::DivisionByZero),
     ("integer-overflow", Fault::Overflow),
+    ("invalid-call", Fault::Call),
     ("invalid-conversion", Fault::Conversion),
     ("invalid-float", Fault::Float),
     ("invalid-shift", Fault::Shift),

@@ -43,6 +43,7 @@ impl<'a> Interpreter<'a> {
         let unit = if is_wide { self.program.target.wchar_bytes.into() } else { 1 };
         let mut endings = self.in_new_frame(state, |this, mut state| match primitive {
             Primitive::ResultIsUsed => Endings::returning(state, wide(run.invocation.uses_result.into())),
+            Primitive::ArgumentCount => Endings::returning(state, wide(variadic.len() as i128)),
             Primitive::Argument => {
                 let index = arguments[0].as_int();
                 let given = (0..)

@@ -101,6 +101,10 @@ impl Interpreter<'_> {
                 fault = Some(format!("{}, which is not on the heap", name(self)));
                 continue;
             }
+            if object.heap_kind() == Some(HeapKind::Opaque) {
+                fault = Some("a handle of the library, which only its own function may close".to_owned());
+                continue;
+            }
             let may_be_freed = self.catch_up(state, *object);
             let Some(alive) = self.block(state, *object).map(|block| block.alive) else { continue };
             if alive.no || may_be_freed {
