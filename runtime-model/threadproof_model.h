@@ -47,6 +47,8 @@ typedef long long tp_int;
 /* 0 or 1, and any value in [low, high]. */
 int tp_choice(void);
 tp_int tp_any(tp_int low, tp_int high);
+/* Whether the analysis knows the pointer to be one certain number, such as null. */
+int tp_is_one_value(const void *value);
 /* This execution goes no further, with no error. */
 void tp_stop(void);
 
@@ -90,6 +92,9 @@ void tp_add_pointer(void *own, tp_int bytes, const void *value);
 void *tp_allocate(__SIZE_TYPE__ bytes);
 void *tp_allocate_record(__SIZE_TYPE__ bytes);
 void tp_free(void *block);
+/* A block must go back to the allocator that it came from. They count from 1 to 4, and 0 is that of malloc. */
+void *tp_allocate_from(int allocator, __SIZE_TYPE__ bytes);
+void tp_free_to(int allocator, void *block);
 /* For an object that the model only marks as deleted. All uses that follow from one deletion are one finding. */
 void tp_delete(const void *handle);
 void tp_use_deleted(const void *handle);
@@ -164,6 +169,9 @@ int tp_semaphore_is_taken(const void *semaphore);
 /* For the deadlock check: the caller waits with no time limit until some thread wakes this address. Neither yields. */
 void tp_wait_for(const void *event);
 void tp_wake(const void *event);
+/* The same where nothing ends the wait, and where it takes all the threads that ever meet at this address. */
+void tp_wait_for_ever(void);
+void tp_meet(const void *barrier);
 
 /* A fact that is known is a macro of two arguments, `~, VALUE`, which moves the others one place on. */
 #define TP_FACT(fact) TP_SECOND(fact, 0, ~)

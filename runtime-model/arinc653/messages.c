@@ -74,6 +74,8 @@ struct buffer {
 
 static struct registry buffer_names = {tp_calls(CREATE_BUFFER)};
 static struct buffer buffers[MOST_OBJECTS];
+// What processes wait for, under the names that reports give them.
+static char apex_buffer[MOST_OBJECTS], room_in_apex_buffer[MOST_OBJECTS], apex_blackboard[MOST_OBJECTS];
 
 void CREATE_BUFFER(const char *name, tp_int capacity, tp_int most_messages, tp_int discipline, void *id, void *code) {
   if (capacity <= 0 || most_messages < 0 || may_refuse(most_messages == 0 || !is_discipline(discipline)))
@@ -93,6 +95,8 @@ void SEND_BUFFER(tp_int id, const void *message, tp_int length, tp_int timeout, 
     RETURN(INVALID_PARAM);
   // The kernel may copy the message before the wait or after it.
   post(mailbox, message, length);
+  tp_wake(&apex_buffer[slot]);
+  depend_on(&room_in_apex_buffer[slot], timeout);
   join_waiters(&mailbox->senders, message, timeout);
   RETURN_IF_FAILED(wait_for_resource(timeout));
   begin_copy_by(&mailbox->receivers, message, timeout);
@@ -105,6 +109,8 @@ void SEND_BUFFER(tp_int id, const void *message, tp_int length, tp_int timeout, 
 void RECEIVE_BUFFER(tp_int id, tp_int timeout, void *message, void *length, void *code) {
   FIND_SLOT(buffer_names, id);
   struct mailbox *mailbox = &buffers[slot].mailbox;
+  tp_wake(&room_in_apex_buffer[slot]);
+  depend_on(&apex_buffer[slot], timeout);
   join_waiters(&mailbox->receivers, message, timeout);
   AWAIT_MESSAGE(timeout, length);
   deliver(mailbox, message, length, timeout);
@@ -149,6 +155,7 @@ void DISPLAY_BLACKBOARD(tp_int id, const void *message, tp_int length, void *cod
     RETURN(INVALID_PARAM);
   post(&blackboard->mailbox, message, length);
   POKE(blackboard->is_occupied, 1);
+  tp_wake(&apex_blackboard[slot]);
   serve_waiters(&blackboard->mailbox.senders, &blackboard->mailbox.receivers);
   RETURN(NO_ERROR);
 }
@@ -156,6 +163,7 @@ void DISPLAY_BLACKBOARD(tp_int id, const void *message, tp_int length, void *cod
 void READ_BLACKBOARD(tp_int id, tp_int timeout, void *message, void *length, void *code) {
   FIND_SLOT(blackboard_names, id);
   if (!PEEK(blackboards[slot].is_occupied)) {
+    depend_on(&apex_blackboard[slot], timeout);
     join_waiters(&blackboards[slot].mailbox.receivers, message, timeout);
     AWAIT_MESSAGE(timeout, length);
     deliver(&blackboards[slot].mailbox, message, length, timeout);

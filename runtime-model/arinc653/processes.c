@@ -123,6 +123,7 @@ void SUSPEND_SELF(tp_int timeout, void *code) {
     RETURN(INVALID_MODE);
   if (may_refuse_time(timeout))
     RETURN(INVALID_PARAM);
+  depend_on(&processes[me], timeout);
   tp_yield();
   if (timeout > 0)
     RETURN_EITHER(NO_ERROR, TIMED_OUT);
@@ -136,8 +137,11 @@ void SUSPEND(tp_int id, void *code) {
   FIND_SLOT(process_names, id);
   if (slot == own_slot())
     RETURN(INVALID_PARAM);
-  if (is_normal_mode)
+  if (is_normal_mode) {
     cut_off(&processes[slot]);
+    if (!suspended_thread || tp_choice())
+      suspended_thread = processes[slot].thread;
+  }
   RETURN_VALUE(any_suspension_code());
 }
 
@@ -145,6 +149,8 @@ void RESUME(tp_int id, void *code) {
   FIND_SLOT(process_names, id);
   if (slot == own_slot())
     RETURN(INVALID_PARAM);
+  suspended_thread = 0;
+  tp_wake(&processes[slot]);
   RETURN_VALUE(any_suspension_code());
 }
 

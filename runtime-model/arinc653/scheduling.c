@@ -16,6 +16,8 @@ static void *error_handler;
 
 static _Thread_local int preemption_level, mutex_level;
 static _Thread_local struct mutex *owned_mutex;
+// The processes that this one has suspended since it last resumed any.
+static _Thread_local void *suspended_thread;
 
 #define PEEK(variable) tp_peek(&(variable), sizeof(variable))
 #define POKE(variable, value) tp_poke(&(variable), sizeof(variable), value)
@@ -64,6 +66,12 @@ static tp_int wait_for_resource(tp_int timeout) {
     return refusal;
   tp_yield();
   return timeout > 0 && tp_choice() ? CODE(TIMED_OUT) : CODE(NO_ERROR);
+}
+
+// For the deadlock check, before a wait that only a call that wakes `event` can end.
+static void depend_on(const void *event, tp_int timeout) {
+  if (timeout == INFINITE_TIME && may_wait())
+    tp_wait_for(event);
 }
 
 // The caller stops or suspends the process. One that the caller cannot preempt is at a blocking point by then.

@@ -3,6 +3,8 @@
 struct semaphore {
   // Only initialization keeps track of the value.
   tp_int value, maximum;
+  // Shared. It is kept only in a program that suspends processes.
+  void *holder;
 };
 
 static struct registry semaphore_names = {tp_calls(CREATE_SEMAPHORE)};
@@ -26,6 +28,11 @@ void CREATE_SEMAPHORE(const char *name, tp_int value, tp_int maximum, tp_int dis
 
 LOOK_UP_SERVICE(GET_SEMAPHORE_ID, semaphore_names, SEMAPHORE_ID_TYPE)
 
+static void note_holder(tp_int slot, void *thread) {
+  if (tp_calls(SUSPEND) && tp_holds(&apex_semaphore[slot]))
+    tp_poke_pointer(&semaphores[slot].holder, sizeof thread, thread);
+}
+
 void WAIT_SEMAPHORE(tp_int id, tp_int timeout, void *code) {
   FIND_SLOT(semaphore_names, id);
   struct semaphore *semaphore = &semaphores[slot];
@@ -39,11 +46,15 @@ void WAIT_SEMAPHORE(tp_int id, tp_int timeout, void *code) {
   RETURN_IF_FAILED(wait_for_resource(timeout));
   if (timeout >= 0 || !may_wait()) {
     tp_semaphore_take(&apex_semaphore[slot]);
+    note_holder(slot, tp_current_thread());
     RETURN(NO_ERROR);
   }
   if (tp_holds(&apex_semaphore[slot]))
     tp_fail("deadlock", "a process may wait for ever for a semaphore that it holds");
+  if (tp_calls(SUSPEND) && suspended_thread && tp_peek_pointer(&semaphore->holder, sizeof(void *)) == suspended_thread)
+    tp_fail("deadlock", "a process may wait for ever for a semaphore whose holder it has suspended");
   tp_semaphore_wait(&apex_semaphore[slot]);
+  note_holder(slot, tp_current_thread());
   RETURN(NO_ERROR);
 }
 
@@ -58,6 +69,7 @@ void SIGNAL_SEMAPHORE(tp_int id, void *code) {
     RETURN(NO_ERROR);
   }
   int may_be_full = !tp_holds(&apex_semaphore[slot]);
+  note_holder(slot, 0);
   tp_semaphore_give(&apex_semaphore[slot]);
   if (may_refuse(may_be_full))
     RETURN(NO_ACTION);
@@ -80,6 +92,8 @@ void GET_SEMAPHORE_STATUS(tp_int id, void *status, void *code) {
 }
 
 static struct registry event_names = {tp_calls(CREATE_EVENT)};
+// What processes wait for, under the name that reports give it.
+static char apex_event[MOST_OBJECTS];
 
 void CREATE_EVENT(const char *name, void *id, void *code) {
   CREATE_SLOT(event_names, name);
@@ -90,6 +104,7 @@ LOOK_UP_SERVICE(GET_EVENT_ID, event_names, EVENT_ID_TYPE)
 
 void SET_EVENT(tp_int id, void *code) {
   FIND_SLOT(event_names, id);
+  tp_wake(&apex_event[slot]);
   RETURN(NO_ERROR);
 }
 
@@ -100,6 +115,7 @@ void RESET_EVENT(tp_int id, void *code) {
 
 void WAIT_EVENT(tp_int id, tp_int timeout, void *code) {
   FIND_SLOT(event_names, id);
+  depend_on(&apex_event[slot], timeout);
   RETURN_VALUE(wait_for_resource(timeout));
 }
 

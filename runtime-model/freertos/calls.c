@@ -6,7 +6,7 @@ static TP_THREAD_LOCAL char is_idle_task;
 // By the number of the thread.
 static TP_OWN struct task *tasks[TP_MOST_THREADS];
 // It stands for each thread that the kernel has not created, such as `main`.
-static TP_OWN struct task foreign_task = {.object = {&foreign_task, &foreign_task}};
+static TP_OWN struct task foreign_task = {.object = {&foreign_task.object.family, &foreign_task, .family = OF_TASKS}};
 
 static struct task *own_task(void) {
   struct task *task = GET_POINTER(tasks[tp_own_thread_number()]);

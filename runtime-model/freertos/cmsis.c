@@ -39,4 +39,4 @@ static void *create_pool(size_t blocks, size_t block_bytes, const struct place *
   return create_queue(QUEUE, blocks, block_bytes, 0, place);
 }
 
-static void *allocate_block(void *pool) { return tp_allocate(uxQueueGetQueueItemSize(pool)); }
+static void *allocate_block(void *pool) { return tp_allocate_from(POOLS, uxQueueGetQueueItemSize(pool)); }

@@ -166,7 +166,7 @@ static int32_t give_by_id(void *id) {
 static int32_t delete_by_id(void *id) {
   if (refuses_isr_form())
     return IN_ISR;
-  delete_object(id);
+  delete_object(id, OF_QUEUES);
   return OK;
 }
 
@@ -224,7 +224,7 @@ void *osPoolCAlloc(void *id) {
 int32_t osPoolFree(void *id, void *block) {
   if (!id || !block)
     return PARAMETER;
-  tp_free(block);
+  tp_free_to(POOLS, block);
   return OK;
 }
 

@@ -265,9 +265,9 @@ int32_t osTimerDelete(void *id) {
   return xTimerGenericCommand(id, DELETE, 0, 0, 0) ? OK : RESOURCE;
 }
 
-static int32_t delete_by_id(void *id) {
+static int32_t delete_by_id(void *id, enum family family) {
   ONLY_FOR_THREADS(id);
-  delete_object(id);
+  delete_object(id, family);
   return OK;
 }
 
@@ -286,11 +286,11 @@ uint32_t osEventFlagsSet(void *id, uint32_t flags) {
 
 uint32_t osEventFlagsClear(void *id, uint32_t flags) { return osEventFlagsSet(id, flags); }
 uint32_t osEventFlagsGet(void *id) { return id ? xEventGroupGetBitsFromISR(id) : 0; }
-int32_t osEventFlagsDelete(void *id) { return delete_by_id(id); }
+int32_t osEventFlagsDelete(void *id) { return delete_by_id(id, OF_EVENTS); }
 
 uint32_t osEventFlagsWait(void *id, uint32_t flags, uint32_t options, uint32_t timeout) {
   ONLY_FOR_THREADS(id && flags <= EVENT_BITS);
-  record_of(id);
+  record_of(id, OF_EVENTS);
   // Some versions fail a wait for all flags if any other is set too.
   if (!arrives_at_first_wake(id, TICKS(timeout)) ||
       ((options & WAIT_FOR_ALL || tp_calls(osEventFlagsDelete)) && tp_choice()))
@@ -320,7 +320,7 @@ int32_t osMutexRelease(void *id) {
 }
 
 void *osMutexGetOwner(void *id) { return !id || uses_isr_form() ? 0 : xQueueGetMutexHolder(id); }
-int32_t osMutexDelete(void *id) { return delete_by_id(id); }
+int32_t osMutexDelete(void *id) { return delete_by_id(id, OF_QUEUES); }
 
 void *osSemaphoreNew(uint32_t most, uint32_t count, const void *attributes) {
   PLACE_BY(attributes, osSemaphoreAttr_t, StaticQueue_t)
@@ -347,7 +347,7 @@ int32_t osSemaphoreRelease(void *id) {
 }
 
 uint32_t osSemaphoreGetCount(void *id) { return id ? uxQueueMessagesWaitingFromISR(id) : 0; }
-int32_t osSemaphoreDelete(void *id) { return delete_by_id(id); }
+int32_t osSemaphoreDelete(void *id) { return delete_by_id(id, OF_QUEUES); }
 
 // Adds the memory for the items. Tells whether it suits the control block's.
 static int find_storage(struct place *place, void *storage, size_t bytes, size_t needed) {
@@ -387,7 +387,7 @@ uint32_t osMessageQueueGetCapacity(void *id) { return id ? uxQueueGetQueueLength
 uint32_t osMessageQueueGetMsgSize(void *id) { return id ? uxQueueGetQueueItemSize(id) : 0; }
 uint32_t osMessageQueueGetCount(void *id) { return osSemaphoreGetCount(id); }
 uint32_t osMessageQueueGetSpace(void *id) { return osSemaphoreGetCount(id); }
-int32_t osMessageQueueDelete(void *id) { return delete_by_id(id); }
+int32_t osMessageQueueDelete(void *id) { return delete_by_id(id, OF_QUEUES); }
 
 int32_t osMessageQueueReset(void *id) {
   ONLY_FOR_THREADS(id);
@@ -407,7 +407,8 @@ void *osMemoryPoolAlloc(void *id, uint32_t timeout) {
   if (REFUSES(id, timeout))
     return 0;
   check_urgency();
-  return arrives_within(TICKS(timeout)) ? allocate_block(id) : 0;
+  struct queue *pool = record_of(id, OF_QUEUES);
+  return is_posted_within(ROOM(pool), TICKS(timeout)) ? allocate_block(id) : 0;
 }
 
 int32_t osMemoryPoolFree(void *id, void *block) {
@@ -415,8 +416,8 @@ int32_t osMemoryPoolFree(void *id, void *block) {
     return PARAMETER;
   if (uses_isr_form())
     check_urgency();
-  record_of(id);
-  tp_free(block);
+  tp_wake(ROOM((struct queue *)record_of(id, OF_QUEUES)));
+  tp_free_to(POOLS, block);
   return OK;
 }
 
@@ -425,4 +426,4 @@ uint32_t osMemoryPoolGetCapacity(void *id) { return osMessageQueueGetCapacity(id
 uint32_t osMemoryPoolGetBlockSize(void *id) { return osMessageQueueGetMsgSize(id); }
 uint32_t osMemoryPoolGetCount(void *id) { return osSemaphoreGetCount(id); }
 uint32_t osMemoryPoolGetSpace(void *id) { return osSemaphoreGetCount(id); }
-int32_t osMemoryPoolDelete(void *id) { return delete_by_id(id); }
+int32_t osMemoryPoolDelete(void *id) { return delete_by_id(id, OF_QUEUES); }

@@ -5,17 +5,17 @@
 #define ANY_EVENTS ((tick)tp_any(0, EVENT_BITS))
 
 static void *create_event_group(const struct place *place) {
-  struct object *group = new_record(sizeof *group, place);
+  struct object *group = new_record(OF_EVENTS, sizeof *group, place);
   return group ? handle_of_new(group) : 0;
 }
 
 void *xEventGroupCreate(void) { return create_event_group(&ON_THE_HEAP); }
 void *xEventGroupCreateStatic(void *buffer) { return create_event_group(IN_BUFFER(buffer, StaticEventGroup_t)); }
-void vEventGroupDelete(void *handle) { delete_object(handle); }
-base xEventGroupGetStaticBuffer(void *handle, void **buffer) { return get_buffers(handle, 0, buffer); }
+void vEventGroupDelete(void *handle) { delete_object(handle, OF_EVENTS); }
+base xEventGroupGetStaticBuffer(void *handle, void **buffer) { return get_buffers(OF_EVENTS, handle, 0, buffer); }
 
 static void check_events(void *handle, tick bits) {
-  record_of(handle);
+  record_of(handle, OF_EVENTS);
   if (bits > EVENT_BITS)
     tp_fail("assertion", "an event group may be given bits of the top byte, which the kernel reserves");
 }
@@ -35,6 +35,8 @@ tick xEventGroupWaitBits(void *handle, tick bits, base clears, base needs_all, t
 tick xEventGroupSync(void *handle, tick own_bits, tick bits, tick ticks) {
   check_events(handle, own_bits);
   tp_wake(handle);
+  if (ticks == FOR_EVER && WAITS_FOR_EVER)
+    tp_meet(handle);
   return xEventGroupWaitBits(handle, bits, 1, 1, ticks);
 }
 
@@ -53,7 +55,7 @@ tick xEventGroupClearBits(void *handle, tick bits) {
 
 tick xEventGroupGetBitsFromISR(void *handle) {
   check_urgency();
-  record_of(handle);
+  record_of(handle, OF_EVENTS);
   return ANY_EVENTS;
 }
 

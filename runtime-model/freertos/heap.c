@@ -1,5 +1,8 @@
 // The kernel's heap, whichever scheme the project uses.
 
+// The scheme of a simulator is a wrapper of malloc.
+enum allocator { KERNEL_HEAP = !IS_HOSTED, POOLS = 2 };
+
 void vApplicationMallocFailedHook(void);
 
 static void run_out_of_memory(void) {
@@ -19,7 +22,7 @@ void *pvPortMalloc(size_t bytes) {
     run_out_of_memory();
     return 0;
   }
-  return tp_allocate(bytes);
+  return tp_allocate_from(KERNEL_HEAP, bytes);
 }
 
 void *pvPortCalloc(size_t count, size_t size) {
@@ -36,7 +39,7 @@ void vPortFree(void *block) {
   if (!block)
     return;
   refuses_handler();
-  tp_free(block);
+  tp_free_to(KERNEL_HEAP, block);
 }
 
 void *pvPortMallocStack(size_t bytes) { return pvPortMalloc(bytes); }
@@ -56,6 +59,6 @@ struct region {
 
 void vPortDefineHeapRegions(const struct region *regions) {
   tp_assumption("only the kernel uses the regions of the FreeRTOS heap");
-  while (regions->bytes > 0)
-    regions++;
+  for (; regions->bytes > 0; regions++)
+    tp_valid(regions->start, regions->bytes);
 }

@@ -17,7 +17,7 @@ static uint32_t *slot_of(struct task *task, ubase index) {
 }
 
 static base notify(void *handle, ubase index, uint32_t value, int action, uint32_t *previous) {
-  struct task *task = record_of(handle);
+  struct task *task = record_of(handle, OF_TASKS);
   uint32_t *slot = slot_of(task, index);
   if (previous)
     *previous = GET(*slot);

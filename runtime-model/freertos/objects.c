@@ -21,7 +21,7 @@ static void *required(void *buffer) {
 }
 
 // A record whose fields have no value yet, or null if the heap has no room for the object.
-static void *new_record(size_t bytes, const struct place *place) {
+static void *new_record(enum family family, size_t bytes, const struct place *place) {
   char *buffer = place->buffer;
   if (buffer) {
     refuses_handler();
@@ -35,7 +35,8 @@ static void *new_record(size_t bytes, const struct place *place) {
     }
   }
   struct object *object = tp_allocate_record(bytes);
-  SET_POINTER(object->record, object);
+  SET_POINTER(object->mark, &object->family);
+  SET(object->family, family);
   SET_POINTER(object->handle, buffer ? (void *)buffer : object);
   SET_POINTER(object->buffer, buffer);
   SET_POINTER(object->storage, place->storage);
@@ -54,7 +55,7 @@ static void *handle_of_new(struct object *object) {
     return object;
   tp_assumption("only the kernel touches the memory of a static FreeRTOS object, from its creation on");
   tp_assumption("no two static FreeRTOS objects that exist at the same time are given the same memory");
-  tp_post_pointer(buffer, sizeof buffer, object);
+  tp_post_pointer(buffer, sizeof buffer, &object->family);
   return buffer;
 }
 
@@ -64,11 +65,21 @@ static void *handle_of_new(struct object *object) {
    tp_calls(osMutexDelete) || tp_calls(osSemaphoreDelete) || tp_calls(osMessageQueueDelete) ||                       \
    tp_calls(osMessageDelete) || tp_calls(osMemoryPoolDelete))
 
-INLINE void *record_of(const void *handle) {
-  struct object *record = tp_fetch_pointer(tp_check_handle(handle), sizeof record);
+static void refuse_handle(void) {
+  tp_fail("assertion", "the kernel may be given a pointer that is no handle of this kind of object");
+  tp_stop();
+}
+
+INLINE void *record_of(const void *handle, enum family family) {
+  char *mark = tp_fetch_pointer(tp_check_handle(handle), sizeof mark);
+  if (tp_is_one_value(mark))
+    refuse_handle();
   // Another thread may seem to see a static buffer as it was before the creation that gave it the handle.
-  if (!record)
+  if (!mark)
     tp_stop();
+  if (GET(*mark) != family)
+    refuse_handle();
+  struct object *record = MARKED_BY(mark);
   if (DELETES && GET(record->is_deleted))
     tp_use_deleted(handle);
   return record;
@@ -82,13 +93,13 @@ static void mark_as_deleted(struct object *object) {
   SET(object->is_deleted, 1);
 }
 
-static void delete_object(void *handle) {
+static void delete_object(void *handle, enum family family) {
   refuses_handler();
-  mark_as_deleted(record_of(handle));
+  mark_as_deleted(record_of(handle, family));
 }
 
-static base get_buffers(void *handle, void **storage, void **buffer) {
-  struct object *object = record_of(handle);
+static base get_buffers(enum family family, void *handle, void **storage, void **buffer) {
+  struct object *object = record_of(handle, family);
   void *own = GET_POINTER(object->buffer);
   if (!own)
     return 0;

@@ -1,7 +1,8 @@
 // The kernel's objects. Each has a record of its own on the heap, which no other shares.
 //
-// The first word behind a handle points to the record. The handle of a dynamic object is its record, and that of a
-// static one is the program's buffer, as in the kernel. The macros below touch a record without racing.
+// The first word behind a handle points to the record's family, which tells a handle from the address of one. The
+// handle of a dynamic object is its record, and that of a static one is the program's buffer, as in the kernel. The
+// macros below touch a record without racing.
 
 // AVR has functions in an address space of their own, which clang converts only by way of an integer.
 #define CODE(function) ((void *)(__UINTPTR_TYPE__)(function))
@@ -20,12 +21,18 @@
 // For the few functions that nearly every call runs, where the calls would cost more than their work.
 #define INLINE static inline __attribute__((always_inline))
 
+// Semaphores, mutexes, sets and pools are queues.
+enum family { OF_TASKS = 1, OF_QUEUES, OF_EVENTS, OF_STREAMS, OF_TIMERS };
+
 struct object {
-  void *record, *handle;
+  char *mark;
+  void *handle;
   // The program's memory for a stack or for items. `buffer` is null for a dynamic object.
   void *buffer, *storage;
-  char is_deleted;
+  char family, is_deleted;
 };
+
+#define MARKED_BY(mark) ((void *)((mark) - __builtin_offsetof(struct object, family)))
 
 // The kernel goes on using the program's memory after the creation.
 INLINE void check_storage(struct object *object) {
@@ -60,9 +67,12 @@ struct queue {
   char kind;
   // Something has been sent. A semaphore that starts available counts as given.
   char has_been_given;
+  char is_taken_recursively;
   size_t length, item_bytes;
   // The tasks that may have been deleted while they held it, and null.
   struct task *lost_holders;
+  // The same for those that another task may have suspended.
+  struct task *suspended_holders;
   // It holds every item at once.
   char item[MOST_BYTES];
 };

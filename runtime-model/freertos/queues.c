@@ -42,7 +42,7 @@ static int overwrites(struct queue *queue, base position) {
 }
 
 base xQueueGenericSend(void *handle, const void *item, tick ticks, base position) {
-  struct queue *queue = record_of(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
   int is_handler = refuses_handler();
   if (GET(queue->kind) != QUEUE) {
     if (is_handler)
@@ -58,7 +58,7 @@ base xQueueGenericSend(void *handle, const void *item, tick ticks, base position
 }
 
 base xQueueGenericSendFromISR(void *handle, const void *item, void *woken, base position) {
-  struct queue *queue = record_of(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
   check_urgency();
   report_woken(woken);
   if (GET(queue->kind) != QUEUE)
@@ -70,7 +70,7 @@ base xQueueGenericSendFromISR(void *handle, const void *item, void *woken, base 
 }
 
 base xQueuePeek(void *handle, void *item, tick ticks) {
-  struct queue *queue = record_of(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
   if (!is_posted_within(ITEMS(queue), refuses_handler() ? 0 : ticks))
     return 0;
   if (GET(queue->kind) == QUEUE)
@@ -79,7 +79,7 @@ base xQueuePeek(void *handle, void *item, tick ticks) {
 }
 
 base xQueueReceive(void *handle, void *item, tick ticks) {
-  struct queue *queue = record_of(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
   int is_handler = refuses_handler();
   if (GET(queue->kind) != QUEUE)
     return is_handler ? take_in_handler(handle, queue) : take(handle, queue, ticks);
@@ -90,7 +90,7 @@ base xQueueReceive(void *handle, void *item, tick ticks) {
 }
 
 base xQueueReceiveFromISR(void *handle, void *item, void *woken) {
-  struct queue *queue = record_of(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
   check_urgency();
   report_woken(woken);
   if (GET(queue->kind) != QUEUE)
@@ -102,14 +102,14 @@ base xQueueReceiveFromISR(void *handle, void *item, void *woken) {
 }
 
 base xQueuePeekFromISR(void *handle, void *item) {
-  if (GET(((struct queue *)record_of(handle))->kind) == QUEUE)
+  if (GET(((struct queue *)record_of(handle, OF_QUEUES))->kind) == QUEUE)
     return xQueueReceiveFromISR(handle, item, 0);
   tp_fail("assertion", "a handler may peek at a semaphore");
   return tp_choice();
 }
 
-ubase uxQueueGetQueueLength(void *handle) { return GET(((struct queue *)record_of(handle))->length); }
-ubase uxQueueGetQueueItemSize(void *handle) { return GET(((struct queue *)record_of(handle))->item_bytes); }
+ubase uxQueueGetQueueLength(void *handle) { return GET(((struct queue *)record_of(handle, OF_QUEUES))->length); }
+ubase uxQueueGetQueueItemSize(void *handle) { return GET(((struct queue *)record_of(handle, OF_QUEUES))->item_bytes); }
 ubase uxQueueMessagesWaitingFromISR(void *handle) { return tp_any(0, uxQueueGetQueueLength(handle)); }
 
 ubase uxQueueMessagesWaiting(void *handle) {
@@ -123,13 +123,13 @@ base xQueueIsQueueFullFromISR(void *handle) { return xQueueIsQueueEmptyFromISR(h
 
 base xQueueGenericReset(void *handle, base is_new) {
   refuses_handler();
-  record_of(handle);
+  record_of(handle, OF_QUEUES);
   return 1;
 }
 
 void vQueueDelete(void *handle) {
-  struct queue *queue = record_of(handle);
-  delete_object(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
+  delete_object(handle, OF_QUEUES);
   // A lock that stayed held would keep the caller's states apart for the rest of its life.
   for (int level = 0; level < MOST_LEVELS && !tp_in_handler() && tp_holds(handle); level++) {
     tp_unlock(handle);
@@ -138,7 +138,7 @@ void vQueueDelete(void *handle) {
 }
 
 base xQueueGenericGetStaticBuffers(void *handle, void **storage, void **buffer) {
-  return get_buffers(handle, storage, buffer);
+  return get_buffers(OF_QUEUES, handle, storage, buffer);
 }
 
 // The registry is for debuggers.
@@ -162,12 +162,12 @@ void *xQueueCreateSetStatic(ubase length, void *storage, void *buffer) {
 
 base xQueueRemoveFromSet(void *member, void *set) {
   refuses_handler();
-  record_of(member);
+  record_of(member, OF_QUEUES);
   return tp_choice();
 }
 
 base xQueueAddToSet(void *member, void *set) {
-  put_item(record_of(set), &member);
+  put_item(record_of(set, OF_QUEUES), &member);
   return xQueueRemoveFromSet(member, set);
 }
 

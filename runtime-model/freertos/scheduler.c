@@ -118,6 +118,9 @@ static void ask_for_memory(void (*hook)(void **, void **, void *)) {
   void *buffer = 0, *stack = 0;
   tp_int depth = 0;
   hook(&buffer, &stack, &depth);
+  tp_valid(buffer, FIRST_OF(tp_sizeof(StaticTask_t), 1));
+  // The depth's type differs between versions, which matters only where its high bytes come first.
+  tp_valid(stack, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? depth * STACK_WORD_BYTES : 1);
 }
 
 static void create_kernel_tasks(void) {

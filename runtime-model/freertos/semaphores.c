@@ -9,7 +9,7 @@ static void *create_queue(enum kind kind, size_t length, size_t item_bytes, size
     return 0;
   }
   check_size(item_bytes);
-  struct queue *queue = new_record(sizeof *queue, place);
+  struct queue *queue = new_record(OF_QUEUES, sizeof *queue, place);
   if (!queue)
     return 0;
   if (IS_CORTEX_M && !tp_in_handler() && !IS_TASK)
@@ -18,6 +18,8 @@ static void *create_queue(enum kind kind, size_t length, size_t item_bytes, size
   SET(queue->has_been_given, count > 0);
   SET(queue->length, length);
   SET_POINTER(queue->lost_holders, 0);
+  SET_POINTER(queue->suspended_holders, 0);
+  SET(queue->is_taken_recursively, 0);
   SET(queue->item_bytes, item_bytes);
   void *handle = handle_of_new(&queue->object);
   if (kind == SEMAPHORE)
@@ -49,15 +51,19 @@ INLINE base count_mutex(int change) {
 }
 
 #define DELETES_TASKS (tp_calls(vTaskDelete) || tp_calls(osThreadTerminate))
+#define SUSPENDS_TASKS (tp_calls(vTaskSuspend) || tp_calls(osThreadSuspend))
 
 // Follows each take that succeeds, since the holder may be deleted during the wait.
 INLINE void note_taken(void *handle, int has_no_limit) {
-  if (!DELETES_TASKS || !IS_TASK || !tp_holds(handle))
+  if (!(DELETES_TASKS || SUSPENDS_TASKS) || !IS_TASK || !tp_holds(handle))
     return;
-  struct queue *mutex = tp_fetch_pointer(handle, sizeof mutex);
-  if (!mutex)
+  char *mark = tp_fetch_pointer(handle, sizeof mark);
+  if (!mark)
     return;
-  if (tp_may_be_cancelled())
+  struct queue *mutex = MARKED_BY(mark);
+  if (SUSPENDS_TASKS && has_no_limit && suspended_task && GET_POINTER(mutex->suspended_holders) == suspended_task)
+    tp_fail("deadlock", "a task may wait for ever for a mutex whose holder it has suspended");
+  if (tp_may_be_cancelled() || (SUSPENDS_TASKS && GET(own_task()->may_be_resumed)))
     ADD_POINTER(own_task()->mutexes, mutex);
   // Records tell a task from the one that replaces it, though both are instances of one thread.
   struct task *holder = GET_POINTER(mutex->lost_holders);
@@ -107,10 +113,13 @@ static base give_mutex(void *handle) {
   return 0;
 }
 
-static base take_semaphore(void *handle, tick ticks) {
+static base take_semaphore(void *handle, struct queue *queue, tick ticks) {
   int waits = ticks != 0 && may_wait();
   if (waits && ticks == FOR_EVER && (!may_give_up() || tp_choice())) {
     if (!tp_holds(handle)) {
+      // One that is given only once passes for a mutex, and has no holder until then.
+      if (!GET(queue->has_been_given))
+        tp_wait_for(handle);
       tp_semaphore_wait(handle);
       note_taken(handle, 1);
       return 1;
@@ -142,18 +151,26 @@ static base give_semaphore(void *handle, struct queue *queue) {
   return is_holder ? 1 : tp_choice();
 }
 
+// The kernel counts only the recursive calls, so a mix with the plain ones releases the mutex too early.
+static void check_plain_call(struct queue *mutex) {
+  if ((tp_calls(xQueueTakeMutexRecursive) || tp_calls(osRecursiveMutexWait)) && GET(mutex->is_taken_recursively))
+    tp_fail("lock-misuse", "a mutex that is taken recursively may also be taken or given by a plain call");
+}
+
 // These four are for a handle whose items have no size.
 
 static base take(void *handle, struct queue *queue, tick ticks) {
-  if (GET(queue->kind) >= MUTEX)
-    return take_mutex(handle, ticks, 0);
-  return take_semaphore(handle, ticks);
+  if (GET(queue->kind) < MUTEX)
+    return take_semaphore(handle, queue, ticks);
+  check_plain_call(queue);
+  return take_mutex(handle, ticks, 0);
 }
 
 static base give(void *handle, struct queue *queue) {
-  if (GET(queue->kind) >= MUTEX)
-    return give_mutex(handle);
-  return give_semaphore(handle, queue);
+  if (GET(queue->kind) < MUTEX)
+    return give_semaphore(handle, queue);
+  check_plain_call(queue);
+  return give_mutex(handle);
 }
 
 static int refuses_mutex(struct queue *queue) {
@@ -181,7 +198,7 @@ static base give_in_handler(void *handle, struct queue *queue) {
 }
 
 static struct queue *semaphore_of(void *handle) {
-  struct queue *queue = record_of(handle);
+  struct queue *queue = record_of(handle, OF_QUEUES);
   if (GET(queue->kind) == QUEUE)
     tp_fail("assertion", "a queue that holds items may be used as a semaphore");
   return queue;
@@ -196,8 +213,10 @@ base xQueueSemaphoreTake(void *handle, tick ticks) {
 base xQueueTakeMutexRecursive(void *handle, tick ticks) {
   if (refuses_handler())
     return tp_choice();
-  if (GET(semaphore_of(handle)->kind) < MUTEX)
-    return take_semaphore(handle, ticks);
+  struct queue *queue = semaphore_of(handle);
+  if (GET(queue->kind) < MUTEX)
+    return take_semaphore(handle, queue, ticks);
+  ADD(queue->is_taken_recursively, 1);
   return take_mutex(handle, ticks, 1);
 }
 
@@ -215,12 +234,12 @@ base xQueueGiveFromISR(void *handle, void *woken) {
 }
 
 void *xQueueGetMutexHolderFromISR(void *handle) {
-  record_of(handle);
+  record_of(handle, OF_QUEUES);
   return any_task_handle();
 }
 
 void *xQueueGetMutexHolder(void *handle) {
-  if (!refuses_handler() && GET(((struct queue *)record_of(handle))->kind) >= MUTEX && tp_holds(handle))
+  if (!refuses_handler() && GET(((struct queue *)record_of(handle, OF_QUEUES))->kind) >= MUTEX && tp_holds(handle))
     return xTaskGetCurrentTaskHandle();
   return any_task_handle();
 }

@@ -38,7 +38,7 @@ base xTaskCheckForTimeOut(void *state, tick *remaining) {
 
 // From eRunning to eDeleted.
 int eTaskGetState(void *handle) {
-  record_of(handle);
+  record_of(handle, OF_TASKS);
   return tp_any(0, 4);
 }
 

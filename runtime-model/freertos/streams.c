@@ -19,7 +19,7 @@ static void *create_stream(size_t bytes, size_t trigger, base type, stream_callb
   if (bytes == 0 || trigger > bytes)
     tp_fail("assertion", "a stream buffer may be created with no room, or with a trigger level above its size");
   check_size(bytes);
-  struct stream *stream = new_record(sizeof *stream, place);
+  struct stream *stream = new_record(OF_STREAMS, sizeof *stream, place);
   if (!stream)
     return 0;
   SET(stream->has_messages, type == 1);
@@ -55,11 +55,11 @@ void *xStreamBufferGenericCreateStatic(size_t bytes, size_t trigger, base type, 
 }
 #endif
 
-static size_t capacity_of(void *handle) { return bounded(GET(((struct stream *)record_of(handle))->capacity)); }
+static size_t capacity_of(void *handle) { return bounded(GET(((struct stream *)record_of(handle, OF_STREAMS))->capacity)); }
 
 // `ticks` is 0 in a handler.
 static size_t send_bytes(void *handle, const void *data, size_t bytes, tick ticks, int is_from_isr, void *woken) {
-  struct stream *stream = record_of(handle);
+  struct stream *stream = record_of(handle, OF_STREAMS);
   size_t capacity = capacity_of(handle);
   tp_write(&stream->writer, 1);
   int has_room = is_posted_within(&stream->writer, ticks), has_messages = GET(stream->has_messages);
@@ -81,7 +81,7 @@ static size_t send_bytes(void *handle, const void *data, size_t bytes, tick tick
 }
 
 static size_t receive_bytes(void *handle, void *data, size_t room, tick ticks, int is_from_isr, void *woken) {
-  struct stream *stream = record_of(handle);
+  struct stream *stream = record_of(handle, OF_STREAMS);
   size_t capacity = capacity_of(handle);
   tp_write(&stream->reader, 1);
   is_posted_within(&stream->reader, ticks);
@@ -138,7 +138,7 @@ base xStreamBufferIsFull(void *handle) { return xStreamBufferIsEmpty(handle); }
 base xStreamBufferSetTriggerLevel(void *handle, size_t trigger) { return trigger < capacity_of(handle) || tp_choice(); }
 
 size_t xStreamBufferNextMessageLengthBytes(void *handle) {
-  struct stream *stream = record_of(handle);
+  struct stream *stream = record_of(handle, OF_STREAMS);
   return GET(stream->has_messages) ? GET(stream->length) : 0;
 }
 
@@ -158,10 +158,10 @@ base xStreamBufferReceiveCompletedFromISR(void *handle, void *woken) {
 }
 
 base xStreamBufferResetFromISR(void *handle) { return xStreamBufferSendCompletedFromISR(handle, 0); }
-void vStreamBufferDelete(void *handle) { delete_object(handle); }
+void vStreamBufferDelete(void *handle) { delete_object(handle, OF_STREAMS); }
 
 base xStreamBufferGetStaticBuffers(void *handle, void **storage, void **buffer) {
-  return get_buffers(handle, storage, buffer);
+  return get_buffers(OF_STREAMS, handle, storage, buffer);
 }
 
 ubase uxStreamBufferGetStreamBufferNotificationIndex(void *handle) { return tp_any(0, NOTIFICATIONS - 1); }

@@ -29,7 +29,7 @@ static long checked_priority(ubase priority, int is_asserted) {
 }
 
 static struct task *new_task(const char *name, long priority, const struct place *place) {
-  struct task *task = new_record(sizeof *task, place);
+  struct task *task = new_record(OF_TASKS, sizeof *task, place);
   if (!task)
     return 0;
   // The kernel's critical section for the new task stays open, as any does before the scheduler starts.
@@ -136,7 +136,7 @@ void *xTaskGetCurrentTaskHandle(void) {
 }
 
 // Null means the caller.
-static struct task *task_of(void *handle) { return handle ? record_of(handle) : own_task(); }
+static struct task *task_of(void *handle) { return handle ? record_of(handle, OF_TASKS) : own_task(); }
 
 static void *thread_of(void *handle) {
   void *thread = handle ? GET_POINTER(task_of(handle)->thread) : tp_current_thread();
@@ -199,8 +199,37 @@ void vTaskDelayUntil(tick *wake_time, tick period) { xTaskDelayUntil(wake_time, 
 
 base xTaskAbortDelay(void *handle) {
   refuses_handler();
-  ADD(((struct task *)record_of(handle))->may_be_aborted, 1);
+  ADD(((struct task *)record_of(handle, OF_TASKS))->may_be_aborted, 1);
   return tp_choice();
+}
+
+// The tasks that this one has suspended since it last resumed any.
+static TP_THREAD_LOCAL struct task *suspended_task;
+
+static void strand_mutex(void *record) {
+  struct queue *mutex = record;
+  void *handle = GET_POINTER(mutex->object.handle);
+  if (!tp_holds(handle) && tp_is_locked(handle))
+    ADD_POINTER(mutex->suspended_holders, suspended_task);
+}
+
+static void suspend_self(void) {
+  sleep();
+  if (!IS_TASK)
+    return;
+  char *is_resumed = &own_task()->is_resumed;
+  if (tp_is_one_value((void *)(size_t)GET(*is_resumed)) && !GET(*is_resumed))
+    tp_wait_for_ever();
+  // Many a task ends this way.
+  if (!GET(*is_resumed))
+    tp_stop();
+  tp_wait_for(is_resumed);
+}
+
+static void resume(void *handle) {
+  struct task *task = record_of(handle, OF_TASKS);
+  ADD(task->is_resumed, 1);
+  tp_wake(&task->is_resumed);
 }
 
 void vTaskSuspend(void *handle) {
@@ -210,25 +239,26 @@ void vTaskSuspend(void *handle) {
   // A task that has yet to start is in the middle of nothing.
   if (handle && !IS_TASK)
     return;
-  if (!handle || thread == tp_current_thread()) {
-    sleep();
-    // Many a task ends this way.
-    if (IS_TASK && !GET(own_task()->is_resumed))
-      tp_stop();
-    return;
-  }
-  ADD(task_of(handle)->may_be_resumed, 1);
+  if (!handle || thread == tp_current_thread())
+    return suspend_self();
+  struct task *task = task_of(handle), *earlier = suspended_task;
+  ADD(task->may_be_resumed, 1);
+  suspended_task = task;
+  tp_call_each(strand_mutex, GET_POINTER(task->mutexes));
+  if (earlier && tp_choice())
+    suspended_task = earlier;
   tp_suspend(thread);
 }
 
 void vTaskResume(void *handle) {
-  refuses_handler();
-  ADD(((struct task *)record_of(handle))->is_resumed, 1);
+  if (!refuses_handler())
+    suspended_task = 0;
+  resume(handle);
 }
 
 base xTaskResumeFromISR(void *handle) {
   check_urgency();
-  ADD(((struct task *)record_of(handle))->is_resumed, 1);
+  resume(handle);
   switch_from_handler();
   return tp_choice();
 }
@@ -312,7 +342,7 @@ void *xTaskGetHandle(const char *name) {
 void *xTaskGetCurrentTaskHandleForCore(base core) { return any_task_handle(); }
 
 base xTaskGetStaticBuffers(void *handle, void **stack, void **buffer) {
-  return get_buffers(GET_POINTER(task_of(handle)->object.handle), stack, buffer);
+  return get_buffers(OF_TASKS, GET_POINTER(task_of(handle)->object.handle), stack, buffer);
 }
 
 void vTaskSetThreadLocalStoragePointer(void *handle, base index, void *value) {

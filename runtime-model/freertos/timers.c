@@ -28,7 +28,7 @@ static TP_THREAD_LOCAL struct timer *firing;
 // The timer task is the one that frees a timer, so it cannot do so during that timer's callback.
 static struct timer *timer_of(void *handle) {
   if (tp_in_handler() || !firing || handle != GET_POINTER(firing->object.handle))
-    return record_of(handle);
+    return record_of(handle, OF_TIMERS);
   tp_valid(handle, 1);
   return firing;
 }
@@ -73,7 +73,7 @@ static void *create_timer(const char *name, tick period, void *id, timer_callbac
   check_period(period);
   if (!callback)
     tp_fail("assertion", "a timer may be created with no callback");
-  struct timer *timer = new_record(sizeof *timer, place);
+  struct timer *timer = new_record(OF_TIMERS, sizeof *timer, place);
   if (!timer)
     return 0;
   SET_FUNCTION(timer->callback, callback);
@@ -167,9 +167,9 @@ ubase uxTimerGetReloadMode(void *handle) { return xTimerIsTimerActive(handle); }
 void vTimerSetReloadMode(void *handle, base reloads) { xTimerIsTimerActive(handle); }
 const char *pcTimerGetName(void *handle) { return GET_POINTER(timer_of(handle)->name); }
 tick xTimerGetPeriod(void *handle) { return GET(timer_of(handle)->period); }
-base xTimerGetStaticBuffer(void *handle, void **buffer) { return get_buffers(handle, 0, buffer); }
+base xTimerGetStaticBuffer(void *handle, void **buffer) { return get_buffers(OF_TIMERS, handle, 0, buffer); }
 
 tick xTimerGetExpiryTime(void *handle) {
-  record_of(handle);
+  record_of(handle, OF_TIMERS);
   return ANY_TICK;
 }

@@ -32,6 +32,9 @@ pub enum Age {
     Crowd,
 }
 
+/// Of an alignment. The five bits that hold it number the allocators from there on.
+const LARGEST_POWER: u32 = 27;
+
 /// What a heap object is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HeapKind {
@@ -42,6 +45,8 @@ pub enum HeapKind {
     Opaque,
     /// A block that is aligned to 2 to this power.
     Aligned(u32),
+    /// A block of an allocator other than `malloc`, by its number from 1.
+    Managed(u32),
     Mapping(Mapping),
 }
 
@@ -98,7 +103,16 @@ impl ObjectId {
             HeapKind::Record => 1,
             HeapKind::Opaque => 2,
             HeapKind::Aligned(power) => {
-                return Self::new(Storage::Heap, thread, site, context << 8 | u64::from(power.min(31)) << 3 | 3);
+                return Self::new(
+                    Storage::Heap,
+                    thread,
+                    site,
+                    context << 8 | u64::from(power.min(LARGEST_POWER)) << 3 | 3,
+                );
+            }
+            HeapKind::Managed(allocator) => {
+                let code = LARGEST_POWER + allocator.clamp(1, 31 - LARGEST_POWER);
+                return Self::new(Storage::Heap, thread, site, context << 8 | u64::from(code) << 3 | 3);
             }
             HeapKind::Mapping(mapping) => 4 | u64::from(mapping.is_external) << 1 | u64::from(mapping.is_read_only),
         };
@@ -110,13 +124,21 @@ impl ObjectId {
             0 => HeapKind::Block,
             1 => HeapKind::Record,
             2 => HeapKind::Opaque,
-            3 => HeapKind::Aligned((self.0 >> (SITE_BITS + 3)) as u32 & 31),
+            3 => match (self.0 >> (SITE_BITS + 3)) as u32 & 31 {
+                power @ ..=LARGEST_POWER => HeapKind::Aligned(power),
+                code => HeapKind::Managed(code - LARGEST_POWER),
+            },
             tag => HeapKind::Mapping(Mapping { is_external: tag & 2 != 0, is_read_only: tag & 1 != 0 }),
         })
     }
 
     pub fn is_record(self) -> bool {
         self.heap_kind() == Some(HeapKind::Record)
+    }
+
+    /// 0 for `malloc`.
+    pub fn allocator(self) -> u32 {
+        if let Some(HeapKind::Managed(allocator)) = self.heap_kind() { allocator } else { 0 }
     }
 
     pub fn mapping(self) -> Option<Mapping> {

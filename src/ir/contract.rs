@@ -207,8 +207,10 @@ primitives! {
     /// `sized_by(i)`, `sized_by(i, j)`, as an entry's first step: a block that it returns is new, and has as many bytes as
     /// argument `i` says, or the product of both.
     SizedBy "sized_by" 1..=2,
-    /// `free(p)`: `p` may be null.
-    Free "free" 1,
+    /// `allocate_from(allocator, n)`: a new block that only `free(p, allocator)` may free. Allocators count from 1 to 4.
+    AllocateFrom "allocate_from" 2,
+    /// `free(p)`, `free(p, allocator)`: `p` may be null.
+    Free "free" 1..=2,
     /// `map(n, external, read_only)`: a new mapping of zeros. An external one may hold anything at any moment.
     Map "map" 3,
     /// `unmap(p, n)`: ends these bytes of a mapping.
@@ -342,6 +344,8 @@ primitives! {
     /// `wait_for(p)`: the caller waits with no time limit until a thread calls `wake(p)`. Both matter only to deadlocks.
     WaitFor "wait_for" 1,
     Wake "wake" 1,
+    /// `wait_for_ever()`: the caller never releases what it holds, which matters to deadlocks.
+    WaitForEver "wait_for_ever" 0,
 
     /// `block()`: the caller may wait here, so that any other thread may run.
     Block "block" 0,

@@ -80,7 +80,15 @@ impl Interpreter<'_> {
             }
             Primitive::AllocateRecord => return Some(self.allocate_record(state, extent)),
             Primitive::Reallocate => return self.reallocate(state, &pointer, extent),
-            Primitive::Free => self.free(state, &pointer)?,
+            Primitive::AllocateFrom => {
+                let kind = match allocator_number(arguments.first()) {
+                    0 => HeapKind::Block,
+                    allocator => HeapKind::Managed(allocator),
+                };
+                let contents = self.filled(Value::indeterminate(8), extent.max);
+                return Some(self.allocate_as(kind, state, extent, &contents, None));
+            }
+            Primitive::Free => self.free(state, &pointer, allocator_number(arguments.get(1)))?,
             Primitive::Map => {
                 let (is_external, is_read_only) =
                     (arguments[1].as_int().may_be_nonzero(), !arguments[2].as_int().may_be_zero());
@@ -229,4 +237,9 @@ impl Interpreter<'_> {
 
 pub(super) fn offsets_between(bits: u32, low: u64, high: u64) -> Int {
     Int::range(bits, low.into(), high.into())
+}
+
+/// Anything but a constant from 1 to 4 means `malloc`.
+fn allocator_number(argument: Option<&Value>) -> u32 {
+    argument.and_then(|number| number.as_int().as_unsigned()).filter(|number| *number <= 4).unwrap_or(0) as u32
 }

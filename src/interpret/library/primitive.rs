@@ -253,6 +253,7 @@ impl<'a> Interpreter<'a> {
             Primitive::SemaphoreGive => self.give_semaphore(state, &first),
             Primitive::Meet => self.record_wait(state, Awaited::Others(Mutex::named_by(&first), Need::Arrival)),
             Primitive::WaitFor => self.record_wait(state, Awaited::Others(Mutex::named_by(&first), Need::Post)),
+            Primitive::WaitForEver => self.record_wait(state, Awaited::Never),
             Primitive::Wake => self.record_event(state, EventKind::Posts(Mutex::named_by(&first))),
             Primitive::Block => self.wait(state),
             Primitive::SetPriority => {

@@ -86,7 +86,7 @@ impl Interpreter<'_> {
     }
 
     /// The blocks that the pointer may name, with the checks of `free`. `None` if it is never valid.
-    fn live_blocks(&mut self, state: &mut State, pointer: &Value) -> Option<Vec<ObjectId>> {
+    fn live_blocks(&mut self, state: &mut State, pointer: &Value, allocator: u32) -> Option<Vec<ObjectId>> {
         let (mut blocks, mut fault) = (Vec::new(), None);
         let mut may_pass = !pointer.number.is_empty();
         if pointer.dangling {
@@ -111,6 +111,8 @@ impl Interpreter<'_> {
                 fault = Some(format!("{}, which is already freed", name(self)));
             } else if offsets.may_be_nonzero() {
                 fault = Some(format!("the inside of {}", name(self)));
+            } else if object.allocator() != allocator && !object.is_record() {
+                fault = Some(format!("{}, which comes from another allocator", name(self)));
             }
             if alive.yes && offsets.may_be_zero() {
                 blocks.push(*object);
@@ -128,8 +130,8 @@ impl Interpreter<'_> {
         may_pass.then_some(blocks)
     }
 
-    pub(in crate::interpret) fn free(&mut self, state: &mut State, pointer: &Value) -> Option<()> {
-        let blocks = self.live_blocks(state, pointer)?;
+    pub(in crate::interpret) fn free(&mut self, state: &mut State, pointer: &Value, allocator: u32) -> Option<()> {
+        let blocks = self.live_blocks(state, pointer, allocator)?;
         if blocks.iter().any(|block| !block.is_record()) {
             self.lock_allocator();
         }
@@ -162,7 +164,7 @@ impl Interpreter<'_> {
         if numbers.may_be_nonzero() {
             contents.absorb(&Contents::filled(order, Value::any(8), size.max));
         }
-        for object in self.live_blocks(state, pointer)? {
+        for object in self.live_blocks(state, pointer, 0)? {
             let Some((smallest, largest)) = self.block(state, object).map(|block| (block.min_bytes, block.max_bytes))
             else {
                 continue;
@@ -176,7 +178,7 @@ impl Interpreter<'_> {
             contents.absorb(&moved);
         }
         contents.absorb(&fresh.selected(Span::at(contents.end(), size.max - contents.end().min(size.max))));
-        self.free(state, pointer)?;
+        self.free(state, pointer, 0)?;
         Some(self.allocate(state, size, &contents, None))
     }
 }
