@@ -6,7 +6,7 @@ use crate::domain::Value;
 use crate::interpret::state::State;
 use crate::interpret::storage::Intent;
 use crate::interpret::{AccessKind, Interpreter};
-use crate::ir::Access;
+use crate::ir::{Access, Op};
 use crate::sync::{Hold, Mode, Mutex, Role, Word};
 
 impl Interpreter<'_> {
@@ -30,14 +30,23 @@ impl Interpreter<'_> {
     fn release_flag(&mut self, state: &mut State, flag: Word) -> bool {
         let owns = state.config.protection(flag.lock()).is_some();
         self.remove_holds(state, |hold| hold.mutex.lock() == Some(flag.lock()));
+        self.change_config(state, |settings| settings.maybe_held.retain(|(held, _)| held.lock() != Some(flag.lock())));
         owns
     }
 
     /// `new` is `None` where the write may miss the word, or cover a part of it.
     pub(super) fn write_flag(&mut self, state: &mut State, flag: Word, new: Option<Value>, intent: Intent) {
-        if new.is_some_and(|new| is_set(&new)) {
-            return;
+        if !new.as_ref().is_some_and(is_set) {
+            self.clear_flag(state, flag, intent);
         }
+        // An update that is not split, or may be meant for another word, can still leave the lock held.
+        let is_update = matches!(self.here.op, Some(Op::Update { .. } | Op::CompareExchange { .. }));
+        if is_update && self.split != Some(Side::Other) && new.is_none_or(|new| new.as_int().may_be_nonzero()) {
+            self.change_config(state, |settings| settings.may_hold(&Mutex::One(flag.lock()), false));
+        }
+    }
+
+    fn clear_flag(&mut self, state: &mut State, flag: Word, intent: Intent) {
         let owned = self.release_flag(state, flag) || std::mem::take(&mut self.registers.has_released);
         // A taker that is not atomic excludes this write by a mutex, or else does not find the word steady.
         let is_ordered = intent.is_ordered || !self.is_taken_atomically(flag);
