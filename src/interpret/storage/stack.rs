@@ -25,7 +25,11 @@ impl Interpreter<'_> {
             let object = ObjectId::new(Storage::Stack, self.thread.0, site.as_u32(), self.budget().limits.instances);
             let mut block = block.clone();
             match self.block(state, object).is_some_and(|earlier| earlier.shared.yes) {
-                true => self.revive(state, object, &mut block),
+                true => {
+                    self.revive(state, object, &mut block);
+                    // The earlier life was another instance's, so this one must be published to have a birth.
+                    block.shared.no = true;
+                }
                 false => drop(self.rename(state, object, None)),
             }
             let address = self.place_object(state, object, block);
@@ -108,8 +112,7 @@ impl Interpreter<'_> {
         if earlier.shared.yes {
             // Another thread may hand back a pointer to the earlier one, which has the same name.
             fresh.alive.no = !self.is_alone(state);
-            // This life is yet to be published, and a thread that has not met the earlier one needs its birth.
-            fresh.shared = Maybe { yes: true, no: true };
+            fresh.shared = earlier.shared;
         }
         self.footprint.write(object);
         state.memory.remove(object);

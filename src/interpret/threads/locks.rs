@@ -102,7 +102,8 @@ impl Interpreter<'_> {
             before.holds.iter().any(|hold| is_removed(hold) && hold.protocol != Protocol::default());
         let is_removed = |hold: &Hold| is_removed(hold) || ends_free_sections && hold.mode == Mode::Free;
         for hold in before.holds.iter().filter(|hold| is_removed(hold)) {
-            if hold.is_owned() {
+            // Of a recursive mutex, an outer level may remain.
+            if hold.is_owned() && !before.maybe_held.iter().any(|(held, _)| *held == hold.mutex) {
                 self.footprint.release(&hold.mutex);
             }
             match (hold.protection(), hold.mutex.lock().and_then(Lock::as_opening)) {
