@@ -67,7 +67,7 @@ impl Program {
         }
     }
 
-    /// The outermost array member that an address with this offset can only have been made from.
+    /// The bytes of the outermost array members that an address with this offset may have been made from.
     pub fn array_member_at(&self, c_type: CTypeId, whole: Range<u64>, offset: u64) -> Option<Range<u64>> {
         match &self.c_types[c_type] {
             &CType::Array { element, element_bytes: bytes @ 1.. } => {
@@ -81,9 +81,14 @@ impl Program {
                     return self.array_member_at(member.c_type, own, offset);
                 };
                 // The start of a member may also be that of its structure, or the end of the array before it.
-                let is_shared = |before: &Member| matches!(self.c_types[before.c_type], CType::Array { .. });
-                let is_ambiguous = offset == own.start && members[..index].last().is_none_or(is_shared);
-                (!is_ambiguous && member.bits / 8 > element_bytes).then_some(own)
+                let start = match members[..index].last() {
+                    _ if offset > own.start => own.start,
+                    Some(before) if matches!(self.c_types[before.c_type], CType::Array { .. }) => {
+                        place(before, &whole).start
+                    }
+                    before => before.map(|_| own.start)?,
+                };
+                (member.bits / 8 > element_bytes).then_some(start..own.end)
             }
             _ => None,
         }

@@ -180,6 +180,10 @@ impl Budget {
         }
     }
 
+    pub fn without_merging(self) -> Self {
+        Self { merge_alike: (u32::MAX, u64::MAX), merge_all: (u32::MAX, u64::MAX), ..self }
+    }
+
     pub(super) fn for_one_function(&self, reached_instructions: u64) -> (u32, u64) {
         (self.merge_all.0, self.merge_all.1.max(self.merge_all_growth * reached_instructions))
     }

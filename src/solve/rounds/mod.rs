@@ -241,19 +241,22 @@ impl<'a> Solver<'a> {
     }
 
     /// Runs every thread once more, whatever the bookkeeping says, and sees that nothing grows. Widening is not
-    /// monotone, so a thread may need its last loop invariants to come out as narrow as it did.
+    /// monotone, so a thread may need its last loop invariants, or its calls kept apart, to come out as narrow as it did.
     fn is_inductive(&mut self) -> bool {
         self.live_summaries().into_keys().all(|thread| {
             let mut last = self.leftovers.remove(&thread).unwrap_or_default();
             last.forget(None);
-            self.adds_nothing(thread, Leftovers::default()) || self.adds_nothing(thread, last)
+            let apart = Controls { budget: &self.controls.budget.without_merging(), ..self.controls };
+            self.adds_nothing(thread, self.controls, Leftovers::default())
+                || self.adds_nothing(thread, self.controls, last)
+                || self.adds_nothing(thread, apart, Leftovers::default())
         })
     }
 
-    fn adds_nothing(&self, thread: ThreadId, leftovers: Leftovers) -> bool {
+    fn adds_nothing(&self, thread: ThreadId, controls: Controls, leftovers: Leftovers) -> bool {
         let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
         let earlier = (ThreadSummary::default(), leftovers);
-        let summary = interpret::thread(self.prepared, &self.environment, thread, self.controls, earlier).0;
+        let summary = interpret::thread(self.prepared, &self.environment, thread, controls, earlier).0;
         let mut news = News { everything: !summary.created.is_empty(), ..News::default() };
         checker.absorb(thread, &summary, &mut news);
         checker.summaries = self.live_summaries();

@@ -17,7 +17,7 @@ struct port {
   char rest[200];
 };
 static struct port port, ports[5];
-static struct { unsigned char *buffer; } descriptor = {port.received};
+static struct { unsigned char *buffer; } descriptor = {port.received}, next = {port.limits};
 static const char source[64] = "a rather long text";
 
 static void by_index(unsigned char *to, int count) {
@@ -47,7 +47,7 @@ int main(void) {
   struct { unsigned char *cursor; } holder = {local.received};
   if (!block)
     return 1;
-  switch (tp_any_int(0, 21)) {
+  switch (tp_any_int(0, 22)) {
   case 0: by_index(port.received, 9); break;
   case 1: by_step(block->sent, 61); break;
   case 2: backwards(local.received + 8, 9); break;
@@ -74,6 +74,7 @@ int main(void) {
     return strlen(ports[tp_any_int(0, 4)].name); // alarm: out-of-bounds
   case 20: memset(ports[tp_any_int(0, 3)].received, 0, 9); break; // alarm: out-of-bounds
   case 21: memset(descriptor.buffer, 0, 9); break;                 // alarm: out-of-bounds
+  case 22: memset(next.buffer, 0, sizeof port.limits + 1); break;  // alarm: out-of-bounds
   }
   return 0;
 }

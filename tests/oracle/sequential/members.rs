@@ -65,7 +65,9 @@ impl Generator {
             3 => emit!(self, "{ty} copy[80] = {{0}};\nmemcpy(copy, {member}, {count} * sizeof *copy);"),
             4 => {
                 let least = -i32::from(self.dice.slip() && !is_first);
-                emit!(self, "struct {{ {ty} *cursor; }} holder = {{{member}}};");
+                // A constant initializer does not tell the member's start from the end of the array before it.
+                let setting = if least < 0 { format!("; holder.cursor = {member}") } else { format!("= {{{member}}}") };
+                emit!(self, "struct {{ {ty} *cursor; }} holder {setting};");
                 emit!(self, "holder.cursor[tp_any_int({least}, {})] = 3;", most - 1);
             }
             5 => emit!(
