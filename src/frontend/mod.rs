@@ -3,6 +3,7 @@
 pub mod model;
 
 mod archive;
+mod catalog;
 mod child;
 mod clang;
 mod cmodel;

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use include_dir::Dir;
 use inkwell::module::Module;
 
-use super::ROOT_FILE;
+use crate::frontend::catalog::ROOT_FILE;
 use crate::frontend::clang::{self, Clang};
 use crate::frontend::compile::as_operand;
 use crate::frontend::reader::Reader;

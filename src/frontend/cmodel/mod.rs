@@ -8,7 +8,6 @@ mod kernel;
 mod macros;
 mod symbols;
 
-use std::fs;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
@@ -20,67 +19,19 @@ use self::directives::Directives;
 use self::kernel::Kernel;
 use self::macros::Macros;
 use self::symbols::{Missing, defines_any, imported, missing_functions};
+use super::catalog::{Source, c_models, root_text};
 use super::input::{self, Input};
 use super::interface::Interface;
 use super::link::{self, Machine, Origin, Unit};
-use super::model::EMBEDDED;
 use super::reader::{self, Reader};
 use super::request::Request;
-use super::text::decode_source;
 use crate::finding::Scheduler;
 
-/// A folder of `runtime-model/` is a C model if it has this file, which includes the others.
-const ROOT_FILE: &str = "model.c";
 /// The variables that `TP_PARALLEL_SCHEDULER` and `TP_PRIORITY_SCHEDULER` define.
 const MARKS: [(&str, Scheduler); 2] =
     [("tp_parallel_scheduler", Scheduler::Parallel), ("tp_priority_scheduler", Scheduler::Priority)];
 /// How many of the kernel's users, and how many of its own files, are searched for its configuration.
 const MOST_PROBES: usize = 3;
-
-enum Source<'a> {
-    Embedded(&'static Dir<'static>),
-    File(&'a Path),
-}
-
-impl<'a> Source<'a> {
-    /// `None` for a value of `--model` that means a table.
-    fn requested(model: &'a str) -> Option<Self> {
-        let named = embedded().find(|folder| folder.path() == Path::new(model)).map(Self::Embedded);
-        named.or_else(|| model.ends_with(".c").then_some(Self::File(Path::new(model))))
-    }
-
-    fn path(&self) -> &Path {
-        match self {
-            Self::Embedded(folder) => folder.path(),
-            Self::File(path) => path,
-        }
-    }
-
-    /// All that it may ask about the program is spelled out in here.
-    fn text(&self) -> Result<String> {
-        decode_source(match self {
-            Self::Embedded(folder) => folder.files().flat_map(|file| file.contents()).copied().collect(),
-            Self::File(path) => fs::read(path).context("cannot read it; check its path and permissions")?,
-        })
-    }
-}
-
-fn root_text(folder: &'static Dir) -> Option<&'static str> {
-    folder.get_file(folder.path().join(ROOT_FILE))?.contents_utf8()
-}
-
-fn embedded() -> impl Iterator<Item = &'static Dir<'static>> {
-    EMBEDDED.dirs().filter(|folder| root_text(folder).is_some())
-}
-
-pub fn names() -> impl Iterator<Item = String> {
-    embedded().map(|folder| folder.path().display().to_string())
-}
-
-/// Whether this value of `--model` means a model in C.
-pub fn is_model(model: &str) -> bool {
-    Source::requested(model).is_some()
-}
 
 /// What a program needs of one model.
 struct Needs<'a> {
@@ -175,7 +126,7 @@ pub fn link(
     let distinct = models.iter().enumerate().filter(|(index, model)| !models[index + 1..].contains(model));
     distinct.rev().filter_map(|(_, model)| Source::requested(model)).try_for_each(|source| add(source, units))?;
     let is_requested = |folder: &Dir| models.iter().any(|model| folder.path() == Path::new(model));
-    for folder in embedded().filter(|folder| !is_requested(folder)) {
+    for folder in c_models().filter(|folder| !is_requested(folder)) {
         if is_triggered(folder, units) {
             add(Source::Embedded(folder), units)?;
         }

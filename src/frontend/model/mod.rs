@@ -17,18 +17,15 @@ mod tests;
 use std::borrow::Cow;
 
 use anyhow::{Context, Result};
-use include_dir::{Dir, File, include_dir};
+use include_dir::{Dir, File};
 
 use self::compile::{Compiler, Memory};
 pub use self::intercepts::Intercepts;
 use self::library::{Library, Model};
 use self::platform::Platform;
-use super::cmodel;
+use super::catalog::{EMBEDDED, c_model_names, is_c_model};
 use crate::frontend::text::decode_source;
 use crate::ir::{Contract, Definition, Function, FunctionId, Hardware, Processor, Program, Signature};
-
-/// The tables at the top are always loaded, those in `processors` and `libraries` for their target, and those in `optional` by name.
-pub(super) static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime-model");
 
 struct Table {
     name: String,
@@ -62,7 +59,7 @@ fn tables_of(processor: Processor) -> impl Iterator<Item = &'static File<'static
 fn requested_tables(models: &[String]) -> Result<Vec<Table>> {
     let mut tables = Vec::new();
     for (index, model) in models.iter().enumerate() {
-        if !models[..index].contains(model) && !cmodel::is_model(model) {
+        if !models[..index].contains(model) && !is_c_model(model) {
             tables.extend(Table::requested(model, index + 1)?);
         }
     }
@@ -98,7 +95,7 @@ impl Table {
             return Ok(None);
         }
         let bytes = std::fs::read(model).with_context(|| {
-            let names = cmodel::names().chain(optional().map(|file| stem(file).into())).collect::<Vec<_>>().join(", ");
+            let names = c_model_names().chain(optional().map(|file| stem(file).into())).collect::<Vec<_>>().join(", ");
             format!(
                 "cannot read the model `{model}`; give `--model` the path of a table or a .c file, or one of these names: {names}"
             )

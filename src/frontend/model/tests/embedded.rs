@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use super::*;
+use crate::frontend::catalog::EMBEDDED;
 use crate::frontend::model::syntax::DeclarationKind;
-use crate::frontend::model::{EMBEDDED, attach, parser, tables_in};
+use crate::frontend::model::{attach, parser, tables_in};
 
 /// Every table is checked as a user's is, in a program that declares each function and each structure.
 #[test]
