@@ -3,7 +3,7 @@
 use anyhow::Result;
 use rustc_hash::FxHashMap;
 
-use super::compile::is_built_in;
+use super::built_in::is_built_in;
 use super::scopes::Scopes;
 use super::syntax::{At, Block, Declaration, DeclarationKind, Entry, Hook, Item, Pattern};
 

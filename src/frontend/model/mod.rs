@@ -1,6 +1,7 @@
 //! Model tables: what library functions do, in terms of the engine's primitives. `docs/models.md` has their language.
 
 mod avr;
+mod built_in;
 mod cleanups;
 mod compile;
 mod intercepts;

@@ -5,27 +5,10 @@ use anyhow::Result;
 use super::expression::binary;
 use super::{Binding, Compiler, is_plain};
 use crate::domain::math_arity;
+use crate::frontend::model::built_in::FORMS;
 use crate::frontend::model::platform::{Field, Record};
 use crate::frontend::model::syntax::{At, Block, Expression, ExpressionKind, Item};
 use crate::ir::{BinaryOp, Expr, Primitive, Signature, Step};
-
-/// Calls that take names and not only values, each with its usage.
-const FORMS: [(&str, &str); 10] = [
-    ("defined", "defined(FUNCTION)"),
-    ("declares", "declares(SYMBOL)"),
-    ("get", "get(address, STRUCT.MEMBER)"),
-    ("math", "math(FUNCTION, arguments)"),
-    ("offsetof", "offsetof(STRUCT.MEMBER)"),
-    ("parameter_bytes", "parameter_bytes(INDEX)` or `parameter_bytes(FUNCTION, INDEX)"),
-    ("result_bytes", "result_bytes()` or `result_bytes(FUNCTION)"),
-    ("set", "set(address, STRUCT.MEMBER, value)"),
-    ("sizeof", "sizeof(STRUCT)` or `sizeof(STRUCT.MEMBER)"),
-    ("typedef_bytes", "typedef_bytes(TYPEDEF)"),
-];
-
-pub fn is_built_in(name: &str) -> bool {
-    Primitive::named(name).is_some() || FORMS.iter().any(|&(form, _)| form == name)
-}
 
 impl<'a> Compiler<'a> {
     pub(super) fn call(

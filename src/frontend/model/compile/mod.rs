@@ -7,7 +7,6 @@ mod storage;
 use anyhow::Result;
 use rustc_hash::FxHashMap;
 
-pub use self::call::is_built_in;
 pub use self::storage::Memory;
 use super::library::Library;
 use super::platform::{Platform, Record};
