@@ -10,13 +10,20 @@ use crate::frontend::text::listed;
 use crate::ir::{Definition, Expr, FunctionId, Handler, Primitive, Processor, Program, SiteId, SiteKind, Type};
 
 /// Each once, whether or not it does anything. Adds to `caveats` those that are not written in C.
-pub fn find(program: &Program, symbols: &Symbols, tables: &[Table], caveats: &mut Vec<String>) -> Vec<Handler> {
+/// Names tell handlers only where a vector table may be missing, and `unused` then has the `unused_routines`.
+pub fn find(
+    program: &Program,
+    symbols: &Symbols,
+    tables: &[Table],
+    unused: Option<&[FunctionId]>,
+    caveats: &mut Vec<String>,
+) -> Vec<Handler> {
     let mut handlers = match program.target.processor {
         Some(Processor::CortexM { .. }) => {
             let mut handlers = in_tables(program, symbols, tables, caveats);
-            if tables.iter().all(|table| table.is_partial) {
+            if let Some(unused) = unused {
                 handlers.extend(by_cmsis_name(program, symbols, &handlers));
-                handlers.extend(by_opencm3_name(program, symbols, &handlers));
+                handlers.extend(by_opencm3_name(program, symbols, &handlers, unused));
             }
             handlers
         }
@@ -76,8 +83,7 @@ fn by_cmsis_name(program: &Program, symbols: &Symbols, known: &[Handler]) -> Vec
     symbols.exported.iter().filter_map(handler).collect()
 }
 
-fn by_opencm3_name(program: &Program, symbols: &Symbols, known: &[Handler]) -> Vec<Handler> {
-    let unused = unused_routines(program, symbols);
+fn by_opencm3_name(program: &Program, symbols: &Symbols, known: &[Handler], unused: &[FunctionId]) -> Vec<Handler> {
     let handler = |(name, function): (&String, &FunctionId)| {
         let line = opencm3::exception_named(name);
         // Other programs give such names to functions that their handlers call, or that they register.

@@ -54,8 +54,10 @@ pub fn describe(program: &mut Program, symbols: &Symbols) {
     program.roots.is_bare_metal = is_bare_metal(&symbols.triple);
     let is_cortex_m = matches!(program.target.processor, Some(Processor::CortexM { .. }));
     let tables = if is_cortex_m { tables::find(program, symbols) } else { Vec::new() };
+    let lacks_table = is_cortex_m && tables.iter().all(|table| table.is_partial);
+    let unused = lacks_table.then(|| handlers::unused_routines(program, symbols));
     let mut caveats = Vec::new();
-    program.handlers = handlers::find(program, symbols, &tables, &mut caveats);
+    program.handlers = handlers::find(program, symbols, &tables, unused.as_deref(), &mut caveats);
     program.hidden_checks.extend(caveats);
     let found: Vec<FunctionId> = program.handlers.iter().map(|handler| handler.function).collect();
 
@@ -67,8 +69,7 @@ pub fn describe(program: &mut Program, symbols: &Symbols) {
     signs
         .extend(signs::by_attribute(program, symbols).into_iter().chain(signs::in_assembly(program, symbols, &tables)));
     signs.retain(|sign| !known.contains(&sign.function));
-    if is_cortex_m && tables.iter().all(|table| table.is_partial) {
-        let unused = handlers::unused_routines(program, symbols);
+    if let Some(unused) = unused {
         program.roots.possible_handlers = unused.into_iter().filter(|function| !known.contains(function)).collect();
         program.roots.handled_lines = program.handlers.iter().map(|handler| handler.line).collect();
     }
