@@ -35,7 +35,7 @@ pub use database::{Build, Reading, Selection};
 pub use driver::{cflags, load};
 pub use request::Request;
 pub use screen::{SCREEN_COMMAND, screen_here};
-pub use text::read_text;
+pub use text::{comment_or_literal, read_text};
 
 /// The major version of the LLVM that is linked in.
 const LLVM_VERSION: u32 = 22;

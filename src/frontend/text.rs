@@ -70,6 +70,25 @@ pub fn matches_pattern(pattern: &str, word: &str) -> bool {
     pattern.strip_suffix('*').map_or(pattern == word, |start| word.starts_with(start))
 }
 
+/// The length of the comment or literal that the C code starts with, or 0. An open literal ends with its line.
+pub fn comment_or_literal(code: &[u8]) -> usize {
+    let ends_line = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    match code {
+        [b'/', b'/', ..] => code.iter().position(ends_line).unwrap_or(code.len()),
+        [b'/', b'*', rest @ ..] => rest.windows(2).position(|pair| pair == b"*/").map_or(code.len(), |end| end + 4),
+        [quote @ (b'"' | b'\''), rest @ ..] => {
+            let mut is_escaped = false;
+            let ends = |byte: &u8| {
+                let closes = byte == quote && !is_escaped;
+                is_escaped = *byte == b'\\' && !is_escaped;
+                closes || ends_line(byte)
+            };
+            rest.iter().position(ends).map_or(code.len(), |end| 1 + end + usize::from(rest[end] == *quote))
+        }
+        _ => 0,
+    }
+}
+
 pub fn without_block_comments(mut text: &str) -> String {
     let mut kept = String::new();
     while let Some((before, (_, after))) =
@@ -79,4 +98,17 @@ pub fn without_block_comments(mut text: &str) -> String {
         text = after;
     }
     kept + text
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_comment_or_literal_ends_at_the_mark() {
+        for marked in
+            ["@/ 2", "// a@\r\nb", "/*/\n*/@ b", "/* open\n@", r#""a\"b\\"@ "c""#, "'\"'@;", "'open\\@\n'", "\"open\\@"]
+        {
+            let code = marked.replace('@', "");
+            assert_eq!(Some(super::comment_or_literal(code.as_bytes())), marked.find('@'), "{marked}");
+        }
+    }
 }

@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use crate::frontend::comment_or_literal;
+
 /// From the loosest binding to the tightest.
 const BINARY_OPERATORS: [&[&str]; 12] = [
     &["=", "+=", "-=", "*=", "/=", "%=", "<<=", ">>=", "&=", "^=", "|="],
@@ -196,18 +198,11 @@ fn is_word(c: char) -> bool {
 /// The length of the token, comment or blank that starts `text`.
 pub fn token_length(text: &str) -> usize {
     let Some(first) = text.chars().next() else { return 0 };
+    if let length @ 1.. = comment_or_literal(text.as_bytes()) {
+        return length;
+    }
     let mut previous = first;
     let length = match first {
-        '/' if text.starts_with("//") => None,
-        '/' if text.starts_with("/*") => text[2..].find("*/").map(|end| end + 4),
-        '"' | '\'' => {
-            let closes = |c| {
-                let is_escaped = previous == '\\';
-                previous = if is_escaped { ' ' } else { c };
-                c == first && !is_escaped
-            };
-            text[1..].find(closes).map(|end| end + 2)
-        }
         '0'..='9' => text.find(|c| {
             let is_exponent_sign = matches!((std::mem::replace(&mut previous, c), c), ('e' | 'E', '+' | '-'));
             !is_word(c) && c != '.' && !is_exponent_sign

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use crate::frontend::llvm::Value;
+use crate::frontend::text::comment_or_literal;
 use crate::ir::FileId;
 
 /// The sources that have been read. One that is missing is empty.
@@ -54,23 +55,6 @@ impl Text {
         let at = self.line_starts.get((line as usize).checked_sub(1)?)? + (column as usize).checked_sub(1)?;
         let ((before, after), is_end) = (self.code.split_at_checked(at)?, |byte: &u8| *byte == b';');
         Some(before.iter().rposition(is_end).map_or(0, |end| end + 1)..at + after.iter().position(is_end)?)
-    }
-}
-
-/// The length of the one that the code starts with, or 0.
-fn comment_or_literal(code: &[u8]) -> usize {
-    let rest_of_line = || code.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(code.len());
-    match code {
-        [b'/', b'/', ..] => rest_of_line(),
-        [b'/', b'*', rest @ ..] => rest.windows(2).position(|pair| pair == b"*/").map_or(code.len(), |end| end + 4),
-        [quote @ (b'"' | b'\''), ..] => {
-            let (mut at, end) = (1, rest_of_line());
-            while at < end && code[at] != *quote {
-                at += if code[at] == b'\\' { 2 } else { 1 };
-            }
-            end.min(at + 1)
-        }
-        _ => 0,
     }
 }
 
