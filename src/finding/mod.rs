@@ -11,6 +11,8 @@ pub use insight::{FileInsight, Insight, LineState, SharedUse, SharedVariable, Va
 pub use race::{RaceDetail, RaceKind, RaceSide, Rivals};
 pub use rule::Rule;
 
+pub use crate::ir::Precision;
+
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     /// Sorted by place, then rule.
@@ -59,36 +61,6 @@ pub enum Scheduler {
     #[default]
     Parallel,
     Priority,
-}
-
-/// How much time the analysis spends to avoid false alarms. Every level is sound.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Precision {
-    High,
-    #[default]
-    Default,
-    Fast,
-    /// The last resort, which has no budget.
-    Coarse,
-}
-
-impl Precision {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::High => "high",
-            Self::Default => "default",
-            Self::Fast => "fast",
-            Self::Coarse => "coarse",
-        }
-    }
-
-    pub fn lower(self) -> Self {
-        match self {
-            Self::High => Self::Default,
-            Self::Default => Self::Fast,
-            Self::Fast | Self::Coarse => Self::Coarse,
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

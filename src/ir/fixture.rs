@@ -40,6 +40,7 @@ pub fn program(pointer_bytes: u32) -> Program {
         thread_end: Vec::new(),
         hidden_checks: Vec::new(),
         initializer_overflows: Vec::new(),
+        function_precision: Vec::new(),
     };
     define(&mut program, "main");
     program

@@ -23,6 +23,9 @@ impl Display for Program {
             let names: Vec<_> = region.symbols.iter().map(|site| &self.sites[*site].name).collect();
             writeln!(out, "linker symbols {names:?}")?;
         }
+        for (function, level) in &self.function_precision {
+            writeln!(out, "precision {}: {}", self.functions[*function].name, level.name())?;
+        }
         for function in self.functions.values() {
             if let Definition::Body(body) = &function.definition {
                 writeln!(out, "{}:", function.name)?;

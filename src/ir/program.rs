@@ -4,7 +4,7 @@ use cranelift_entity::PrimaryMap;
 
 use super::{
     CType, CTypeId, Call, ConstantId, Contract, Fault, Function, FunctionId, Handler, Hardware, InputRange, Loc,
-    Processor, Roots, SiteId, SourceMap,
+    Precision, Processor, Roots, SiteId, SourceMap,
 };
 
 #[derive(Debug)]
@@ -38,6 +38,9 @@ pub struct Program {
     /// Signed overflows, invalid shifts and divisions by zero that clang folded away in initializers.
     pub initializer_overflows: Vec<(Loc, Fault)>,
     pub inputs: Vec<InputRange>,
+    /// The functions whose own loops, paths and calling contexts have a level apart from the run's. Each has a body and
+    /// comes once, in the order of the ids.
+    pub function_precision: Vec<(FunctionId, Precision)>,
 }
 
 impl Program {

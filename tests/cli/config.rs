@@ -223,6 +223,20 @@ fn a_contract_says_what_a_function_reads_writes_and_returns() {
 }
 
 #[test]
+fn a_precision_goes_to_each_body_of_that_name() {
+    let with_step = |function: &str| format!("static int step(void) {{ return 1; }}\n{function}\n");
+    let project =
+        Project::with("main.c", with_step("int a(void), b(void);\nint main(void) { return step() + a() + b(); }"));
+    project.write("a.c", with_step("int a(void) { return step(); }"));
+    project.write("b.c", "int step(void);\nint b(void) { return step() & 1; }\n");
+    project.write("threadproof.toml", "[function-precision]\nstep = 'high'\nmain = 'default'\na = 'fast'\n");
+    let run = project.check("main.c a.c b.c --dump-ir");
+    let mut levels: Vec<_> = run.exits(0).stdout.lines().filter_map(|line| line.strip_prefix("precision ")).collect();
+    levels.sort_unstable();
+    assert_eq!(levels, ["a: fast", "main: default", "step: high", "step: high"]);
+}
+
+#[test]
 fn a_mistake_is_refused_with_its_line_and_a_remedy() {
     let source = "struct { unsigned char level; } sensor;\nvoid take(int), give(int);\nvoid worker(void) {}\n\
         int main(void) { take(1); give(1); return sensor.level; }\n";
@@ -250,6 +264,15 @@ fn a_mistake_is_refused_with_its_line_and_a_remedy() {
         ("[[locks]]\ntake = 'take'\ngive = 'give'", "4: add the key `argument`"),
         ("[[locks]]\ntake = 'take'\ngive = 'give'\nargument = 2", "5: `take` has no argument 2"),
         ("[[locks]]\ntake = 'take'\ngive = 'take'\nargument = 1", "4: `take` is described at threadproof.toml:3 too"),
+        (
+            "[function-precision]\nworkr = 'high'",
+            "3: the program neither defines nor calls a function `workr`; did you",
+        ),
+        ("function-precision.worker = 'hihg'", "2: there is no precision `hihg`; did you mean `high`?"),
+        ("function-precision.worker = 'coarse'", "2: there is no precision `coarse`; use one of `fast`, `default`,"),
+        ("function-precision.worker = 3", "2: invalid type: integer `3`, expected a string"),
+        ("function-precision.take = 'high'", "2: `take` has no body to analyse; add the file that defines it"),
+        ("functions.worker = {}\nfunction-precision.worker = 'fast'", "3: `worker` has no body to analyse, since a"),
         ("interrupts.worker.priority = 1", "must choose a scheduler"),
     ] {
         project.write("threadproof.toml", format!("# A comment.\n{config}\n"));

@@ -4,6 +4,7 @@ mod functions;
 mod inputs;
 mod locks;
 mod outside;
+mod precision;
 mod registers;
 mod steps;
 mod syntax;
@@ -27,6 +28,7 @@ pub struct Config {
     pub precision: Option<Precision>,
     /// The rules that it turns on or off.
     pub rules: Vec<(Rule, bool)>,
+    function_precision: Vec<(Name, Precision)>,
     path: PathBuf,
     text: String,
     file: File,
@@ -39,9 +41,11 @@ impl Config {
         config.file = toml::from_str(&config.text).map_err(|error| config.syntax_error(&error))?;
         let schedulers = [("parallel", Scheduler::Parallel), ("priority", Scheduler::Priority)];
         let levels = [Precision::Fast, Precision::Default, Precision::High].map(|level| (level.name(), level));
-        let File { scheduler, precision, rules, .. } = &config.file;
+        let File { scheduler, precision, rules, function_precision, .. } = &config.file;
         config.scheduler = scheduler.as_ref().map(|name| config.choose(name, "scheduler", &schedulers)).transpose()?;
         config.precision = precision.as_ref().map(|name| config.choose(name, "precision", &levels)).transpose()?;
+        let level_of = |(name, level): (&Name, &Name)| Ok((name.clone(), config.choose(level, "precision", &levels)?));
+        config.function_precision = function_precision.iter().map(level_of).collect::<Result<_>>()?;
         let known = Rule::ALL.map(|rule| (rule.id(), rule));
         let switch = |(name, is_on): (&Name, &bool)| Ok((config.choose(name, "rule", &known)?, *is_on));
         config.rules = rules.iter().map(switch).collect::<Result<_>>()?;
@@ -90,6 +94,7 @@ impl Config {
         editor.describe_functions()?;
         editor.describe_locks()?;
         editor.describe_masks()?;
+        editor.set_precision()?;
         editor.start_threads()?;
         outside::declare(self, program)?;
         inputs::declare(self, program)

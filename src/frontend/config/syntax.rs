@@ -30,6 +30,7 @@ pub struct File {
     pub inputs: BTreeMap<Name, Bounds>,
     pub registers: BTreeMap<Name, Register>,
     pub functions: BTreeMap<Name, Function>,
+    pub function_precision: BTreeMap<Name, Name>,
 }
 
 #[derive(Default, Deserialize)]

@@ -110,6 +110,7 @@ impl<'a> Growing<'a> {
             thread_end: Vec::new(),
             hidden_checks: Vec::new(),
             initializer_overflows: Vec::new(),
+            function_precision: Vec::new(),
         };
         resolution.objects.values().for_each(|object| symbols::reserve(&mut program, object));
         let instruction_set = InstructionSet::of(&sample.get_triple().as_str().to_string_lossy());
