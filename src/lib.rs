@@ -14,7 +14,17 @@ mod confirm;
 
 mod solve;
 
-mod interpret;
+mod engine;
+
+mod transfer;
+
+mod summary;
+
+mod code;
+
+mod state;
+
+mod track;
 
 mod sync;
 

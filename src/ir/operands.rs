@@ -77,6 +77,11 @@ macro_rules! visit_op {
 }
 
 impl Op {
+    /// It reads and writes memory in one step.
+    pub fn is_atomic_update(&self) -> bool {
+        matches!(self, Self::Update { .. } | Self::CompareExchange { .. })
+    }
+
     pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
         let mut visit = |operand: &Operand| visit(*operand);
         visit_op!(self, visit);

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use super::races::{self, Touch};
 use super::rounds::Solution;
 use super::wording::Wording;
+use crate::code::Prepared;
 use crate::domain::ObjectId;
 use crate::finding::{Scheduler, Trace};
-use crate::interpret::{AccessKind, Manner, Prepared};
 use crate::ir::{FunctionId, Loc};
 use crate::memory::{Contents, Spans};
+use crate::summary::{AccessKind, Manner};
 use crate::sync::{Channel, Lock, Mode, Rank, ThreadId, ThreadSet};
 
 #[derive(Default)]

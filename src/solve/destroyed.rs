@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::rounds::Solution;
 use super::wording::Wording;
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::{CallPath, EventKind};
 use crate::ir::Loc;
+use crate::summary::{CallPath, EventKind};
 use crate::sync::{Mutex, ThreadId};
 
 #[derive(Clone, Copy)]

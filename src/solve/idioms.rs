@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::races::{self, Touch};
 use super::rounds::{self, Solution};
+use crate::code::Prepared;
 use crate::domain::{ObjectId, Storage};
+use crate::engine::Controls;
 use crate::finding::Scheduler;
-use crate::interpret::{AccessKind, Awaited, Controls, Need, Prepared};
 use crate::memory::Span;
+use crate::summary::{AccessKind, Awaited, Need};
 use crate::sync::{Activation, Channel, Environment, Handoff, Idioms, Lock, Role, ThreadId, Word};
 
 /// One idiom can rest on another, as a counter under a spin lock does.
@@ -62,8 +64,8 @@ fn all_openers_wait(environment: &Environment) -> bool {
 
 /// `None` if trying is not worth the effort.
 fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, controls: Controls) -> Option<Idioms> {
-    let (environment, is_cheap) = (&solution.environment, solution.effort <= controls.budget.trying_idioms);
-    let most_words = controls.budget.limits.idiom_words;
+    let (environment, is_cheap) = (&solution.environment, solution.effort <= controls.budget.rounds.trying_idioms);
+    let most_words = controls.budget.rounds.idiom_words;
     let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
     let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
     if solution.failure.is_some()

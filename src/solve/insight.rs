@@ -11,9 +11,9 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::ObjectId;
 use crate::finding::{FileInsight, Insight, LineState, Rule, SharedUse, SharedVariable};
-use crate::interpret::AccessKind;
 use crate::ir::{Definition, FileId, Loc, Program};
 use crate::memory::Span;
+use crate::summary::AccessKind;
 use crate::sync::{Environment, ThreadId};
 
 /// An object that is accessed in more ways than this is shown whole.

@@ -6,8 +6,8 @@ use super::rounds::Solution;
 use super::stages::Stage;
 use super::wording::Wording;
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::Awaited;
 use crate::ir::Loc;
+use crate::summary::Awaited;
 
 /// By the place of the wait.
 pub(super) fn find(wording: &Wording, solution: &Solution, stages: &[Stage]) -> BTreeMap<Loc, Finding> {

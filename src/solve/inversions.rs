@@ -6,8 +6,8 @@ use super::rounds::Solution;
 use super::stages::Stage;
 use super::wording::Wording;
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::EventKind;
 use crate::ir::Loc;
+use crate::summary::EventKind;
 use crate::sync::{Environment, Level, Mode, Mutex};
 
 /// A holder of the mutex, and a thread that can preempt it but not the waiter.

@@ -6,8 +6,8 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::Value;
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::{AccessKind, Awaited, CallPath, Claim, EventKind};
 use crate::ir::Loc;
+use crate::summary::{AccessKind, Awaited, CallPath, Claim, EventKind};
 use crate::sync::{Config, Mode, Mutex, ThreadId};
 
 /// A thread at one place, and what it does there.

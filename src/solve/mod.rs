@@ -23,10 +23,11 @@ use std::sync::atomic::AtomicBool;
 
 pub use self::conduct::{Conduct, SharedAccess};
 use self::rounds::Solution;
+use crate::code::Prepared;
 use crate::domain::ObjectId;
+pub use crate::engine::Minimum;
+use crate::engine::{Budget, Controls};
 use crate::finding::{Gap, Outcome, Precision, Scheduler};
-pub use crate::interpret::Minimum;
-use crate::interpret::{Budget, Controls, Prepared};
 use crate::ir::Program;
 use crate::phase::timed;
 use crate::sync::{Environment, Pool, Sharing, ThreadTree};

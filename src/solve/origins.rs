@@ -9,8 +9,8 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::{ObjectId, Origin};
 use crate::finding::Related;
-use crate::interpret::Accessed;
 use crate::ir::{Definition, Function, Loc, Terminator};
+use crate::summary::Accessed;
 
 /// How many of the writes that a bad value may come from are named.
 const MOST_WRITES: usize = 4;

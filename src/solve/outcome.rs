@@ -10,9 +10,10 @@ use super::races;
 use super::rounds::Solution;
 use super::wording::Wording;
 use super::{deadlocks, destroyed, interrupts, inversions, misuse, stages};
+use crate::code::Prepared;
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
-use crate::interpret::{CallPath, Complaint, Manner, Prepared, ThreadSummary};
 use crate::ir::{Fault, Loc};
+use crate::summary::{CallPath, Complaint, Manner, ThreadSummary};
 use crate::sync::ThreadId;
 
 /// One check, over all threads.

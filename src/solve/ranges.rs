@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::rounds::Solution;
 use super::wording::listed;
+use crate::code::Prepared;
 use crate::domain::{Number, Value};
 use crate::finding::VariableRange;
-use crate::interpret::{Prepared, Subject};
 use crate::ir::{Definition, FileId, FunctionId, Loc, Operand, Shape, ValueId};
+use crate::summary::Subject;
 
 type Line = (FileId, u32);
 

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::rounds::Solution;
-use crate::interpret::{CallPath, EventKind};
 use crate::ir::Loc;
+use crate::summary::{CallPath, EventKind};
 use crate::sync::{Config, Environment, Level, Mode, Mutex, ThreadId};
 
 /// A thread in one configuration.

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::rounds::Solution;
+use crate::code::Prepared;
 use crate::domain::{ObjectId, Targets};
 use crate::finding::{Place, Trace};
-use crate::interpret::{Access, AccessKind, Accessed, CallPath, Prepared};
 use crate::ir::Loc;
 use crate::memory::Span;
+use crate::summary::{Access, AccessKind, Accessed, CallPath};
 use crate::sync::{Config, Lock, Mode, Mutex, ThreadId};
 
 /// A deeper trace keeps its two ends.

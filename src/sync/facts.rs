@@ -5,6 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashSet;
 
 use super::{Enabler, Level, Lock, LockInvariants, Mutex, Priority, Rank, SyncObjects, ThreadId};
+use crate::domain::relation::Fact;
 use crate::domain::{ObjectId, Storage};
 use crate::ir::FunctionId;
 use crate::memory::Span;
@@ -32,6 +33,30 @@ impl DeviceBuffer {
     pub fn new(object: ObjectId, span: Span) -> Self {
         Self { is_on_heap: object.storage() == Storage::Heap, site: object.site(), span }
     }
+}
+
+/// One more entry for the field of `Facts` that has the like name.
+pub enum Discovery {
+    Crowded(ObjectId),
+    Unordered(ObjectId),
+    Repeated(ThreadId),
+    Claimed(ThreadId),
+    Succeeded(Option<ThreadId>),
+    Cancelled(Option<ThreadId>),
+    Restarted(Option<ThreadId>),
+    Steered(Option<ThreadId>, Priority),
+    ExitHandler(FunctionId),
+    SignalHandler(ThreadId),
+    Endless(ThreadId),
+    Enabler(Enabler),
+    DeviceBuffer(DeviceBuffer),
+    Contender(Contender),
+    BinarySemaphore(Mutex),
+    CountingSemaphore(Mutex),
+    LockInvariant(Lock, Fact),
+    SyncObject(ObjectId, Span),
+    OnceControl(Lock),
+    Abandoned(Mutex),
 }
 
 #[derive(Clone, Default)]
@@ -79,6 +104,31 @@ fn grow<T: Clone + Eq + Hash>(own: &mut FxHashSet<T>, more: &FxHashSet<T>) -> bo
 }
 
 impl Facts {
+    pub fn add(&mut self, discovery: Discovery) {
+        match discovery {
+            Discovery::Crowded(object) => _ = self.crowded.insert(object),
+            Discovery::Unordered(object) => _ = self.unordered.insert(object),
+            Discovery::Repeated(thread) => _ = self.repeated.insert(thread),
+            Discovery::Claimed(thread) => _ = self.claimed.insert(thread),
+            Discovery::Succeeded(thread) => _ = self.succeeded.insert(thread),
+            Discovery::Cancelled(thread) => _ = self.cancelled.insert(thread),
+            Discovery::Restarted(thread) => _ = self.restarted.insert(thread),
+            Discovery::ExitHandler(function) => _ = self.exit_handlers.insert(function),
+            Discovery::SignalHandler(thread) => _ = self.signal_handlers.insert(thread),
+            Discovery::Endless(thread) => _ = self.endless.insert(thread),
+            Discovery::Enabler(enabler) => _ = self.enablers.insert(enabler),
+            Discovery::DeviceBuffer(buffer) => _ = self.device_buffers.insert(buffer),
+            Discovery::Contender(contender) => _ = self.contenders.insert(contender),
+            Discovery::BinarySemaphore(semaphore) => _ = self.semaphores.insert(semaphore),
+            Discovery::CountingSemaphore(semaphore) => _ = self.counting_semaphores.insert(semaphore),
+            Discovery::OnceControl(control) => _ = self.objects.once_controls.insert(control),
+            Discovery::Abandoned(mutex) => _ = self.abandoned.insert(mutex),
+            Discovery::Steered(thread, priority) => _ = self.steered.insert((thread, priority)),
+            Discovery::LockInvariant(lock, fact) => _ = self.lock_invariants.add(lock, &fact, false),
+            Discovery::SyncObject(object, first_byte) => self.objects.add(object, first_byte),
+        }
+    }
+
     /// Tells `changed` each object of which something is new, and yields whether anything else is.
     pub fn absorb(&mut self, more: &Self, mut changed: impl FnMut(ObjectId)) -> bool {
         self.lock_invariants.absorb(&more.lock_invariants, &mut changed);

@@ -19,13 +19,13 @@ mod thread;
 
 pub use config::{Config, Settings};
 pub use environment::{Birth, Births, Environment, Exit, Start};
-pub use facts::{Contender, DeviceBuffer, Facts};
+pub use facts::{Contender, DeviceBuffer, Discovery, Facts};
 pub use idioms::{Handoff, Idioms, Role, Stage, Word};
 pub use interference::{Channel, Effect, Interferences, Pace, Source, View};
 pub use invariant::LockInvariants;
 pub use level::{Level, Rank, Tie};
 pub use lines::{Enabler, Lines, include};
-pub use mutex::{Hold, Lock, Mode, Mutex, Protocol, Tenure};
+pub use mutex::{Hold, Lock, Mode, Mutex, PriorityProtocol, Tenure};
 pub use objects::SyncObjects;
 pub use ownership::{ElementLock, Ownership};
 pub use pool::Pool;

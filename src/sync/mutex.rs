@@ -152,7 +152,7 @@ pub enum Mode {
 
 /// What holding a mutex does to the holder's priority.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Protocol {
+pub struct PriorityProtocol {
     /// The holder runs at the first priority or above, and may run at the second.
     pub ceiling: Option<(Level, Level)>,
     /// A waiter may lend the holder this priority at any moment.
@@ -184,7 +184,7 @@ pub struct Hold {
     pub protects: bool,
     /// No thread has held it before, so it has no writes to bring.
     pub is_first: bool,
-    pub protocol: Protocol,
+    pub protocol: PriorityProtocol,
     pub tenure: Tenure,
 }
 
@@ -196,7 +196,7 @@ impl Hold {
             count: 1,
             protects,
             is_first: false,
-            protocol: Protocol::default(),
+            protocol: PriorityProtocol::default(),
             tenure: Tenure::ForEver,
         }
     }

@@ -2,8 +2,8 @@
 
 use super::Waiter;
 use crate::finding::{Finding, Related, Rule, Severity};
-use crate::interpret::{Awaited, Need};
 use crate::solve::wording::{Wording, listed};
+use crate::summary::{Awaited, Need};
 
 pub(super) fn describe(wording: &Wording, waiters: &[Waiter]) -> Finding {
     let label = |waiter: &Waiter| {

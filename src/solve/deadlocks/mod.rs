@@ -12,8 +12,8 @@ use super::rounds::Solution;
 use super::sharing;
 use super::wording::Wording;
 use crate::finding::Finding;
-use crate::interpret::{Awaited, CallPath, Need, Wait};
 use crate::ir::Loc;
+use crate::summary::{Awaited, CallPath, Need, Wait};
 use crate::sync::{Environment, Mode, Mutex, ThreadId, ThreadSet, Users};
 
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ impl<'a> Graph<'a> {
             environment: &solution.environment,
             blockers: Vec::new(),
             blocked: vec![Vec::new(); waiters.len()],
-            search_steps: solution.budget.limits.cycle_search,
+            search_steps: solution.budget.rounds.cycle_search,
             waiters,
         };
         let holds_any =

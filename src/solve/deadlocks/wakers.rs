@@ -1,8 +1,8 @@
 //! The threads that can end a wait for something other than a mutex or a thread.
 
-use crate::interpret::{AccessKind, Awaited, EventKind, Need, ThreadSummary, Wait};
 use crate::memory::Span;
 use crate::solve::rounds::Solution;
+use crate::summary::{AccessKind, Awaited, EventKind, Need, ThreadSummary, Wait};
 use crate::sync::{Config, Mutex, ThreadId, ThreadSet};
 
 /// The configurations in which the thread writes at the address.

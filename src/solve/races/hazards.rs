@@ -3,7 +3,7 @@
 use super::updates::Part;
 use super::{Node, conflicts};
 use crate::finding::{RaceKind, Scheduler};
-use crate::interpret::{AccessKind, Manner};
+use crate::summary::{AccessKind, Manner};
 use crate::sync::Environment;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::hazards::{Hazard, Judge, Loss};
 use super::updates::Part;
 use super::{Node, Race, Witness};
+use crate::code::Prepared;
 use crate::domain::ObjectId;
 use crate::finding::RaceKind;
-use crate::interpret::Prepared;
 use crate::memory::Span;
 
 /// What tells one finding on an object from another.

@@ -17,9 +17,9 @@ use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::{Age, ObjectId, Storage};
 use crate::finding::{Finding, RaceKind, Rivals, Rule, Scheduler};
-use crate::interpret::{Access, AccessKind, Accessed, Manner};
 use crate::ir::{Loc, Processor};
 use crate::memory::Span;
+use crate::summary::{Access, AccessKind, Accessed, Manner};
 use crate::sync::{Config, Environment, Ownership, ThreadId};
 
 #[derive(Clone, Copy)]

@@ -5,11 +5,12 @@ use std::cell::OnceCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Touch;
-use crate::interpret::{AccessKind, Prepared};
+use crate::code::Prepared;
 use crate::ir::{
     BlockId, Body, Call, Constant, Definer, Definition, Dominators, FunctionId, Loc, Op, Operand, SiteId, Terminator,
     ValueId,
 };
+use crate::summary::AccessKind;
 use crate::sync::ThreadId;
 
 /// A search that visits more values gives up, and any read counts as a source.

@@ -4,9 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use crate::domain::{Merge, ObjectId};
-use crate::interpret::{AccessKind, ThreadSummary};
 use crate::memory::Span;
 use crate::solve::sharing;
+use crate::summary::{AccessKind, ThreadSummary};
 use crate::sync::{Handoff, Pace, ThreadId, ThreadSet, Users};
 
 /// A thread's first or last memory, or a birth, is widened once it has grown this often.
@@ -45,13 +45,13 @@ pub(super) struct News {
 impl Solver<'_> {
     /// Whether it widened anything.
     pub(super) fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, news: &mut News) -> bool {
-        let (hints, widenings) = (&self.hints, self.controls.budget.rounds_with_thresholds);
+        let (hints, widenings) = (&self.hints, self.controls.budget.widening.rounds_with_thresholds);
         let (environment, growths) = (&mut self.environment, &mut self.growths);
         let mut has_widened = false;
         environment.interferences.accumulate(
             &summary.interferences,
             hints,
-            (self.controls.budget.patience, widenings),
+            (self.controls.budget.widening.patience, widenings),
             |object| self.paces.get(&object).copied().unwrap_or(Pace::Usual),
             |object, growth| {
                 news.objects.entry(object).or_default().insert(thread);

@@ -12,8 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::growth::{News, Part};
 use super::sharing;
+use crate::code::Prepared;
 use crate::domain::{Hints, ObjectId};
-use crate::interpret::{self, Budget, Controls, Leftovers, Prepared, ThreadSummary};
+use crate::engine::{self, Budget, Controls, Leftovers};
+use crate::summary::ThreadSummary;
 use crate::sync::{Environment, Pace, ThreadId, Users};
 
 const LOGGED_NEWS: usize = 12;
@@ -57,7 +59,7 @@ pub(super) fn solve(prepared: &Prepared, environment: Environment, controls: Con
     if solver.is_over_budget && !controls.stop.load(Ordering::Relaxed) {
         return None;
     }
-    if failure.is_none() && solver.has_widened && solver.effort <= controls.budget.narrowing {
+    if failure.is_none() && solver.has_widened && solver.effort <= controls.budget.rounds.narrowing {
         solver.narrow();
     }
     if failure.is_none() && controls.self_check && !solver.is_inductive() {
@@ -125,7 +127,7 @@ impl<'a> Solver<'a> {
             let function =
                 self.environment.threads.creation(*thread).map_or(program.entry, |creation| creation.function);
             tracing::info!("round {}, thread `{}`", self.rounds, program.functions[function].name);
-            interpret::thread(self.prepared, &self.environment, *thread, self.controls, earlier)
+            engine::thread(self.prepared, &self.environment, *thread, self.controls, earlier)
         };
         let (results, leftovers): (Vec<ThreadSummary>, Vec<_>) =
             earlier.into_par_iter().with_max_len(1).map(analyse).unzip();
@@ -142,7 +144,8 @@ impl<'a> Solver<'a> {
         self.effort += effort;
         let checks = || results.iter().flat_map(|summary| summary.checks.values());
         let score = (checks().filter(|verdict| verdict.failure.is_some()).count(), checks().count());
-        self.is_over_budget |= self.effort > self.controls.budget.for_all_runs(self.prepared.instructions, score)
+        self.is_over_budget |= self.effort
+            > self.controls.budget.rounds.for_all_runs(self.prepared.instructions, score)
             || results.iter().any(|summary| summary.is_over_budget);
         if self.must_stop() {
             // What a thread found before it was cut short is worth showing only if there is nothing better.
@@ -170,7 +173,7 @@ impl<'a> Solver<'a> {
         }
         self.has_widened |= has_widened;
         news.everything |= self.environment.threads.adoptions() > adoptions;
-        if self.effort > self.controls.budget.limits.worth_holding_back && !self.holds_back() {
+        if self.effort > self.controls.budget.rounds.worth_holding_back && !self.holds_back() {
             self.paces = self.hubs().map(|hub| (hub, Pace::HeldBack)).collect();
         }
         if self.environment.threads.len() > known_threads {
@@ -256,7 +259,7 @@ impl<'a> Solver<'a> {
     fn adds_nothing(&self, thread: ThreadId, controls: Controls, leftovers: Leftovers) -> bool {
         let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
         let earlier = (ThreadSummary::default(), leftovers);
-        let summary = interpret::thread(self.prepared, &self.environment, thread, controls, earlier).0;
+        let summary = engine::thread(self.prepared, &self.environment, thread, controls, earlier).0;
         let mut news = News { everything: !summary.created.is_empty(), ..News::default() };
         checker.absorb(thread, &summary, &mut news);
         checker.summaries = self.live_summaries();

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Solver;
 use super::growth::News;
 use crate::domain::{Age, ObjectId};
-use crate::interpret::ThreadSummary;
+use crate::summary::ThreadSummary;
 use crate::sync::{Environment, Pace, ThreadId, ThreadSet};
 
 impl Solver<'_> {
@@ -63,7 +63,7 @@ impl Solver<'_> {
         for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
             *readers.entry(*object).or_default() += 1;
         }
-        let least = (self.summaries.len() / 2).max(self.controls.budget.limits.readers_of_hub);
+        let least = (self.summaries.len() / 2).max(self.controls.budget.rounds.readers_of_hub);
         readers.into_iter().filter(move |(_, readers)| *readers >= least).map(|(object, _)| object)
     }
 

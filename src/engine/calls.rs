@@ -1,0 +1,107 @@
+//! Calls: each is analysed in its context, and reused where the part of the state that it touches is the same.
+
+use super::cache::{Entry, Key, hash_of_pointers};
+use super::{Engine, Frame};
+use crate::code::Code;
+use crate::state::{Endings, Path};
+use crate::track::Footprint;
+use crate::transfer::call_effect::CallEffect;
+use crate::transfer::context::Context;
+use crate::transfer::control::body::run_body;
+use crate::transfer::storage::pool::drop_pooled_from_footprint;
+use crate::transfer::views::note_touched;
+
+impl<'a> Engine<'a> {
+    pub(super) fn solve_call(
+        &mut self,
+        cx: &mut Context<'a>,
+        code: &'a Code<'a>,
+        call: Path,
+        splits_result: bool,
+    ) -> Endings {
+        self.policy.reach(code);
+        let is_recursive = self.must_summarize(cx, code.function);
+        if is_recursive && self.recursions.is_in_progress() {
+            return self.call_summarized(cx, code, call);
+        }
+        let (start, is_recording) = (self.policy.effort(), cx.sink.is_recording());
+        // A result that is reused would not tell what the call polls.
+        let is_polled = cx.polling.is_some() && !code.body.in_model;
+        if (self.policy.is_cheap(code.function) || is_polled) && !is_recursive {
+            let context = std::mem::take(&mut cx.footprint.context);
+            let endings = run_body(cx, self, code, call, splits_result);
+            let callee =
+                Footprint { context: std::mem::replace(&mut cx.footprint.context, context), ..Footprint::default() };
+            cx.footprint.include(&callee);
+            self.policy.note_cheap_call(code.function, is_recording, self.policy.effort() - start);
+            return endings;
+        }
+        let merges_all = self.policy.merges_all(code.function, is_recording);
+        let key = Key {
+            function: code.function,
+            splits_result,
+            blamed: code.body.in_model.then_some(cx.here.loc),
+            pointers: if merges_all { 0 } else { hash_of_pointers(&call) },
+        };
+        if let Some(endings) = self.recall(cx, key, &call) {
+            return endings;
+        }
+        let widenings = self.policy.budget().widening.thresholds.0.max(2);
+        let merges = merges_all || self.policy.merges_alike(key, is_recording);
+        let general = merges.then(|| self.cache.generalize(key, &call, &cx.guide.hints, widenings)).flatten();
+        let endings = self.run_and_remember(cx, code, (key, call), general, is_recursive);
+        self.policy.note_call(key, (cx.calls.context(u32::MAX), is_recording), self.policy.effort() - start);
+        if cx.pooling.is_some() && self.policy.is_worth_summarizing(code.function, is_recording) {
+            self.policy.summarize(code.function);
+        }
+        endings
+    }
+
+    fn recall(&mut self, cx: &mut Context<'a>, key: Key, call: &Path) -> Option<Endings> {
+        let is_recording = cx.sink.is_recording();
+        let known = self.cache.find(key, |known| {
+            (known.is_recorded || !is_recording)
+                && known.relies_on.is_none_or(|step| step == self.recursions.step())
+                && known.context == cx.calls.context(known.effect.footprint.context)
+                && known.effect.applies_to(call, known.generality == 0, is_recording)
+        })?;
+        if known.relies_on.is_some() {
+            self.rely_on_recursion();
+        }
+        self.policy.spend(known.effect.footprint.objects.len() as u64 / 4);
+        cx.footprint.include(&known.effect.footprint);
+        note_touched(cx, || known.effect.footprint.objects.keys().copied());
+        Some(known.effect.apply(&call.state, false))
+    }
+
+    fn run_and_remember(
+        &mut self,
+        cx: &mut Context<'a>,
+        code: &'a Code<'a>,
+        (key, call): (Key, Path),
+        general: Option<(Path, u32)>,
+        is_recursive: bool,
+    ) -> Endings {
+        let (outer, start) = (std::mem::take(&mut cx.footprint), self.policy.effort());
+        let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
+        let (input, mut endings) = match is_recursive {
+            true => self.summarize_recursion(cx, code, input.without_constraints()),
+            false => (input.clone(), run_body(cx, self, code, input, key.splits_result)),
+        };
+        endings.forget_inner_renames(&input.state);
+        cx.footprint.include_related(&input.state.constraints);
+        drop_pooled_from_footprint(cx);
+        let effect = CallEffect { input, footprint: std::mem::replace(&mut cx.footprint, outer), endings };
+        cx.footprint.include(&effect.footprint);
+        let endings = if generality > 0 { effect.apply(&call.state, is_recursive) } else { effect.endings.clone() };
+        let budget = &self.policy.budget().calls;
+        if self.policy.effort() - start >= budget.worth_remembering && !self.policy.must_stop() {
+            let is_provisional = self.frames.last().is_some_and(|own: &Frame| own.is_provisional);
+            let (relies_on, context) =
+                (is_provisional.then(|| self.recursions.step()), cx.calls.context(effect.footprint.context));
+            let entry = Entry { effect, context, is_recorded: cx.sink.is_recording(), generality, relies_on };
+            self.cache.insert(key, entry, budget.remembered);
+        }
+        endings
+    }
+}

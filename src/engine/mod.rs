@@ -1,0 +1,151 @@
+//! Seeks the invariants and summaries of one thread: it iterates, widens and caches.
+
+mod ascent;
+mod budget;
+mod cache;
+mod calls;
+mod fixpoint;
+mod forecast;
+mod invariants;
+mod loops;
+mod memo;
+mod minimum;
+mod policy;
+mod recursion;
+
+use std::sync::atomic::AtomicBool;
+
+pub use self::budget::Budget;
+use self::cache::Cache;
+use self::invariants::Invariants;
+pub use self::memo::Leftovers;
+pub use self::minimum::Minimum;
+use self::policy::Policy;
+use self::recursion::Recursions;
+use crate::code::{Code, Prepared};
+use crate::ir::{FunctionId, Loop};
+use crate::state::{Endings, Path, State};
+use crate::summary::ThreadSummary;
+use crate::sync::{Environment, ThreadId};
+use crate::transfer::context::{Context, Setting};
+use crate::transfer::control::{dispatch, entry};
+use crate::transfer::driver::{Driver, Invocation, Pass, Walk};
+use crate::transfer::protocols;
+
+#[derive(Clone, Copy)]
+pub struct Controls<'a> {
+    pub stop: &'a AtomicBool,
+    pub self_check: bool,
+    /// The values at each line are wanted.
+    pub observes: bool,
+    pub budget: &'a Budget,
+}
+
+/// A pure function of its arguments, so threads can be analysed in any order, or at once.
+pub fn thread(
+    prepared: &Prepared,
+    environment: &Environment,
+    thread: ThreadId,
+    controls: Controls,
+    (summary, leftovers): (ThreadSummary, Leftovers),
+) -> (ThreadSummary, Leftovers) {
+    let is_resumed = leftovers.needs_summary();
+    let memo::Calls { cache, recursions, lessons, unsteady } =
+        leftovers.calls.or(leftovers.summaries).unwrap_or_default();
+    crate::memory::take_work();
+    let setting =
+        Setting { prepared, protocols: protocols::ALL, limits: &controls.budget.limits, observes: controls.observes };
+    let mut cx = Context::new(setting, environment, thread, summary);
+    cx.unsteady = unsteady;
+    let policy = Policy::new(controls.budget, controls.stop, lessons);
+    let mut engine = Engine { policy, cache, recursions, invariants: leftovers.invariants, frames: Vec::new() };
+    if environment.pool.is_some() {
+        engine.summarize_thread(&mut cx)
+    } else {
+        entry::run_thread(&mut cx, &mut engine)
+    }
+    let Engine { policy, cache, recursions, invariants, .. } = engine;
+    policy.log_costs(prepared.program, thread.0);
+    let mut summary = cx.sink.finish();
+    if thread != ThreadId::MAIN {
+        summary.touched.extend(cx.footprint.objects.keys());
+    }
+    summary.joined = cx.joined;
+    summary.pool = cx.pooling.map(|pooling| pooling.pool);
+    summary.keep_views(cx.views);
+    summary.hints = cx.guide.hints;
+    (summary.effort, summary.is_over_budget) = (policy.effort(), policy.is_over_budget());
+    let is_worth_keeping = is_resumed || summary.effort > controls.budget.calls.worth_keeping;
+    let calls = memo::Calls { cache, recursions, lessons: policy.into_lessons(), unsteady: cx.unsteady };
+    let leftovers = Leftovers::new(invariants, calls, &summary, is_worth_keeping);
+    (summary, leftovers)
+}
+
+/// A call in progress.
+struct Frame {
+    function: FunctionId,
+    effort_at_entry: u64,
+    /// It has used a summary of a recursion that is not stable yet.
+    is_provisional: bool,
+}
+
+impl Frame {
+    fn new(function: FunctionId, effort_at_entry: u64) -> Self {
+        Self { function, effort_at_entry, is_provisional: false }
+    }
+}
+
+struct Engine<'a> {
+    policy: Policy<'a>,
+    cache: Cache,
+    recursions: Recursions,
+    invariants: Invariants,
+    frames: Vec<Frame>,
+}
+
+impl<'a> Driver<'a> for Engine<'a> {
+    fn spend(&mut self, steps: usize) {
+        self.policy.spend(steps as u64 + crate::memory::take_work());
+    }
+
+    fn must_stop(&self) -> bool {
+        self.policy.must_stop()
+    }
+
+    fn call(
+        &mut self,
+        cx: &mut Context<'a>,
+        state: State,
+        function: FunctionId,
+        invocation: &Invocation<'a>,
+    ) -> Endings {
+        dispatch::call_function(cx, self, state, function, invocation)
+    }
+
+    fn call_body(&mut self, cx: &mut Context<'a>, code: &'a Code<'a>, call: Path, splits_result: bool) -> Endings {
+        self.frames.push(Frame::new(code.function, self.policy.effort()));
+        let endings = self.solve_call(cx, code, call, splits_result);
+        self.frames.pop();
+        endings
+    }
+
+    fn run_loop(&mut self, cx: &mut Context<'a>, walk: &mut Walk<'a>, looped: &'a Loop) {
+        self.solve_loop(cx, walk, looped);
+    }
+
+    fn repeat(&mut self, cx: &mut Context<'a>, entry: Vec<Path>, pass: &mut Pass<'_, 'a>) -> (Vec<Path>, Endings) {
+        self.stabilize(cx, entry, |this, cx, paths| pass(cx, this, paths))
+    }
+
+    fn repeat_call_backs(
+        &mut self,
+        cx: &mut Context<'a>,
+        entry: Vec<Path>,
+        pass: &mut Pass<'_, 'a>,
+    ) -> (Vec<Path>, Endings) {
+        match cx.pooling {
+            Some(_) => self.stabilize_roughly(cx, entry, |this, cx, paths| pass(cx, this, paths)),
+            None => self.repeat(cx, entry, pass),
+        }
+    }
+}

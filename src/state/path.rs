@@ -1,0 +1,152 @@
+//! The abstract state of one thread at one point, and what flows along an edge.
+
+use smallvec::SmallVec;
+
+use super::datum::Datum;
+use super::measures::Measures;
+use crate::domain::relation::Constraints;
+use crate::domain::{Merge, ObjectId};
+use crate::memory::{Memory, Renames};
+use crate::sync::{Config, Sections};
+
+#[derive(Clone)]
+pub struct State {
+    pub memory: Memory,
+    pub constraints: Constraints,
+    pub config: Config,
+    pub sections: Sections,
+    /// The objects that die when the current function returns.
+    pub frame: SmallVec<[ObjectId; 4]>,
+    /// Since the current function was called. Its callers' registers have yet to follow.
+    pub renames: Renames,
+    /// By the current operation. The current function's registers have yet to follow.
+    pub pending: Renames,
+}
+
+/// A state with the registers that are live in it.
+#[derive(Clone)]
+pub struct Path {
+    pub state: State,
+    pub values: Vec<Datum>,
+}
+
+/// The ways in which a call can end. Each path has the result first, and then perhaps what is left of the arguments.
+#[derive(Clone, Default)]
+pub struct Endings {
+    pub returns: Vec<Path>,
+    pub thread_exits: Vec<Path>,
+}
+
+impl State {
+    pub fn new(memory: Memory, config: Config) -> Self {
+        let (constraints, sections, frame, renames, pending) = Default::default();
+        Self { memory, constraints, config, sections, frame, renames, pending }
+    }
+
+    /// Makes the registers follow the objects that the last operation renamed.
+    pub fn settle<'a>(&mut self, registers: impl IntoIterator<Item = &'a mut Datum>) {
+        if self.pending.is_empty() {
+            return;
+        }
+        let pending = std::mem::take(&mut self.pending);
+        registers.into_iter().for_each(|datum| datum.rename(&pending));
+        self.frame = self.frame.iter().flat_map(|object| pending.names_of(*object)).collect();
+        self.renames = self.renames.then(&pending);
+    }
+
+    /// Both are in the same partition.
+    pub fn join(self, other: Self) -> Self {
+        let mut path = Path { state: self, values: Vec::new() };
+        path.merge(&Path { state: other, values: Vec::new() }, Merge::Join);
+        path.state
+    }
+
+    /// The constraints aside, which need the path's values.
+    fn leq(&self, other: &Self) -> bool {
+        self.config.leq(&other.config)
+            && self.frame.iter().all(|object| other.frame.contains(object))
+            && self.renames.leq(&other.renames)
+            && self.sections.leq(&other.sections)
+            && self.memory.leq(&other.memory)
+    }
+
+    /// Both are in the same partition. The constraints are left to the path.
+    fn merge(&self, other: &Self, how: Merge) -> Self {
+        let mut frame = self.frame.clone();
+        frame.extend(other.frame.iter().copied().filter(|object| !self.frame.contains(object)));
+        Self {
+            memory: self.memory.merge(&other.memory, how),
+            constraints: Constraints::default(),
+            config: self.config.join(&other.config),
+            sections: self.sections.join(&other.sections),
+            frame,
+            renames: self.renames.join(&other.renames),
+            pending: self.pending.join(&other.pending),
+        }
+    }
+}
+
+impl Path {
+    pub fn with(state: State, value: impl Into<Datum>) -> Self {
+        Self { state, values: vec![value.into()] }
+    }
+
+    pub fn settle(&mut self) {
+        self.state.settle(&mut self.values);
+    }
+
+    pub fn same_partition(&self, other: &Self) -> bool {
+        self.state.config.same_partition(&other.state.config)
+    }
+
+    pub fn leq(&self, other: &Self) -> bool {
+        self.same_partition(other)
+            && self.values.len() >= other.values.len()
+            && self.values.iter().zip(&other.values).all(|(own, its)| own.leq(its))
+            && self.state.leq(&other.state)
+            && self.state.constraints.implies(&self.measures(), &other.state.constraints)
+    }
+
+    pub fn merge(&mut self, other: &Self, how: Merge) {
+        let (own, its) = (&self.state.constraints, &other.state.constraints);
+        let values =
+            self.values.iter().zip(&other.values).map(|(own, its)| own.merge(its, own.as_register(how))).collect();
+        let mut merged = Self { state: self.state.merge(&other.state, how), values };
+        merged.state.constraints = own.merge(its, how, [&self.measures(), &other.measures(), &merged.measures()]);
+        *self = merged;
+    }
+
+    pub fn without_constraints(mut self) -> Self {
+        self.state.constraints = Constraints::default();
+        self
+    }
+
+    pub fn measures(&self) -> Measures<'_> {
+        Measures { memory: &self.state.memory, slots: &self.values, registers: None }
+    }
+}
+
+impl Endings {
+    pub fn returning(state: State, value: impl Into<Datum>) -> Self {
+        Self { returns: vec![Path::with(state, value)], thread_exits: Vec::new() }
+    }
+
+    pub fn append(&mut self, mut other: Self) {
+        self.returns.append(&mut other.returns);
+        self.thread_exits.append(&mut other.thread_exits);
+    }
+
+    /// No caller points to an object that the call itself has made.
+    pub fn forget_inner_renames(&mut self, entry: &State) {
+        let is_older = |object| entry.memory.get(object).is_some() || entry.renames.mentions(object);
+        self.paths_mut().for_each(|path| path.state.renames.retain(is_older));
+    }
+
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut Path> {
+        self.returns.iter_mut().chain(&mut self.thread_exits)
+    }
+}
+
+pub fn all_covered(paths: &[Path], by: &[Path]) -> bool {
+    paths.iter().all(|path| by.iter().any(|larger| path.leq(larger)))
+}

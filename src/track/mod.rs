@@ -1,0 +1,5 @@
+//! What a computation has read and written.
+
+mod footprint;
+
+pub use footprint::Footprint;

@@ -1,0 +1,30 @@
+//! What each instruction, call and primitive does to a state. Nothing here iterates, caches or sees effort.
+
+pub mod arguments;
+pub mod arithmetic;
+pub mod call_effect;
+pub mod call_stack;
+pub mod callees;
+pub mod comparison;
+pub mod context;
+pub mod control;
+pub mod driver;
+pub mod guide;
+pub mod handles;
+pub mod instructions;
+pub mod intent;
+pub mod library;
+pub mod limits;
+pub mod numbers;
+pub mod objects;
+pub mod operands;
+pub mod partition;
+pub mod polling;
+pub mod pooling;
+pub mod protocols;
+pub mod refine;
+pub mod relate;
+pub mod storage;
+pub mod threads;
+pub mod views;
+pub mod wording;

@@ -1,0 +1,84 @@
+//! The first state of a new thread, and what its creator sees of it.
+
+use crate::domain::{Merge, ObjectId};
+use crate::memory::Maybe;
+use crate::state::State;
+use crate::sync::{Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
+use crate::transfer::context::Context;
+use crate::transfer::relate::cells;
+use crate::transfer::storage::{links, sections, stack};
+
+pub fn identify(cx: &mut Context, creation: Creation) -> Option<ThreadId> {
+    cx.has_spawned = true;
+    cx.footprint.spawns = cx.footprint.spawns.saturating_add(1);
+    if let Some(known) = cx.threads.find(&creation) {
+        return Some(known);
+    }
+    if cx.threads.len() == ObjectId::MAX_THREADS {
+        cx.give_up(&format!("threads are created in more than {} contexts", ObjectId::MAX_THREADS - 1));
+        return None;
+    }
+    let thread = cx.threads.to_mut().add(creation);
+    cx.sink.create(thread, creation);
+    Some(thread)
+}
+
+/// The thread has started, so what it and its descendants publish comes into being.
+pub fn run_alongside(cx: &mut Context, state: &mut State, thread: ThreadId) {
+    sections::change_config(cx, state, |settings| settings.running.insert(thread));
+    stack::expose_locals_to_cancellation(cx, state);
+    let (threads, me) = (&cx.environment.threads, cx.thread);
+    meet_births(cx, state, |object, owner, _| {
+        threads.descends_from(owner, thread) && !(owner == me && object.is_single())
+    });
+}
+
+pub fn start_thread(cx: &mut Context, state: &mut State, thread: ThreadId, priority: Priority, alongside: &ThreadSet) {
+    for protocol in cx.protocols {
+        protocol.before_start(cx, state);
+    }
+    if cx.sink.is_recording() {
+        let mut running = state.config.running.clone();
+        let vector = cx.threads.creation(thread).and_then(|creation| creation.activation.vector());
+        if vector.is_some() {
+            running.remove(thread);
+        }
+        running.add_all(alongside);
+        let passed = state.config.holds.iter().filter(|hold| hold.mode == Mode::Passed).cloned().collect();
+        let config = Config::new(passed, running, priority).with(|settings| {
+            settings.stage = Stage { before: 0, ..state.config.stage };
+            settings.lines = state.config.lines.inherited(vector);
+        });
+        let start = snapshot(state, config);
+        cx.sink.start(thread, start);
+    }
+    state.memory.remove(thread.object());
+}
+
+/// The memory that another thread can reach.
+pub fn snapshot(state: &State, config: Config) -> Start {
+    let mut memory = state.memory.clone();
+    memory.retain(|_, block| block.shared.yes);
+    let partly_private: Vec<ObjectId> =
+        memory.iter().filter(|(_, block)| block.shared.no).map(|(object, _)| object).collect();
+    partly_private
+        .into_iter()
+        .for_each(|object| memory.get_mut(object).into_iter().for_each(|block| block.shared = Maybe::YES));
+    Start { memory, config, after_wild_write: state.sections.is_open(Gate::WildWrite) }
+}
+
+/// Brings objects that other threads publish into memory, as they are when they are published.
+pub fn meet_births(cx: &mut Context, state: &mut State, is_seen: impl Fn(ObjectId, ThreadId, &ThreadSet) -> bool) {
+    let births = cx
+        .environment
+        .births
+        .iter()
+        .filter(|(object, birth)| is_seen(*object, ThreadId(object.thread()), &birth.running));
+    let births: Vec<_> = births.collect();
+    for (object, birth) in &births {
+        cx.footprint.write(*object);
+        cells::forget_object(cx, state, *object);
+        state.memory.absorb(*object, &birth.block, Merge::Join);
+    }
+    births.iter().for_each(|(object, birth)| links::link(cx, state, *object, &birth.block.contents.targets()));
+}
