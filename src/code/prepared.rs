@@ -11,7 +11,6 @@ use crate::domain::{ObjectId, Value};
 use crate::ir::{Body, ConstantId, Definition, Flow, FunctionId, InputPlace, InputRange, Names, Program};
 use crate::memory::Memory;
 use crate::state::Datum;
-use crate::sync::Facts;
 
 pub struct Prepared<'a> {
     pub program: &'a Program,
@@ -71,9 +70,9 @@ impl Prepared<'_> {
 }
 
 impl Prepared<'_> {
-    /// A device may change some of its bytes, as the configuration says or as it has been given their address.
-    pub fn has_inputs(&self, facts: &Facts, object: ObjectId) -> bool {
+    /// The configuration says that a device may change some of its bytes.
+    pub fn has_configured_inputs(&self, object: ObjectId) -> bool {
         let is_own = |input: &InputRange| matches!(input.place, InputPlace::Defined { site, .. } if site_of(self.program, object) == Some(site));
-        self.program.inputs.iter().any(is_own) || facts.device_buffers_in(object).next().is_some()
+        self.program.inputs.iter().any(is_own)
     }
 }

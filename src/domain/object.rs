@@ -68,18 +68,11 @@ impl ObjectId {
     pub const ARGUMENT_STRINGS: Self = Self::fixed(Self::MAX_SITES as u32 + 2).aged(Age::Crowd);
     /// Its bytes name the scheduler's own locks, such as the interrupt mask.
     pub const SCHEDULER: Self = Self::fixed(Self::MAX_SITES as u32 + 3);
-    /// Stands for who locks which mutex, so that what depends on that can be tracked as memory is.
-    pub const CONTENDERS: Self = Self::fixed(Self::MAX_SITES as u32 + 4);
     /// The same for the numbers that a thread has drawn.
     pub const DRAWS: Self = Self::fixed(Self::MAX_SITES as u32 + 5);
 
     /// All fixed addresses, each at its own offset.
     pub const DEVICES: Self = Self::fixed(Self::MAX_SITES as u32 + 6);
-
-    /// Stands for which threads are created more than once, as `CONTENDERS` does for mutexes.
-    pub const INSTANCES: Self = Self::fixed(Self::MAX_SITES as u32 + 7);
-    /// The same for which threads may leave their handle to a later one.
-    pub const CLAIMS: Self = Self::fixed(Self::MAX_SITES as u32 + 8);
 
     pub const fn fixed(site: u32) -> Self {
         Self(site as u64)

@@ -4,6 +4,7 @@ use super::policy::Policy;
 use crate::domain::{Hints, Merge};
 use crate::memory::Span;
 use crate::state::{Path, all_covered};
+use crate::track::Oversight;
 use crate::transfer::context::Context;
 use crate::transfer::partition::keep_common_holds;
 
@@ -44,10 +45,13 @@ impl Ascent {
         self.widenings > 0
     }
 
-    fn note_progress(&mut self, next: &[Path]) {
+    fn note_progress(&mut self, oversight: Oversight, next: &[Path]) {
         let mut growing = 0;
         for (path, known) in next.iter().zip(&self.paths).filter(|_| self.widenings == 0) {
-            path.state.memory.for_each_changed_from(&known.state.memory, |_, _| growing += 1);
+            path.state
+                .memory
+                .untracked(oversight)
+                .for_each_changed_from(known.state.memory.untracked(oversight), |_, _| growing += 1);
         }
         if self.fewest_growing.is_none_or(|fewest| growing < fewest) {
             (self.fewest_growing, self.stalls) = (Some(growing), 0);
@@ -57,7 +61,13 @@ impl Ascent {
     }
 
     /// Whether it had to grow to cover `next`. `effort` is what the iteration has cost so far.
-    pub fn ascend(&mut self, cx: &mut Context, policy: &Policy, next: &mut Vec<Path>, effort: u64) -> bool {
+    pub fn ascend(
+        &mut self,
+        cx: &mut Context,
+        (policy, oversight): (&Policy, Oversight),
+        next: &mut Vec<Path>,
+        effort: u64,
+    ) -> bool {
         self.collapsed |= self.paths.len() > policy.budget().limits.locksets;
         let config_before = self.paths.first().map(|path| path.state.config.clone());
         let paths_before = self.paths.len();
@@ -79,10 +89,10 @@ impl Ascent {
                 function = cx.program.functions[cx.here.function].name,
                 "not stable yet"
             );
-            next.iter().zip(&self.paths).for_each(|(path, known)| log_growth(cx, path, known));
+            next.iter().zip(&self.paths).for_each(|(path, known)| log_growth(cx, oversight, path, known));
         }
         let (no_hints, (most_steps, most_effort)) = (Hints::default(), policy.budget().widening.thresholds);
-        self.note_progress(next);
+        self.note_progress(oversight, next);
         if self.widenings == 0 {
             self.patient_effort = effort;
         }
@@ -111,14 +121,14 @@ impl Ascent {
     }
 }
 
-pub fn log_growth(cx: &Context, path: &Path, known: &Path) {
+pub fn log_growth(cx: &Context, oversight: Oversight, path: &Path, known: &Path) {
     if tracing::enabled!(tracing::Level::TRACE) {
         let function = &cx.program.functions[cx.here.function].name;
         for (new, old) in path.values.iter().zip(&known.values).filter(|(new, old)| !new.leq(old)) {
             tracing::trace!(function, ?new, ?old, "a register grows");
         }
-        path.state.memory.for_each_changed_from(&known.state.memory, |object, new| {
-                let old = known.state.memory.get(object);
+        path.state.memory.untracked(oversight).for_each_changed_from(known.state.memory.untracked(oversight), |object, new| {
+                let old = known.state.memory.untracked(oversight).get(object);
                 for span in (0..new.max_bytes.min(LOGGED_BYTES) / 4).map(|word| Span::at(4 * word, 4)) {
                     let (new, old) = (new.contents.read(span).value, old.and_then(|old| old.contents.read(span).value));
                     if let Some((new, old)) = new.zip(old).filter(|(new, old)| !new.leq(old)) {

@@ -3,13 +3,15 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::domain::relation::Constraints;
-use crate::domain::{Hints, Merge, ObjectId};
+use crate::domain::{Hints, Merge};
 use crate::ir::{FunctionId, Loc};
+use crate::state::CallEffect;
 use crate::state::Path;
-use crate::transfer::call_effect::CallEffect;
+use crate::sync::KeySet;
+use crate::track::Oversight;
 
 pub struct Entry {
     pub effect: CallEffect,
@@ -67,17 +69,25 @@ impl Cache {
     }
 
     /// An input that covers this call and an earlier one, with its generality.
-    pub fn generalize(&self, key: Key, call: &Path, hints: &Hints, widenings: u32) -> Option<(Path, u32)> {
+    pub fn generalize(
+        &self,
+        key: Key,
+        call: &Path,
+        (hints, widenings): (&Hints, u32),
+        oversight: Oversight,
+    ) -> Option<(Path, u32)> {
         let all = self.0.get(&key)?;
         let candidates = || all.iter().rev().filter(|known| known.effect.has_same_surroundings(call));
         let earlier = candidates().find(|known| known.generality > 0).or_else(|| candidates().next())?;
         let how = Merge::after(earlier.generality, 1, widenings, hints);
         let generality = earlier.generality + 1;
         let (earlier, mut input) = (&earlier.effect, call.clone());
-        for object in earlier.footprint.objects.keys() {
-            let Some(known) = earlier.input.state.memory.get(*object) else { continue };
-            input.state.memory.insert(*object, known.clone());
-            call.state.memory.get(*object).into_iter().for_each(|given| input.state.memory.absorb(*object, given, how));
+        let memory = input.state.memory.untracked_mut(oversight);
+        for object in earlier.footprint.objects() {
+            let Some(known) = earlier.input.state.memory.untracked(oversight).get(object) else { continue };
+            let given = memory.get(object).cloned();
+            memory.insert(object, known.clone());
+            given.into_iter().for_each(|given| memory.absorb(object, &given, how));
         }
         input.state.constraints = Constraints::default();
         input.state.sections = input.state.sections.join(&earlier.input.state.sections);
@@ -92,12 +102,7 @@ impl Cache {
         self.0.values_mut().for_each(|all| all.retain(|known| known.is_recorded && known.relies_on.is_none()));
     }
 
-    /// Other threads now do more to these objects.
-    pub fn forget(&mut self, changed: &FxHashSet<ObjectId>) {
-        let is_valid = |known: &Arc<Entry>| match &known.effect.footprint.objects {
-            objects if objects.len() < changed.len() => !objects.keys().any(|object| changed.contains(object)),
-            objects => !changed.iter().any(|object| objects.contains_key(object)),
-        };
-        self.0.values_mut().for_each(|all| all.retain(is_valid));
+    pub fn forget(&mut self, grown: &KeySet) {
+        self.0.values_mut().for_each(|all| all.retain(|known| !known.effect.footprint.keys.intersects(grown)));
     }
 }

@@ -3,13 +3,12 @@
 use super::cache::{Entry, Key, hash_of_pointers};
 use super::{Engine, Frame};
 use crate::code::Code;
+use crate::state::CallEffect;
 use crate::state::{Endings, Path};
 use crate::track::Footprint;
-use crate::transfer::call_effect::CallEffect;
 use crate::transfer::context::Context;
 use crate::transfer::control::body::run_body;
-use crate::transfer::storage::pool::drop_pooled_from_footprint;
-use crate::transfer::views::note_touched;
+use crate::transfer::storage::pool::drop_pooled_from;
 
 impl<'a> Engine<'a> {
     pub(super) fn solve_call(
@@ -28,11 +27,7 @@ impl<'a> Engine<'a> {
         // A result that is reused would not tell what the call polls.
         let is_polled = cx.polling.is_some() && !code.body.in_model;
         if (self.policy.is_cheap(code.function) || is_polled) && !is_recursive {
-            let context = std::mem::take(&mut cx.footprint.context);
-            let endings = run_body(cx, self, code, call, splits_result);
-            let callee =
-                Footprint { context: std::mem::replace(&mut cx.footprint.context, context), ..Footprint::default() };
-            cx.footprint.include(&callee);
+            let endings = cx.tracker.inline(|| run_body(cx, self, code, call, splits_result));
             self.policy.note_cheap_call(code.function, is_recording, self.policy.effort() - start);
             return endings;
         }
@@ -48,7 +43,8 @@ impl<'a> Engine<'a> {
         }
         let widenings = self.policy.budget().widening.thresholds.0.max(2);
         let merges = merges_all || self.policy.merges_alike(key, is_recording);
-        let general = merges.then(|| self.cache.generalize(key, &call, &cx.guide.hints, widenings)).flatten();
+        let general =
+            merges.then(|| self.cache.generalize(key, &call, (&cx.guide.hints, widenings), self.oversight)).flatten();
         let endings = self.run_and_remember(cx, code, (key, call), general, is_recursive);
         self.policy.note_call(key, (cx.calls.context(u32::MAX), is_recording), self.policy.effort() - start);
         if cx.pooling.is_some() && self.policy.is_worth_summarizing(code.function, is_recording) {
@@ -63,14 +59,14 @@ impl<'a> Engine<'a> {
             (known.is_recorded || !is_recording)
                 && known.relies_on.is_none_or(|step| step == self.recursions.step())
                 && known.context == cx.calls.context(known.effect.footprint.context)
-                && known.effect.applies_to(call, known.generality == 0, is_recording)
+                && known.effect.applies_to(call, known.generality == 0)
         })?;
         if known.relies_on.is_some() {
             self.rely_on_recursion();
         }
-        self.policy.spend(known.effect.footprint.objects.len() as u64 / 4);
-        cx.footprint.include(&known.effect.footprint);
-        note_touched(cx, || known.effect.footprint.objects.keys().copied());
+        self.policy.spend(known.effect.footprint.objects().len() as u64 / 4);
+        cx.tracker.include(&known.effect.footprint);
+
         Some(known.effect.apply(&call.state, false))
     }
 
@@ -82,17 +78,18 @@ impl<'a> Engine<'a> {
         general: Option<(Path, u32)>,
         is_recursive: bool,
     ) -> Endings {
-        let (outer, start) = (std::mem::take(&mut cx.footprint), self.policy.effort());
+        let (outer, start) = (cx.tracker.switch(self.oversight, Footprint::default()), self.policy.effort());
         let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
         let (input, mut endings) = match is_recursive {
             true => self.summarize_recursion(cx, code, input.without_constraints()),
             false => (input.clone(), run_body(cx, self, code, input, key.splits_result)),
         };
         endings.forget_inner_renames(&input.state);
-        cx.footprint.include_related(&input.state.constraints);
-        drop_pooled_from_footprint(cx);
-        let effect = CallEffect { input, footprint: std::mem::replace(&mut cx.footprint, outer), endings };
-        cx.footprint.include(&effect.footprint);
+        let mut footprint = cx.tracker.switch(self.oversight, outer);
+        footprint.include_related(&input.state.constraints);
+        drop_pooled_from(cx, &mut footprint);
+        let effect = CallEffect { input, footprint, endings };
+        cx.tracker.include(&effect.footprint);
         let endings = if generality > 0 { effect.apply(&call.state, is_recursive) } else { effect.endings.clone() };
         let budget = &self.policy.budget().calls;
         if self.policy.effort() - start >= budget.worth_remembering && !self.policy.must_stop() {

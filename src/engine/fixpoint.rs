@@ -19,7 +19,7 @@ impl<'a> Engine<'a> {
         let (mut ascent, start) = (Ascent::new(joined(cx, entry), 1), self.policy.effort());
         loop {
             let (mut again, outcome) = pass(self, cx, ascent.paths.clone());
-            if !ascent.ascend(cx, &self.policy, &mut again, self.policy.effort() - start) {
+            if !ascent.ascend(cx, (&self.policy, self.oversight), &mut again, self.policy.effort() - start) {
                 return (ascent.paths, outcome);
             }
         }
@@ -60,7 +60,9 @@ impl<'a> Engine<'a> {
             cx.sink.set_recording(true);
             let (mut again, outcome) = pass(self, cx, ascent.paths.clone());
             cx.sink.set_recording(false);
-            if !ascent.ascend(cx, &self.policy, &mut again, self.policy.effort() - start) && !ascent.collapsed {
+            if !ascent.ascend(cx, (&self.policy, self.oversight), &mut again, self.policy.effort() - start)
+                && !ascent.collapsed
+            {
                 cx.sink.set_recording(true);
                 return (ascent.paths, outcome);
             }
@@ -70,7 +72,7 @@ impl<'a> Engine<'a> {
             cx.guide.heads.extend(ascent.paths.iter().map(|path| path.state.memory.clone()));
             let (mut again, outcome) = pass(self, cx, ascent.paths.clone());
             cx.guide.heads.truncate(heads);
-            if !ascent.ascend(cx, &self.policy, &mut again, self.policy.effort() - start) {
+            if !ascent.ascend(cx, (&self.policy, self.oversight), &mut again, self.policy.effort() - start) {
                 break (again, outcome);
             }
         };

@@ -9,7 +9,7 @@ use crate::domain::{Merge, ObjectId, Storage};
 use crate::memory::{Block, Memory};
 use crate::state::{Datum, Path};
 use crate::sync::Config;
-use crate::track::Footprint;
+use crate::track::{Oversight, Tracker};
 
 /// What a loop changed, in one partition.
 struct Changes {
@@ -51,19 +51,28 @@ impl Invariants {
         });
     }
 
-    pub fn remember_invariant(&mut self, id: LoopId, parameters: usize, entry: &[Path], invariant: &[Path]) {
+    pub fn remember_invariant(
+        &mut self,
+        id: LoopId,
+        (parameters, oversight): (usize, Oversight),
+        entry: &[Path],
+        invariant: &[Path],
+    ) {
         let changes_in = |path: &Path| {
             let (mut blocks, start) = (Vec::new(), entry.iter().find(|start| start.same_partition(path))?);
             path.state
                 .memory
-                .for_each_changed_from(&start.state.memory, |object, block| blocks.push((object, block.clone())));
+                .untracked(oversight)
+                .for_each_changed_from(start.state.memory.untracked(oversight), |object, block| {
+                    blocks.push((object, block.clone()))
+                });
             Some(Changes { config: path.state.config.clone(), parameters: path.values[..parameters].into(), blocks })
         };
         self.histories.entry(id).or_default().changes = invariant.iter().filter_map(changes_in).collect();
     }
 
     /// Any superset of the entry is a sound start. This one leaves out the variables of calls that have ended.
-    pub fn add_last_invariant(&self, id: LoopId, entry: &mut [Path], footprint: &mut Footprint) {
+    pub fn add_last_invariant(&self, id: LoopId, entry: &mut [Path], (tracker, oversight): (&Tracker, Oversight)) {
         let Some(history) = self.histories.get(&id) else { return };
         for Path { state, values } in entry {
             let Some(changes) = history.changes.iter().find(|known| known.config.same_partition(&state.config)) else {
@@ -73,9 +82,8 @@ impl Invariants {
                 *value = value.merge(earlier, Merge::Join);
             }
             for (object, block) in &changes.blocks {
-                if object.storage() == Storage::Heap || state.memory.get(*object).is_some() {
-                    footprint.write(*object);
-                    state.memory.absorb(*object, block, Merge::Join);
+                if object.storage() == Storage::Heap || state.memory.untracked(oversight).get(*object).is_some() {
+                    state.memory.absorb(tracker, *object, block);
                 }
             }
         }

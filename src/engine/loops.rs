@@ -43,10 +43,10 @@ impl<'a> Engine<'a> {
         }
         if !is_costly && !is_smeared || has_side_entry || is_costly && self.invariants.may_initialize(id) {
             let is_peeled = is_costly || self.policy.is_costly_to_unroll(id);
-            let before = entry.first().map(|path| path.state.memory.clone());
+            let before = entry.first().map(|path| path.state.memory.untracked(self.oversight).clone());
             entry = self.unroll(cx, walk, looped, entry, is_peeled);
             if let Some((before, after)) = before.zip(entry.first()).filter(|_| !is_costly) {
-                self.invariants.note_initialization(id, &before, &after.state.memory);
+                self.invariants.note_initialization(id, &before, after.state.memory.untracked(self.oversight));
             }
             self.policy.note_unrolling(id, self.policy.effort() - start);
         }
@@ -57,7 +57,7 @@ impl<'a> Engine<'a> {
                 false => run_iteration(cx, this, walk, looped, paths),
             };
             let (invariant, scope) = if is_costly {
-                self.invariants.add_last_invariant(id, &mut first, &mut cx.footprint);
+                self.invariants.add_last_invariant(id, &mut first, (cx.tracker, self.oversight));
                 self.stabilize_roughly(cx, first, pass)
             } else {
                 let key = (id, cx.calls.context(u32::MAX));
@@ -79,7 +79,7 @@ impl<'a> Engine<'a> {
             if self.policy.is_costly_to_solve(id) {
                 self.invariants.remember_invariant(
                     id,
-                    walk.code.body.blocks[looped.head].parameters.len(),
+                    (walk.code.body.blocks[looped.head].parameters.len(), self.oversight),
                     &entry,
                     &invariant,
                 );
@@ -93,7 +93,8 @@ impl<'a> Engine<'a> {
             self.stabilize(cx, entry.to_vec(), |this, cx, paths| run_iteration(cx, this, walk, looped, paths));
         for path in entry {
             if let Some(smeared) = invariant.iter().find(|known| known.same_partition(path)) {
-                path.state.memory = path.state.memory.merge(&smeared.state.memory, Merge::Join);
+                let memory = path.state.memory.untracked_mut(self.oversight);
+                *memory = memory.merge(smeared.state.memory.untracked(self.oversight), Merge::Join);
             }
         }
     }
@@ -114,10 +115,10 @@ impl<'a> Engine<'a> {
         let outer_counted = std::mem::take(&mut cx.counted);
         // The first pass also takes the edges that enter an irreducible loop past its head.
         loop {
-            let spawns = cx.footprint.spawns;
+            let spawns = cx.tracker.spawns();
             let (again, mut scope) = run_iteration(cx, self, walk, looped, entry);
             pack_exits(cx, &mut scope, &mut first_exit, (forecast.iterations, again.is_empty()));
-            let has_spawned = cx.footprint.spawns != spawns;
+            let has_spawned = cx.tracker.spawns() != spawns;
             let goes_on =
                 forecast.goes_on(&scope, constant_parameters(&again, parameters), self.policy.effort(), has_spawned);
             leave_iteration(cx, walk, scope);

@@ -1,14 +1,11 @@
 //! What one run of a thread leaves to the next, so that a round costs what has changed.
 
-use rustc_hash::FxHashSet;
-
 use super::cache::Cache;
 use super::invariants::Invariants;
 use super::policy::Lessons;
 use super::recursion::Recursions;
-use crate::domain::ObjectId;
-use crate::ir::FunctionId;
 use crate::summary::{Awaited, ThreadSummary};
+use crate::sync::KeySet;
 
 #[derive(Default)]
 pub struct Leftovers {
@@ -23,7 +20,6 @@ pub struct Leftovers {
 pub(super) struct Calls {
     pub cache: Cache,
     pub recursions: Recursions,
-    pub unsteady: FxHashSet<FunctionId>,
     pub lessons: Lessons,
 }
 
@@ -38,13 +34,8 @@ impl Leftovers {
         if summary.pool.is_some() {
             return Self { invariants, calls: None, summaries: Some(Calls { cache: Cache::default(), ..calls }) };
         }
-        let depends_on_objects_only = summary.starts.is_empty()
-            && summary.joined.is_empty()
-            && !summary.consults_all
-            && !summary.consults_handoffs
-            // Unlike all else in a summary, this may cease to hold once other threads do more.
-            && !summary.waits.keys().any(|wait| wait.awaited == Awaited::Never);
-        let is_kept = depends_on_objects_only && is_worth_keeping;
+        // Unlike all else in a summary, a wait that never ends may cease to be one once other threads do more.
+        let is_kept = is_worth_keeping && !summary.waits.keys().any(|wait| wait.awaited == Awaited::Never);
         let calls = is_kept.then(|| {
             calls.cache.keep_final();
             Calls { recursions: Recursions::default(), ..calls }
@@ -52,12 +43,16 @@ impl Leftovers {
         Self { invariants, calls, summaries: None }
     }
 
-    /// What other threads do to these objects has grown. With `None`, anything else may have changed too.
-    pub fn forget(&mut self, changed: Option<&FxHashSet<ObjectId>>) {
-        match (changed, &mut self.calls) {
-            (Some(changed), Some(calls)) => calls.cache.forget(changed),
-            _ => self.calls = None,
+    /// Drops the calls that have read what has grown.
+    pub fn forget(&mut self, grown: &KeySet) {
+        match &mut self.calls {
+            Some(calls) if !grown.outdates_records() => calls.cache.forget(grown),
+            _ => self.forget_calls(),
         }
+    }
+
+    pub fn forget_calls(&mut self) {
+        self.calls = None;
     }
 
     /// How many results of calls the next run can reuse.

@@ -27,6 +27,7 @@ use crate::ir::{FunctionId, Loop};
 use crate::state::{Endings, Path, State};
 use crate::summary::ThreadSummary;
 use crate::sync::{Environment, ThreadId};
+use crate::track::{Footprint, Oversight, Tracker};
 use crate::transfer::context::{Context, Setting};
 use crate::transfer::control::{dispatch, entry};
 use crate::transfer::driver::{Driver, Invocation, Pass, Walk};
@@ -50,15 +51,15 @@ pub fn thread(
     (summary, leftovers): (ThreadSummary, Leftovers),
 ) -> (ThreadSummary, Leftovers) {
     let is_resumed = leftovers.needs_summary();
-    let memo::Calls { cache, recursions, lessons, unsteady } =
-        leftovers.calls.or(leftovers.summaries).unwrap_or_default();
+    let memo::Calls { cache, recursions, lessons } = leftovers.calls.or(leftovers.summaries).unwrap_or_default();
     crate::memory::take_work();
     let setting =
         Setting { prepared, protocols: protocols::ALL, limits: &controls.budget.limits, observes: controls.observes };
-    let mut cx = Context::new(setting, environment, thread, summary);
-    cx.unsteady = unsteady;
+    let (tracker, oversight) = Tracker::new();
+    let mut cx = Context::new(setting, (environment, &tracker), thread, summary);
     let policy = Policy::new(controls.budget, controls.stop, lessons);
-    let mut engine = Engine { policy, cache, recursions, invariants: leftovers.invariants, frames: Vec::new() };
+    let mut engine =
+        Engine { policy, cache, recursions, invariants: leftovers.invariants, frames: Vec::new(), oversight };
     if environment.pool.is_some() {
         engine.summarize_thread(&mut cx)
     } else {
@@ -67,16 +68,18 @@ pub fn thread(
     let Engine { policy, cache, recursions, invariants, .. } = engine;
     policy.log_costs(prepared.program, thread.0);
     let mut summary = cx.sink.finish();
-    if thread != ThreadId::MAIN {
-        summary.touched.extend(cx.footprint.objects.keys());
+    let footprint = tracker.switch(oversight, Footprint::default());
+    match thread {
+        ThreadId::MAIN => summary.touched.extend(footprint.touched()),
+        _ => summary.touched.extend(footprint.objects()),
     }
-    summary.joined = cx.joined;
+    summary.reads.add_all(&footprint.keys);
     summary.pool = cx.pooling.map(|pooling| pooling.pool);
-    summary.keep_views(cx.views);
+    summary.keep_views(cx.others.into_views());
     summary.hints = cx.guide.hints;
     (summary.effort, summary.is_over_budget) = (policy.effort(), policy.is_over_budget());
     let is_worth_keeping = is_resumed || summary.effort > controls.budget.calls.worth_keeping;
-    let calls = memo::Calls { cache, recursions, lessons: policy.into_lessons(), unsteady: cx.unsteady };
+    let calls = memo::Calls { cache, recursions, lessons: policy.into_lessons() };
     let leftovers = Leftovers::new(invariants, calls, &summary, is_worth_keeping);
     (summary, leftovers)
 }
@@ -101,6 +104,7 @@ struct Engine<'a> {
     recursions: Recursions,
     invariants: Invariants,
     frames: Vec<Frame>,
+    oversight: Oversight,
 }
 
 impl<'a> Driver<'a> for Engine<'a> {

@@ -11,15 +11,15 @@ use crate::code::Code;
 use crate::domain::{Merge, ObjectId, Storage};
 use crate::ir::FunctionId;
 use crate::memory::Block;
+use crate::state::CallEffect;
 use crate::state::{Endings, Path};
 use crate::track::Footprint;
-use crate::transfer::call_effect::CallEffect;
 use crate::transfer::context::Context;
 use crate::transfer::control::body::run_body;
 use crate::transfer::control::entry::run_thread;
 use crate::transfer::storage::isolation::{pool_what_crosses, set_aside_variables};
 use crate::transfer::storage::links::link;
-use crate::transfer::storage::pool::{drop_pooled_from_footprint, show_pool};
+use crate::transfer::storage::pool::{drop_pooled_from, show_pool};
 use crate::transfer::threads::holds::forget_holds;
 
 const JOINS_BEFORE_WIDENING: u32 = 2;
@@ -144,7 +144,7 @@ impl<'a> Engine<'a> {
         let index = self.summary_for(code.function, &call);
         let unreachable = isolated.unwrap_or_else(|| self.set_aside_frames(index, &mut call));
         if let Some(recursion) = self.recursions.current.as_ref().filter(|recursion| recursion.steps >= SLOW_STEPS) {
-            log_growth(cx, &call, &recursion.summaries[index].assumed.input);
+            log_growth(cx, self.oversight, &call, &recursion.summaries[index].assumed.input);
         }
         let (hints, recording, budget) = (&cx.guide.hints, cx.sink.is_recording(), self.policy.budget());
         let Some(recursion) = &mut self.recursions.current else { return Endings::default() };
@@ -173,17 +173,16 @@ impl<'a> Engine<'a> {
         call.state.constraints = constraints;
         unreachable.iter().for_each(|(object, _)| call.state.constraints.forget(Some(*object)));
         let mut endings = summary.assumed.apply(&call.state, true);
-        cx.footprint.include(&summary.assumed.footprint);
-        // The summary's input took in all of this state, so no call in between is the same in another one.
-        cx.footprint.reads_all = true;
+        cx.tracker.include(&summary.assumed.footprint);
+        cx.tracker.feed_recursion();
         for path in endings.paths_mut() {
             // The callee has renamed its own variables of those names.
             path.state.renames.retain(|from| unreachable.iter().all(|(object, _)| *object != from));
             for (object, block) in &unreachable {
                 let contents = block.contents.map(|value| path.state.renames.apply(value));
                 link(cx, &mut path.state, *object, &contents.targets());
-                cx.footprint.write(*object);
-                path.state.memory.insert(*object, Block { contents, ..Block::clone(block) });
+
+                path.state.memory.insert(cx.tracker, *object, Block { contents, ..Block::clone(block) });
             }
             path.state.renames = renames.then(&path.state.renames);
         }
@@ -195,8 +194,9 @@ impl<'a> Engine<'a> {
         let mut passed = Vec::new();
         call.values.iter().for_each(|datum| datum.for_each_value(|value| passed.extend(value.targets.objects())));
         let mut unreachable = Vec::new();
-        call.state.memory.for_each_missing_from(
-            &self.recursion().summaries[index].assumed.input.state.memory,
+        let oversight = self.oversight;
+        call.state.memory.untracked(oversight).for_each_missing_from(
+            self.recursion().summaries[index].assumed.input.state.memory.untracked(oversight),
             |object, block| {
                 let is_private = block.holders.is_empty() && !block.shared.yes && !block.exposed;
                 if object.storage() == Storage::Stack && object.is_single() && is_private && !passed.contains(&object) {
@@ -204,7 +204,7 @@ impl<'a> Engine<'a> {
                 }
             },
         );
-        unreachable.iter().for_each(|(object, _)| drop(call.state.memory.remove(*object)));
+        unreachable.iter().for_each(|(object, _)| drop(call.state.memory.untracked_mut(oversight).remove(*object)));
         unreachable
     }
 
@@ -218,21 +218,28 @@ impl<'a> Engine<'a> {
         let (mut input, mut ascents) = (summary.assumed.input.clone(), std::mem::take(&mut summary.ascents));
         show_pool(cx, &mut input.state);
 
-        let outer = std::mem::take(&mut cx.footprint);
+        let outer = cx.tracker.switch(self.oversight, Footprint::default());
         let mut endings = run_body(cx, self, code, input.clone(), false);
         if cx.pooling.is_some() {
             endings.paths_mut().for_each(|path| pool_what_crosses(cx, path));
         }
         endings.forget_inner_renames(&input.state);
-        let mut grew = ascents[0].ascend(cx, &self.policy, &mut endings.returns, self.policy.effort() - start);
-        grew |= ascents[1].ascend(cx, &self.policy, &mut endings.thread_exits, self.policy.effort() - start);
-        drop_pooled_from_footprint(cx);
-        let footprint = std::mem::replace(&mut cx.footprint, outer);
+        let mut grew =
+            ascents[0].ascend(cx, (&self.policy, self.oversight), &mut endings.returns, self.policy.effort() - start);
+        grew |= ascents[1].ascend(
+            cx,
+            (&self.policy, self.oversight),
+            &mut endings.thread_exits,
+            self.policy.effort() - start,
+        );
+        let mut footprint = cx.tracker.switch(self.oversight, outer);
+        drop_pooled_from(cx, &mut footprint);
+        footprint.spawns = footprint.spawns.min(1);
 
         let recursion = self.recursion();
         let summary = &mut recursion.summaries[index];
         summary.assumed.endings = Endings { returns: ascents[0].paths.clone(), thread_exits: ascents[1].paths.clone() };
-        grew |= summary.assumed.footprint.absorb(&Footprint { spawns: footprint.spawns.min(1), ..footprint });
+        grew |= summary.assumed.footprint.absorb(&footprint);
         (summary.ascents, summary.running_at) = (ascents, None);
         recursion.is_stale |= grew && summary.last_use == step;
         recursion.current = user;
@@ -324,8 +331,9 @@ impl<'a> Engine<'a> {
         }
         cx.sink.set_recording(recording);
         let CallEffect { input, footprint, .. } = &self.recursion().summaries[index].assumed;
-        let (input, footprint) = (input.clone(), Footprint { reads_all: false, ..footprint.clone() });
-        cx.footprint.absorb(&footprint);
+        let (input, mut footprint) = (input.clone(), footprint.clone());
+        footprint.feeds_recursion = false;
+        cx.tracker.absorb(&footprint);
         if self.end_recursion(cx) > self.policy.budget().calls.recursive_unrolling {
             self.policy.summarize(code.function);
         }

@@ -56,7 +56,7 @@ pub struct Comparison {
     pub original_findings: usize,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Scheduler {
     #[default]
     Parallel,

@@ -86,9 +86,9 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
         .filter_map(|wait| if let Awaited::Others(word, Need::Release) = &wait.awaited { word.lock() } else { None })
         .collect();
     let has_wild_writes = environment.interferences.on(ObjectId::ANYWHERE).next().is_some();
-    for (word, writes) in written_words(&touches)
-        .filter(|(word, _)| !has_wild_writes && !prepared.has_inputs(&environment.facts, word.object))
-    {
+    let has_inputs =
+        |object| prepared.has_configured_inputs(object) || environment.facts.device_buffers_in(object).next().is_some();
+    for (word, writes) in written_words(&touches).filter(|(word, _)| !has_wild_writes && !has_inputs(word.object)) {
         let is_atomic = writes.iter().any(|touch| is_atomic(touch.access.kind));
         // A deadlock on a spin lock can only be judged once its holder is known.
         let is_awaited = spun_on.contains(&word.lock());

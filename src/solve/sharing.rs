@@ -23,7 +23,7 @@ fn for_each_named_site(program: &Program, function: FunctionId, mut visit: impl 
 
 /// Several instances of it may run, at once or in turn.
 pub(super) fn users_of(environment: &Environment, thread: ThreadId) -> Users {
-    let is_restarted = [None, Some(thread)].iter().any(|thread| environment.facts.restarted.contains(thread));
+    let is_restarted = environment.facts.may_be_restarted(thread);
     if is_restarted || environment.is_multiple(thread) { Users::Several } else { Users::One(thread) }
 }
 

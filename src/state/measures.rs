@@ -4,15 +4,39 @@ use cranelift_entity::EntityRef;
 
 use super::datum::Datum;
 use super::registers::Registers;
+use super::store::Store;
+use crate::domain::ObjectId;
 use crate::domain::relation::{Place, Range, Ranges, Variable};
 use crate::ir::ValueId;
-use crate::memory::{Memory, Span};
+use crate::memory::{Block, Span};
+use crate::track::Tracker;
 
 /// The ranges of variables, as their values have them.
 pub struct Measures<'m> {
-    pub memory: &'m Memory,
-    pub slots: &'m [Datum],
-    pub registers: Option<&'m Registers>,
+    memory: &'m Store,
+    tracker: Option<&'m Tracker>,
+    slots: &'m [Datum],
+    registers: Option<&'m Registers>,
+}
+
+impl<'m> Measures<'m> {
+    pub fn in_block(tracker: &'m Tracker, memory: &'m Store, registers: &'m Registers) -> Self {
+        Self { memory, tracker: Some(tracker), slots: &[], registers: Some(registers) }
+    }
+
+    pub fn on_edge(tracker: &'m Tracker, memory: &'m Store, slots: &'m [Datum]) -> Self {
+        Self { memory, tracker: Some(tracker), slots, registers: None }
+    }
+
+    /// A merge measures every fact, and leaves as they are those on objects that neither side has touched.
+    pub(super) fn for_merging(memory: &'m Store, slots: &'m [Datum]) -> Self {
+        Self { memory, tracker: None, slots, registers: None }
+    }
+
+    fn block(&self, object: ObjectId) -> Option<&Block> {
+        self.tracker.inspect(|tracker| tracker.read(object));
+        self.memory.0.get(object).map(AsRef::as_ref)
+    }
 }
 
 impl Ranges for Measures<'_> {
@@ -23,18 +47,17 @@ impl Ranges for Measures<'_> {
         };
         let measure = || match place {
             Place::Cell { object, offset, bytes } => {
-                reading.range_of(&self.memory.get(object)?.contents.read(Span::at(offset, bytes.into())).value?)
+                reading.range_of(&self.block(object)?.contents.read(Span::at(offset, bytes.into())).value?)
             }
             Place::Size(object) => {
-                self.memory.get(object).map(|block| Range::of_integers(block.min_bytes.into(), block.max_bytes.into()))
+                self.block(object).map(|block| Range::of_integers(block.min_bytes.into(), block.max_bytes.into()))
             }
             Place::End { object, start } => self
-                .memory
-                .get(object)?
+                .block(object)?
                 .string_at(start)
                 .map(|string| Range::of_integers(string.low.into(), string.high.into())),
             Place::Filled(object) => {
-                self.memory.get(object).map(|block| Range::of_integers(block.filled.0.into(), block.filled.1.into()))
+                self.block(object).map(|block| Range::of_integers(block.filled.0.into(), block.filled.1.into()))
             }
             Place::Register(value) => of_datum(self.registers?.get(ValueId::new(value as usize))),
             Place::Slot(position) => of_datum(self.slots.get(position as usize)),

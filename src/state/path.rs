@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::datum::Datum;
 use super::measures::Measures;
+use super::store::Store;
 use crate::domain::relation::Constraints;
 use crate::domain::{Merge, ObjectId};
 use crate::memory::{Memory, Renames};
@@ -11,7 +12,7 @@ use crate::sync::{Config, Sections};
 
 #[derive(Clone)]
 pub struct State {
-    pub memory: Memory,
+    pub memory: Store,
     pub constraints: Constraints,
     pub config: Config,
     pub sections: Sections,
@@ -21,6 +22,10 @@ pub struct State {
     pub renames: Renames,
     /// By the current operation. The current function's registers have yet to follow.
     pub pending: Renames,
+    /// Another thread may have been created before this point, though it may have ended since.
+    pub has_spawned: bool,
+    /// In the current function, a load that repeats an earlier one may have read something else.
+    pub is_unsteady: bool,
 }
 
 /// A state with the registers that are live in it.
@@ -40,7 +45,8 @@ pub struct Endings {
 impl State {
     pub fn new(memory: Memory, config: Config) -> Self {
         let (constraints, sections, frame, renames, pending) = Default::default();
-        Self { memory, constraints, config, sections, frame, renames, pending }
+        let (has_spawned, is_unsteady) = Default::default();
+        Self { memory: Store(memory), constraints, config, sections, frame, renames, pending, has_spawned, is_unsteady }
     }
 
     /// Makes the registers follow the objects that the last operation renamed.
@@ -67,7 +73,9 @@ impl State {
             && self.frame.iter().all(|object| other.frame.contains(object))
             && self.renames.leq(&other.renames)
             && self.sections.leq(&other.sections)
-            && self.memory.leq(&other.memory)
+            && self.has_spawned <= other.has_spawned
+            && self.is_unsteady <= other.is_unsteady
+            && self.memory.0.leq(&other.memory.0)
     }
 
     /// Both are in the same partition. The constraints are left to the path.
@@ -75,7 +83,9 @@ impl State {
         let mut frame = self.frame.clone();
         frame.extend(other.frame.iter().copied().filter(|object| !self.frame.contains(object)));
         Self {
-            memory: self.memory.merge(&other.memory, how),
+            memory: Store(self.memory.0.merge(&other.memory.0, how)),
+            has_spawned: self.has_spawned || other.has_spawned,
+            is_unsteady: self.is_unsteady || other.is_unsteady,
             constraints: Constraints::default(),
             config: self.config.join(&other.config),
             sections: self.sections.join(&other.sections),
@@ -121,8 +131,8 @@ impl Path {
         self
     }
 
-    pub fn measures(&self) -> Measures<'_> {
-        Measures { memory: &self.state.memory, slots: &self.values, registers: None }
+    fn measures(&self) -> Measures<'_> {
+        Measures::for_merging(&self.state.memory, &self.values)
     }
 }
 
@@ -138,7 +148,7 @@ impl Endings {
 
     /// No caller points to an object that the call itself has made.
     pub fn forget_inner_renames(&mut self, entry: &State) {
-        let is_older = |object| entry.memory.get(object).is_some() || entry.renames.mentions(object);
+        let is_older = |object| entry.memory.0.get(object).is_some() || entry.renames.mentions(object);
         self.paths_mut().for_each(|path| path.state.renames.retain(is_older));
     }
 

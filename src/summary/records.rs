@@ -115,7 +115,7 @@ impl Accessed {
     /// Takes in the same access in another context.
     pub fn absorb(&mut self, more: Self) {
         self.spans.extend(&more.spans);
-        let widest = more.spans.iter().map(|span| span.bytes).max().unwrap_or(0);
+        let widest = more.width.or_else(|| more.spans.iter().map(|span| span.bytes).max()).unwrap_or(0);
         self.width = self.width.map(|width| width.max(widest));
         for stored in more.stored {
             self.stored.extend((!self.stored.contains(&stored)).then_some(stored));

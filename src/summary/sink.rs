@@ -7,7 +7,9 @@ use super::thread::ThreadSummary;
 use crate::domain::{Merge, ObjectId, Origin, Value};
 use crate::finding::{AssumptionKind, Rule};
 use crate::ir::{BlockId, FunctionId, Loc, Sign};
-use crate::sync::{Birth, Config, Creation, Discovery, Effect, Exit, Facts, Handoff, Source, Start, ThreadId, Word};
+use crate::sync::{
+    Birth, Config, Creation, Discovery, Effect, Exit, Facts, Handoff, Source, Start, ThreadId, ThreadSet, Word,
+};
 
 pub struct Sink {
     summary: ThreadSummary,
@@ -22,10 +24,6 @@ impl Sink {
 
     pub fn finish(self) -> ThreadSummary {
         self.summary
-    }
-
-    pub fn summary_mut(&mut self) -> &mut ThreadSummary {
-        &mut self.summary
     }
 
     /// A caller may ask, to spare the work of what would be dropped.
@@ -136,9 +134,12 @@ impl Sink {
         self.record(|summary| _ = summary.broken_locks.insert(flag));
     }
 
-    /// Sharing decides how an invariant is sought too, so this counts at any time.
-    pub fn touch(&mut self, objects: impl IntoIterator<Item = ObjectId>) {
-        self.summary.touched.extend(objects);
+    pub fn join(&mut self, threads: impl IntoIterator<Item = ThreadId>) {
+        self.record(|summary| threads.into_iter().for_each(|thread| summary.joined.insert(thread)));
+    }
+
+    pub fn joined(&self) -> &ThreadSet {
+        &self.summary.joined
     }
 
     pub fn reach(&mut self, function: FunctionId) {

@@ -7,11 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::records::{Access, Accessed, CallPath, Event, Observations, Verdict, Wait};
 use crate::domain::{Hints, ObjectId, Origin};
+use crate::finding::Scheduler;
 use crate::finding::{AssumptionKind, Rule};
 use crate::ir::{FunctionId, Loc, Sign};
+use crate::sync::KeySet;
 use crate::sync::{
     Births, Config, Creation, Exit, Facts, Handoff, Interferences, Pool, Start, ThreadId, ThreadSet, View, Word,
 };
+use crate::track::Views;
 
 #[derive(Default)]
 pub struct ThreadSummary {
@@ -32,18 +35,11 @@ pub struct ThreadSummary {
 
     /// The objects that it may touch once another thread has been created.
     pub touched: FxHashSet<ObjectId>,
-    /// The objects whose interferences it looked at.
-    pub consulted: FxHashSet<ObjectId>,
+    /// What it has read of the environment.
+    pub reads: KeySet,
     /// What it has seen of other threads' writes to each object, in each of its configurations.
-    pub views: FxHashMap<ObjectId, Vec<(Config, Arc<View>)>>,
-    /// The objects of which it asked who writes which bytes, itself included.
-    pub consulted_writers: FxHashSet<ObjectId>,
-    /// The objects that it copies from, where it matters whether synchronization objects lie in them.
-    pub copied: FxHashSet<ObjectId>,
-    /// It looked at the interferences on all objects.
-    pub consults_all: bool,
-    pub consults_handoffs: bool,
-    /// The threads whose end it looked at.
+    pub views: FxHashMap<ObjectId, Vec<(Config, Scheduler, Arc<View>)>>,
+    /// The threads whose writes it may take over at their end.
     pub joined: ThreadSet,
 
     pub accesses: FxHashMap<Access, Accessed>,
@@ -64,11 +60,11 @@ pub struct ThreadSummary {
 }
 
 impl ThreadSummary {
-    pub fn keep_views(&mut self, views: FxHashMap<(Config, ObjectId), Arc<View>>) {
-        for ((config, object), view) in views {
+    pub fn keep_views(&mut self, views: Views) {
+        for ((config, object, scheduler), view) in views {
             let known = self.views.entry(object).or_default();
-            known.retain(|(own, _)| *own != config);
-            known.push((config, view));
+            known.retain(|(own, under, _)| (own, *under) != (&config, scheduler));
+            known.push((config, scheduler, view));
         }
     }
 }

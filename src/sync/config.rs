@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Hold, Level, Lines, Lock, Mode, Mutex, Priority, Rank, Stage, ThreadSet};
+use super::{Hold, Level, Lines, Lock, Mode, Mutex, Priority, Rank, Stage, ThreadId, ThreadSet};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Settings {
@@ -22,13 +22,23 @@ pub struct Settings {
     pub detached: ThreadSet,
     /// Threads that will start when the system does.
     pub declared: ThreadSet,
-    /// Those of them that are declared on every path, and are ready as soon as it starts.
+    /// How each of them starts, in their order.
+    pub declarations: Vec<Declaration>,
+    /// The threads that are declared on every path, and are ready as soon as it starts.
     pub punctual: ThreadSet,
     pub priority: Priority,
     pub lines: Lines,
     /// A device may have been given an address.
     pub has_lent_memory: bool,
     pub stage: Stage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Declaration {
+    pub thread: ThreadId,
+    pub priority: Priority,
+    /// Several instances start.
+    pub is_many: bool,
 }
 
 /// Cheap to clone, hash and compare.
@@ -74,6 +84,7 @@ impl Config {
             joined,
             detached,
             declared,
+            declarations: Vec::new(),
             punctual,
             priority,
             lines,
@@ -105,7 +116,7 @@ impl Config {
             joined.running.add_all(&other.running);
             joined.joined.add_all(&other.joined);
             joined.detached.add_all(&other.detached);
-            joined.declared.add_all(&other.declared);
+            other.declarations.iter().for_each(|declaration| joined.declare(*declaration));
             joined.punctual = self.punctual.iter().filter(|one| other.punctual.contains(*one)).collect();
             joined.lines.join_with(&other.lines);
             joined.has_lent_memory |= other.has_lent_memory;
@@ -120,6 +131,17 @@ impl Config {
 }
 
 impl Settings {
+    pub fn declare(&mut self, new: Declaration) {
+        self.declared.insert(new.thread);
+        match self.declarations.binary_search_by_key(&new.thread, |known| known.thread) {
+            Ok(index) => {
+                let known = &mut self.declarations[index];
+                (known.priority, known.is_many) = (known.priority.join(new.priority), known.is_many || new.is_many);
+            }
+            Err(index) => self.declarations.insert(index, new),
+        }
+    }
+
     pub fn may_hold(&mut self, mutex: &Mutex, deep: bool) {
         match self.maybe_held.iter_mut().find(|(known, _)| known == mutex) {
             Some((_, known)) => *known |= deep,

@@ -4,7 +4,9 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::{Enabler, Level, Lock, LockInvariants, Mutex, Priority, Rank, SyncObjects, ThreadId};
+use super::{
+    Aspect, Enabler, Key, KeySet, Level, Lock, LockInvariants, Mutex, Priority, Rank, SyncObjects, ThreadId, Topic,
+};
 use crate::domain::relation::Fact;
 use crate::domain::{ObjectId, Storage};
 use crate::ir::FunctionId;
@@ -129,37 +131,36 @@ impl Facts {
         }
     }
 
-    /// Tells `changed` each object of which something is new, and yields whether anything else is.
-    pub fn absorb(&mut self, more: &Self, mut changed: impl FnMut(ObjectId)) -> bool {
-        self.lock_invariants.absorb(&more.lock_invariants, &mut changed);
+    pub fn absorb(&mut self, more: &Self, grown: &mut KeySet) {
+        self.lock_invariants
+            .absorb(&more.lock_invariants, |object| grown.insert(Key::Of(object, Aspect::LockInvariants)));
+        self.objects.absorb(&more.objects, |object| grown.insert(Key::Of(object, Aspect::SyncObjects)));
+        for (own, more) in [(&mut self.crowded, &more.crowded), (&mut self.unordered, &more.unordered)] {
+            more.iter().for_each(|object| grown.insert_if(own.insert(*object), Key::Of(*object, Aspect::Naming)));
+        }
         let mut contenders: Vec<_> = more.contenders.iter().collect();
         contenders.sort_by_key(|new| std::cmp::Reverse((new.priority, new.reach)));
         for new in contenders {
-            if !self.is_outdone(new) {
-                self.contenders.insert(new.clone());
-                changed(ObjectId::CONTENDERS);
-            }
+            grown
+                .insert_if(!self.is_outdone(new) && self.contenders.insert(new.clone()), Key::Whole(Topic::Contenders));
         }
-        if grow(&mut self.enablers, &more.enablers) | grow(&mut self.abandoned, &more.abandoned) {
-            changed(ObjectId::CONTENDERS);
-        }
-        if grow(&mut self.repeated, &more.repeated) {
-            changed(ObjectId::INSTANCES);
-        }
-        if grow(&mut self.claimed, &more.claimed) | grow(&mut self.succeeded, &more.succeeded) {
-            changed(ObjectId::CLAIMS);
-        }
-        grow(&mut self.crowded, &more.crowded)
-            | grow(&mut self.endless, &more.endless)
-            | grow(&mut self.device_buffers, &more.device_buffers)
-            | grow(&mut self.unordered, &more.unordered)
-            | grow(&mut self.cancelled, &more.cancelled)
-            | grow(&mut self.restarted, &more.restarted)
-            | grow(&mut self.steered, &more.steered)
-            | grow(&mut self.exit_handlers, &more.exit_handlers)
-            | grow(&mut self.signal_handlers, &more.signal_handlers)
-            | grow(&mut self.semaphores, &more.semaphores)
-            | grow(&mut self.counting_semaphores, &more.counting_semaphores)
+        let tables = [
+            (grow(&mut self.enablers, &more.enablers), Topic::Enablers),
+            (grow(&mut self.abandoned, &more.abandoned), Topic::Abandoned),
+            (grow(&mut self.repeated, &more.repeated), Topic::Repeated),
+            (grow(&mut self.claimed, &more.claimed), Topic::Claims),
+            (grow(&mut self.succeeded, &more.succeeded), Topic::Claims),
+            (grow(&mut self.endless, &more.endless), Topic::Endless),
+            (grow(&mut self.device_buffers, &more.device_buffers), Topic::DeviceBuffers),
+            (grow(&mut self.cancelled, &more.cancelled), Topic::Cancelled),
+            (grow(&mut self.restarted, &more.restarted), Topic::Restarted),
+            (grow(&mut self.steered, &more.steered), Topic::Steered),
+            (grow(&mut self.exit_handlers, &more.exit_handlers), Topic::ExitHandlers),
+            (grow(&mut self.signal_handlers, &more.signal_handlers), Topic::SignalHandlers),
+            (grow(&mut self.semaphores, &more.semaphores), Topic::Semaphores),
+            (grow(&mut self.counting_semaphores, &more.counting_semaphores), Topic::Semaphores),
+        ];
+        tables.into_iter().for_each(|(has_grown, topic)| grown.insert_if(has_grown, Key::Whole(topic)));
     }
 
     /// Every thread that would have it as a rival already has one that asks as much.
@@ -181,6 +182,10 @@ impl Facts {
     /// A later thread may get the same handle.
     pub fn may_pass_on_handle(&self, thread: ThreadId) -> bool {
         self.claimed.contains(&thread) && [None, Some(thread)].iter().any(|thread| self.succeeded.contains(thread))
+    }
+
+    pub fn may_be_restarted(&self, thread: ThreadId) -> bool {
+        self.restarted.contains(&None) || self.restarted.contains(&Some(thread))
     }
 
     pub fn may_be_cancelled(&self, thread: ThreadId) -> bool {

@@ -1,6 +1,6 @@
 //! Which globals more than one thread touches. The others need no interferences, and are most of a large program.
 
-use super::ThreadId;
+use super::{Aspect, Key, KeySet, ThreadId};
 use crate::domain::{ObjectId, Storage};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -36,13 +36,11 @@ impl Sharing {
             && self.0.get(object.site() as usize).is_some_and(|users| *users != Users::Several)
     }
 
-    /// Whether that makes the object shared.
-    pub fn add(&mut self, object: ObjectId, more: Users) -> bool {
-        let was_private = self.is_private(object);
-        if was_private {
+    pub fn add(&mut self, object: ObjectId, more: Users, grown: &mut KeySet) {
+        if self.is_private(object) {
             let users = &mut self.0[object.site() as usize];
             *users = users.join(more);
+            grown.insert_if(*users == Users::Several, Key::Of(object, Aspect::Sharing));
         }
-        was_private && !self.is_private(object)
     }
 }

@@ -1,21 +1,31 @@
-//! The part of the state that a call depends on or changes.
+//! What a call or a thread depends on, and what it changes.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::domain::ObjectId;
 use crate::domain::relation::Constraints;
-use crate::sync::{Gate, Mutex};
+use crate::sync::{Gate, KeySet, Mutex};
+
+/// The bits of `Footprint::objects`.
+pub(super) const READ: u8 = 1;
+/// It may change the object, even where the abstract value stays the same.
+pub(super) const WRITTEN: u8 = 2;
+/// It accesses the object at a time when another thread may have been created.
+pub(super) const TOUCHED: u8 = 4;
 
 #[derive(Clone, Default)]
 pub struct Footprint {
-    /// `true` for an object that it may change, even where its abstract value stays the same.
-    pub objects: FxHashMap<ObjectId, bool>,
+    pub(super) objects: FxHashMap<ObjectId, u8>,
+    /// What it reads of the environment.
+    pub keys: KeySet,
     /// It depends on all of memory, and not only on `objects`.
     pub reads_all: bool,
+    /// Its state goes into the input of a recursion that is still being summarized, so it too depends on all of memory.
+    pub feeds_recursion: bool,
     /// Counts every write, so that a caller can tell whether there was one.
     pub writes: u64,
-    /// How many threads it starts. Each starts from all of memory.
+    /// How many threads it starts.
     pub spawns: u32,
     /// The sections that it opens or starts afresh, and those that it closes.
     pub opened: SmallVec<[Gate; 2]>,
@@ -26,32 +36,37 @@ pub struct Footprint {
     pub context: u32,
 }
 
-fn include(gates: &mut SmallVec<[Gate; 2]>, gate: Gate) -> bool {
+/// Whether it is new.
+pub(super) fn include(gates: &mut SmallVec<[Gate; 2]>, gate: Gate) -> bool {
     let is_new = !gates.contains(&gate);
     gates.extend(is_new.then_some(gate));
     is_new
 }
 
 impl Footprint {
-    pub fn read(&mut self, object: ObjectId) {
-        self.objects.entry(object).or_insert(false);
+    /// Those that it reads or writes.
+    pub fn objects(&self) -> impl ExactSizeIterator<Item = ObjectId> {
+        self.objects.keys().copied()
     }
 
-    pub fn write(&mut self, object: ObjectId) {
-        self.writes += 1;
-        self.objects.insert(object, true);
+    pub fn has(&self, object: ObjectId) -> bool {
+        self.objects.contains_key(&object)
     }
 
-    /// Starts to look out for writes to the object. Yields what `unwatch` needs.
-    pub fn watch(&mut self, object: ObjectId) -> bool {
-        self.objects.insert(object, false).unwrap_or(false)
+    fn objects_with(&self, bit: u8) -> impl Iterator<Item = ObjectId> {
+        self.objects.iter().filter(move |(_, uses)| **uses & bit != 0).map(|(object, _)| *object)
     }
 
-    /// Whether the object may have been written since `watch`.
-    pub fn unwatch(&mut self, object: ObjectId, was_written: bool) -> bool {
-        let is_written = self.objects.get(&object) == Some(&true);
-        self.objects.insert(object, is_written || was_written);
-        is_written
+    pub fn written(&self) -> impl Iterator<Item = ObjectId> {
+        self.objects_with(WRITTEN)
+    }
+
+    pub fn touched(&self) -> impl Iterator<Item = ObjectId> {
+        self.objects_with(TOUCHED)
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
+        self.objects.retain(|object, _| keep(*object));
     }
 
     /// What facts tie to an object that it touches may have gone into its result too.
@@ -59,57 +74,40 @@ impl Footprint {
         if constraints.is_empty() {
             return;
         }
-        let mut waiting: Vec<Option<ObjectId>> = self.objects.keys().copied().map(Some).chain([None]).collect();
+        let mut waiting: Vec<Option<ObjectId>> = self.objects().map(Some).chain([None]).collect();
         while let Some(next) = waiting.pop() {
             for variable in constraints.on(next).flat_map(|fact| fact.shape.variables()) {
-                if let Some(object) = variable.place.object().filter(|object| !self.objects.contains_key(object)) {
-                    self.read(object);
+                if let Some(object) = variable.place.object().filter(|object| !self.has(*object)) {
+                    self.objects.insert(object, READ);
                     waiting.push(Some(object));
                 }
             }
         }
     }
 
-    pub fn open(&mut self, gate: Gate) {
-        include(&mut self.opened, gate);
-    }
-
-    pub fn close(&mut self, gate: Gate) {
-        include(&mut self.closed, gate);
-    }
-
-    pub fn release(&mut self, mutex: &Mutex) {
+    pub(super) fn release(&mut self, mutex: &Mutex) {
         if !self.released.contains(mutex) {
             self.released.push(mutex.clone());
         }
     }
 
-    pub fn use_context(&mut self, calls: u32) {
-        self.context = self.context.max(calls);
-    }
-
-    pub fn include(&mut self, callee: &Self) {
-        let context = self.context;
-        self.absorb(callee);
-        self.context =
-            context.max(if callee.context == u32::MAX { u32::MAX } else { callee.context.saturating_sub(1) });
-    }
-
     /// Takes in another run of the same call. Whether it grew by something that the call's effect depends on.
-    pub fn absorb(&mut self, callee: &Self) -> bool {
+    pub fn absorb(&mut self, other: &Self) -> bool {
         let mut grew = false;
-        for (object, written) in &callee.objects {
-            let known = self.objects.entry(*object).or_insert(false);
-            grew |= *written && !*known;
-            *known |= written;
+        for (object, uses) in &other.objects {
+            let known = self.objects.entry(*object).or_default();
+            grew |= uses & !*known & WRITTEN != 0;
+            *known |= uses;
         }
-        callee.opened.iter().for_each(|gate| grew |= include(&mut self.opened, *gate));
-        callee.closed.iter().for_each(|gate| grew |= include(&mut self.closed, *gate));
-        callee.released.iter().for_each(|mutex| self.release(mutex));
-        self.spawns = self.spawns.saturating_add(callee.spawns);
-        self.writes += callee.writes.min(1);
-        self.reads_all |= callee.reads_all;
-        self.use_context(callee.context);
+        self.keys.add_all(&other.keys);
+        other.opened.iter().for_each(|gate| grew |= include(&mut self.opened, *gate));
+        other.closed.iter().for_each(|gate| grew |= include(&mut self.closed, *gate));
+        other.released.iter().for_each(|mutex| self.release(mutex));
+        self.spawns = self.spawns.saturating_add(other.spawns);
+        self.writes += other.writes.min(1);
+        self.reads_all |= other.reads_all;
+        self.feeds_recursion |= other.feeds_recursion;
+        self.context = self.context.max(other.context);
         grew
     }
 }

@@ -34,10 +34,10 @@ pub fn entry_arguments(cx: &mut Context, state: &mut State) -> Vec<Datum> {
         terminators,
         ..Block::new(Contents::filled(order, Value::any(8).coming_from(Origin::Argument), size), 1, size, Maybe::YES)
     };
-    state.memory.insert(ObjectId::ARGUMENT_STRINGS, strings);
+    state.memory.insert(cx.tracker, ObjectId::ARGUMENT_STRINGS, strings);
     let element = Value::address(ObjectId::ARGUMENT_STRINGS, cx.offset(0)).with_int(cx.offset(0));
     let vector = Contents::cell(order, element).tiled(pointer_bytes, size / pointer_bytes);
-    state.memory.insert(ObjectId::ARGUMENT_VECTOR, Block::new(vector, 0, size, Maybe::YES));
+    state.memory.insert(cx.tracker, ObjectId::ARGUMENT_VECTOR, Block::new(vector, 0, size, Maybe::YES));
     assume_arguments(cx, state, 1);
 
     let count = Value::from(Int::range(*bits, 1, (size / pointer_bytes - 1).into()));
@@ -61,7 +61,7 @@ fn assume_arguments(cx: &mut Context, state: &mut State, count: u64) {
 pub fn narrow_arguments(cx: &mut Context, state: &mut State, id: ValueId, value: &Value) {
     let Some(code) = cx.prepared.code(cx.program.entry) else { return };
     let is_count = code.body.blocks[BlockId::from_u32(0)].parameters.first() == Some(&id) && !cx.calls.is_recursive();
-    let is_untouched = cx.environment.interferences.on(ObjectId::ARGUMENT_VECTOR).next().is_none();
+    let is_untouched = cx.others.writers(ObjectId::ARGUMENT_VECTOR).next().is_none();
     if let Some((least, _)) = value.as_int().signed_bounds().filter(|(least, _)| is_count && is_untouched && *least > 1)
     {
         assume_arguments(cx, state, least.min(MOST_KNOWN_ARGUMENTS) as u64);

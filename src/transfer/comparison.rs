@@ -57,7 +57,7 @@ pub fn has_unknown_order(
     {
         return true;
     }
-    let mut is_inside = |(object, offsets): &(ObjectId, Int)| {
+    let is_inside = |(object, offsets): &(ObjectId, Int)| {
         let size = cx.block(state, *object).filter(|_| object.is_single()).map(|block| block.min_bytes);
         size.is_some_and(|size| offsets.leq(&Int::range(offsets.bits(), 0, size.into())))
     };

@@ -16,19 +16,19 @@ use crate::domain::{Int, ObjectId, Storage, Value};
 use crate::finding::{AssumptionKind, Rule, Scheduler};
 use crate::ir::{BlockId, Constant, FunctionId, Operand, SiteId, Type};
 use crate::ir::{Loc, Op, Program};
-use crate::memory::{Block, Memory};
+use crate::memory::Block;
 use crate::memory::{Contents, Rename, Span, Spans};
 use crate::state::Datum;
 use crate::state::Measures;
 use crate::state::Registers;
 use crate::state::State;
+use crate::state::Store;
 use crate::summary::{AccessKind, Sink, ThreadSummary};
 use crate::summary::{Awaited, Complaint, Event, EventKind, Wait};
-use crate::sync::{Config, Environment, Hold, Lock, Ownership, Priority, Start, ThreadTree, View, Word};
+use crate::sync::{Config, Environment, Hold, Lock, Ownership, Start, Word};
 use crate::sync::{Pool, ThreadId};
-use crate::track::Footprint;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::borrow::Cow;
+use crate::track::{Others, Tracker};
+use rustc_hash::FxHashMap;
 
 /// An addition of a number to a cell.
 #[derive(Clone, Copy)]
@@ -74,17 +74,9 @@ pub struct Context<'a> {
     pub limits: &'a Limits,
     pub observes: bool,
     pub pointer_bits: u32,
-    pub environment: &'a Environment,
     pub thread: ThreadId,
-    pub is_multiple: bool,
-    /// With the threads that this run has found.
-    pub threads: Cow<'a, ThreadTree>,
-    pub has_spawned: bool,
-    pub joined: crate::sync::ThreadSet,
-    pub views: FxHashMap<(Config, ObjectId), Arc<View>>,
-    pub declared: FxHashMap<ThreadId, (Priority, bool)>,
-    pub unsteady: FxHashSet<FunctionId>,
-    pub footprint: Footprint,
+    pub tracker: &'a Tracker,
+    pub others: Others<'a>,
     pub thread_locals: FxHashMap<SiteId, ObjectId>,
     pub pooling: Option<Pooling>,
     pub here: Here<'a>,
@@ -171,12 +163,12 @@ impl<'a> Context<'a> {
     /// It adds to `summary`.
     pub fn new(
         setting: Setting<'a>,
-        environment: &'a Environment,
+        (environment, tracker): (&'a Environment, &'a Tracker),
         thread: ThreadId,
         mut summary: ThreadSummary,
     ) -> Self {
         let Setting { prepared, protocols, limits, observes } = setting;
-        let program = prepared.program;
+        let (program, others) = (prepared.program, Others::new(environment, tracker, thread));
         Self {
             program,
             prepared,
@@ -184,18 +176,11 @@ impl<'a> Context<'a> {
             limits,
             observes,
             pointer_bits: program.target.pointer_bytes * 8,
-            environment,
             thread,
-            is_multiple: environment.is_multiple(thread),
-            threads: Cow::Borrowed(&environment.threads),
-            has_spawned: false,
-            joined: Default::default(),
-            views: FxHashMap::default(),
-            declared: FxHashMap::default(),
-            unsteady: FxHashSet::default(),
-            footprint: Footprint::default(),
+            tracker,
             thread_locals: FxHashMap::default(),
-            pooling: environment.pool.clone().map(|pool| Pooling::new(pool, Contents::empty(prepared.statics.order))),
+            pooling: others.pool().cloned().map(|pool| Pooling::new(pool, Contents::empty(prepared.statics.order))),
+            others,
             here: Here { function: program.entry, loc: program.functions[program.entry].loc, op: None, library: None },
             calls: CallStack::default(),
             registers: Registers::new(),
@@ -214,8 +199,13 @@ impl<'a> Context<'a> {
         self.thread == ThreadId::MAIN && state.config.running.is_empty() && self.pooling.is_none()
     }
 
+    /// Several instances of this thread may run at once.
+    pub fn is_multiple(&self) -> bool {
+        self.others.is_multiple(self.thread)
+    }
+
     pub fn has_priorities(&self) -> bool {
-        self.environment.scheduler == Scheduler::Priority
+        self.others.scheduler() == Scheduler::Priority
     }
 
     pub fn check(&mut self, rule: Rule, may_pass: bool, may_fail: bool, complain: impl FnOnce(&Self) -> Complaint) {
@@ -279,15 +269,15 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn measures<'m>(&'m self, memory: &'m Memory) -> Measures<'m> {
-        Measures { memory, slots: &[], registers: Some(&self.registers) }
+    pub fn measures<'m>(&'m self, memory: &'m Store) -> Measures<'m> {
+        Measures::in_block(self.tracker, memory, &self.registers)
     }
 
     pub fn is_pooled(&self, object: ObjectId) -> bool {
         self.pooling.is_some() && Pool::takes(object)
     }
 
-    pub fn block<'s>(&mut self, state: &'s State, object: ObjectId) -> Option<&'s Arc<Block>>
+    pub fn block<'s>(&self, state: &'s State, object: ObjectId) -> Option<&'s Arc<Block>>
     where
         'a: 's,
     {
@@ -297,13 +287,11 @@ impl<'a> Context<'a> {
         {
             return Some(block);
         }
-        self.footprint.read(object);
-        state.memory.get(object)
+        state.memory.get(self.tracker, object)
     }
 
-    pub fn block_mut<'s>(&mut self, state: &'s mut State, object: ObjectId) -> Option<&'s mut Block> {
-        self.footprint.write(object);
-        state.memory.get_mut(object)
+    pub fn block_mut<'s>(&self, state: &'s mut State, object: ObjectId) -> Option<&'s mut Block> {
+        state.memory.get_mut(self.tracker, object)
     }
 
     pub fn address_of(&self, site: SiteId) -> Value {

@@ -72,11 +72,13 @@ pub fn in_new_frame<'a>(
     run: impl FnOnce(&mut Context<'a>, State) -> Endings,
 ) -> Endings {
     let (here, renames, frame) = (cx.here, std::mem::take(&mut state.renames), std::mem::take(&mut state.frame));
+    let (is_unsteady, counts) = (std::mem::take(&mut state.is_unsteady), std::mem::take(&mut cx.last_counts));
     let mut endings = run(cx, state);
-    cx.here = here;
+    (cx.here, cx.last_counts) = (here, counts);
     for Path { state, .. } in endings.paths_mut() {
         state.pending = std::mem::replace(&mut state.renames, renames.clone());
         state.frame.clone_from(&frame);
+        state.is_unsteady = is_unsteady;
     }
     endings
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::domain::relation::Range;
 use crate::domain::{Hints, ObjectId};
-use crate::memory::Memory;
+use crate::state::Store;
 
 #[derive(Default)]
 pub struct Guide {
@@ -12,5 +12,5 @@ pub struct Guide {
     /// For a float cell, the range of the signal that it was last compared with.
     pub followed: FxHashMap<(ObjectId, u64), Range>,
     /// The memory at the head of each loop whose invariant is being sought.
-    pub heads: Vec<Memory>,
+    pub heads: Vec<Store>,
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::context::Context;
-use crate::domain::{Age, Merge, ObjectId, Storage, Value};
+use crate::domain::{Age, Storage, Value};
 use crate::memory::{Block, Contents, Maybe};
 use crate::state::State;
 use crate::sync::{Discovery, ThreadId};
@@ -23,9 +23,7 @@ pub fn each_or_all(threads: Option<Vec<ThreadId>>) -> impl Iterator<Item = Optio
 }
 
 pub fn handle_of(cx: &mut Context, thread: ThreadId) -> Value {
-    cx.footprint.read(ObjectId::INSTANCES);
-    cx.sink.summary_mut().consulted.insert(ObjectId::INSTANCES);
-    let is_repeated = cx.environment.is_repeated(&cx.threads, thread);
+    let is_repeated = cx.others.is_repeated(thread);
     Value::address(thread.object().aged(if is_repeated { Age::Crowd } else { Age::Recent }), cx.offset(0))
 }
 
@@ -55,18 +53,15 @@ pub fn may_share_handle(cx: &mut Context, sides: [&Value; 2]) -> bool {
     if own.iter().all(|own| its.iter().all(|its| own == its)) {
         return false;
     }
-    cx.footprint.read(ObjectId::CLAIMS);
-    cx.sink.summary_mut().consulted.insert(ObjectId::CLAIMS);
-    own.iter().chain(&its).any(|thread| cx.environment.facts.may_pass_on_handle(*thread))
+    own.iter().chain(&its).any(|thread| cx.others.facts().may_pass_on_handle(*thread))
 }
 
 /// Leaves an empty object in the creator's memory, which tells a later creation at the same site of this one.
 pub fn count_instance(cx: &mut Context, state: &mut State, thread: ThreadId, is_many: bool) {
     let mark = thread.object().aged(Age::Old);
-    if is_many || state.memory.get(mark).is_some() {
+    if is_many || state.memory.get(cx.tracker, mark).is_some() {
         cx.sink.emit(Discovery::Repeated(thread));
     }
-    cx.footprint.write(mark);
     let block = Block::new(Contents::empty(cx.prepared.statics.order), 0, 0, Maybe::NO);
-    state.memory.absorb(mark, &Arc::new(block), Merge::Join);
+    state.memory.absorb(cx.tracker, mark, &Arc::new(block));
 }

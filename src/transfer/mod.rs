@@ -2,7 +2,6 @@
 
 pub mod arguments;
 pub mod arithmetic;
-pub mod call_effect;
 pub mod call_stack;
 pub mod callees;
 pub mod comparison;

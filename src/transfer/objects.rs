@@ -52,5 +52,10 @@ pub fn library_memory(cx: &Context) -> Option<ObjectId> {
 
 /// The instances of a multiple thread each have their own objects under one name.
 pub fn is_one_object(cx: &Context, object: ObjectId) -> bool {
-    object.is_single() && (!object.is_dynamic() || !cx.environment.is_multiple(ThreadId(object.thread())))
+    object.is_single() && (!object.is_dynamic() || !cx.others.is_multiple(ThreadId(object.thread())))
+}
+
+/// A device may change some of its bytes, as the configuration says or as it has been given their address.
+pub fn has_inputs(cx: &Context, object: ObjectId) -> bool {
+    cx.prepared.has_configured_inputs(object) || cx.others.facts().device_buffers_in(object).next().is_some()
 }

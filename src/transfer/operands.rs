@@ -11,15 +11,16 @@ use crate::finding::Rule;
 use crate::ir::{Operand, Type};
 use crate::memory::{Contents, LARGEST_CELL};
 use crate::state::Datum;
+use crate::state::State;
 use crate::summary::Complaint;
 
 /// They are one register, or were loaded from one cell that has not changed.
-pub fn are_equal(cx: &Context, code: &Code, operands: [Operand; 2]) -> bool {
+pub fn are_equal(cx: &Context, code: &Code, state: &State, operands: [Operand; 2]) -> bool {
     let [Operand::Value(left), Operand::Value(right)] = operands else { return operands[0] == operands[1] };
     let cell = |value| cx.registers.links.iter().find(|link| link.value == value).map(|link| (link.object, link.span));
     left == right
         || cell(left).is_some() && cell(left) == cell(right)
-        || code.repeats.of(right).is_some_and(|repeat| repeat.earlier == left) && !cx.unsteady.contains(&code.function)
+        || code.repeats.of(right).is_some_and(|repeat| repeat.earlier == left) && !state.is_unsteady
 }
 
 /// Yields what to go on with: any number, but a pointer only where it was set.

@@ -248,7 +248,7 @@ fn narrow_linked_cells(cx: &mut Context, state: &mut State, function: FunctionId
         let link = cx.registers.links[index];
         if link.value == id {
             // A register that is dead has forgotten what the cell still knows.
-            let block = state.memory.get(link.object).filter(|_| cx.registers.get(id).is_none());
+            let block = state.memory.get(cx.tracker, link.object).filter(|_| cx.registers.get(id).is_none());
             let known = block.and_then(|block| block.contents.read(link.span).value);
             let both = known.filter(|known| known.bits() == value.bits()).map(|known| known.meet(value));
             let narrowed = both.unwrap_or_else(|| Some(value.clone()));

@@ -6,26 +6,23 @@ use super::context::Context;
 use super::objects;
 use crate::domain::{Age, ObjectId, Targets, Value};
 use crate::state::State;
-use crate::sync::{Config, Discovery, ThreadId, View};
+use crate::sync::{Config, Discovery, View};
 
 fn view_in(cx: &mut Context, config: &Config, object: ObjectId) -> Arc<View> {
-    let environment = cx.environment;
-    let compute =
-        || environment.interferences.view(object, (cx.thread, config), &environment.threads, environment.scheduler);
-    cx.views.entry((config.clone(), object)).or_insert_with(|| Arc::new(compute())).clone()
+    cx.others.view(object, config, cx.others.scheduler())
 }
 
 pub fn is_contended(cx: &Context, state: &State, object: ObjectId) -> bool {
     !cx.is_alone(state)
-        && !cx.environment.sharing.is_private(object)
-        && state.memory.get(object).is_some_and(|block| block.shared.yes)
+        && !cx.others.is_private(object)
+        && state.memory.get(cx.tracker, object).is_some_and(|block| block.shared.yes)
 }
 
 /// Asking counts as touching the objects, so the thread runs again where one turns out to be shared.
 pub fn may_be_shared(cx: &mut Context, state: &mut State, pointer: &Value) -> bool {
     let mut is_shared = pointer.number_bits().may_be_nonzero();
     for object in pointer.targets.objects() {
-        note_touched(cx, || [object]);
+        note_touched(cx, state, object);
         is_shared |= cx.block(state, object).is_some() && view(cx, state, object).is_some();
     }
     is_shared
@@ -41,19 +38,19 @@ pub fn view(cx: &mut Context, state: &State, object: ObjectId) -> Option<Arc<Vie
 
 /// Another thread may write to it through an unknown pointer at any moment.
 pub fn is_under_wild_fire(cx: &mut Context, state: &State, object: ObjectId) -> bool {
-    cx.environment.interferences.on(ObjectId::ANYWHERE).next().is_some()
+    cx.others.has_wild_writes()
         && is_contended(cx, state, object)
-        && state.memory.get(object).is_some_and(|block| objects::has_escaped(cx, object, block))
+        && state.memory.get(cx.tracker, object).is_some_and(|block| objects::has_escaped(cx, object, block))
         && {
             let view = view_in(cx, &state.config, ObjectId::ANYWHERE);
             view.weak.is_some() || !view.imports.is_empty()
         }
 }
 
-/// The footprint tells this for the other threads, all of whose steps count.
-pub fn note_touched<I: IntoIterator<Item = ObjectId>>(cx: &mut Context, objects: impl FnOnce() -> I) {
-    if cx.thread == ThreadId::MAIN && cx.has_spawned {
-        cx.sink.touch(objects());
+/// A global that two threads touch is shared. What the first thread does before it creates another does not count.
+pub fn note_touched(cx: &Context, state: &State, object: ObjectId) {
+    if state.has_spawned {
+        cx.tracker.touch(object);
     }
 }
 

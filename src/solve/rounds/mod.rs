@@ -10,13 +10,13 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::growth::{News, Part};
+use self::growth::Part;
 use super::sharing;
 use crate::code::Prepared;
 use crate::domain::{Hints, ObjectId};
 use crate::engine::{self, Budget, Controls, Leftovers};
 use crate::summary::ThreadSummary;
-use crate::sync::{Environment, Pace, ThreadId, Users};
+use crate::sync::{Aspect, Environment, Key, KeySet, Pace, ThreadId, Topic, Users};
 
 const LOGGED_NEWS: usize = 12;
 const MOST_ROUNDS: usize = 20_000;
@@ -166,25 +166,31 @@ impl<'a> Solver<'a> {
             self.hints.extend(&summary.hints);
             fresh.push((thread, Arc::new(summary)));
         }
-        let (mut news, mut has_widened) = (News::default(), false);
+        let (mut grown, mut has_widened) = (KeySet::default(), false);
         for (thread, summary) in fresh {
-            has_widened |= self.absorb(thread, &summary, &mut news);
+            has_widened |= self.absorb(thread, &summary, &mut grown);
             self.summaries.insert(thread, summary);
         }
         self.has_widened |= has_widened;
-        news.everything |= self.environment.threads.adoptions() > adoptions;
+        if self.environment.threads.adoptions() > adoptions {
+            // A thread with a new ancestor may overlap with itself.
+            self.environment.threads.ids().for_each(|thread| grown.insert(Key::Of(thread.object(), Aspect::Instances)));
+            grown.insert(Key::Whole(Topic::Ancestry));
+        }
         if self.effort > self.controls.budget.rounds.worth_holding_back && !self.holds_back() {
             self.paces = self.hubs().map(|hub| (hub, Pace::HeldBack)).collect();
         }
         if self.environment.threads.len() > known_threads {
             let guessed = sharing::guess(self.prepared.program, &self.environment).into_iter();
-            news.shared.extend(guessed.filter(|object| self.environment.sharing.add(*object, Users::Several)));
+            guessed.for_each(|object| self.environment.sharing.add(object, Users::Several, &mut grown));
+            grown.insert(Key::Whole(Topic::Threads));
         }
-        self.note_users(&mut news);
-        self.note_reset_controls(&mut news);
-        let names = || news.objects.keys().take(LOGGED_NEWS).map(|object| self.prepared.object_name(*object));
-        tracing::debug!(objects = news.objects.len(), facts = news.facts.len(), pooled = news.pooled, such_as = ?names().collect::<Vec<_>>(), "have grown");
-        self.mark_stale(&news);
+        self.note_users(&mut grown);
+        self.note_reset_controls(&mut grown);
+        let names =
+            || grown.objects_with(Aspect::Writes).take(LOGGED_NEWS).map(|object| self.prepared.object_name(object));
+        tracing::debug!(objects = grown.objects.len(), topics = grown.topics, such_as = ?names().collect::<Vec<_>>(), "have grown");
+        self.mark_stale(&grown);
     }
 
     /// Whether they all got the numbers that the summary knows them by.
@@ -201,7 +207,7 @@ impl<'a> Solver<'a> {
         let mut leftovers = self.leftovers.remove(&thread).unwrap_or_default();
         let summary = leftovers.needs_summary().then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
         if summary.is_none() {
-            leftovers.forget(None);
+            leftovers.forget_calls();
         }
         (summary.unwrap_or_default(), leftovers)
     }
@@ -232,7 +238,7 @@ impl<'a> Solver<'a> {
         };
         let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };
         for (thread, summary) in self.live_summaries() {
-            narrower.absorb(thread, &summary, &mut News::default());
+            narrower.absorb(thread, &summary, &mut KeySet::default());
             narrower.growths.clear();
             narrower.stale.insert(thread);
         }
@@ -248,7 +254,7 @@ impl<'a> Solver<'a> {
     fn is_inductive(&mut self) -> bool {
         self.live_summaries().into_keys().all(|thread| {
             let mut last = self.leftovers.remove(&thread).unwrap_or_default();
-            last.forget(None);
+            last.forget_calls();
             let apart = Controls { budget: &self.controls.budget.without_merging(), ..self.controls };
             self.adds_nothing(thread, self.controls, Leftovers::default())
                 || self.adds_nothing(thread, self.controls, last)
@@ -260,17 +266,11 @@ impl<'a> Solver<'a> {
         let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
         let earlier = (ThreadSummary::default(), leftovers);
         let summary = engine::thread(self.prepared, &self.environment, thread, controls, earlier).0;
-        let mut news = News { everything: !summary.created.is_empty(), ..News::default() };
-        checker.absorb(thread, &summary, &mut news);
+        let (mut grown, has_created) = (KeySet::default(), !summary.created.is_empty());
+        checker.absorb(thread, &summary, &mut grown);
         checker.summaries = self.live_summaries();
         checker.summaries.insert(thread, Arc::new(summary));
-        checker.note_users(&mut news);
-        !news.everything
-            && news.facts.is_empty()
-            && news.operated.is_empty()
-            && news.shared.is_empty()
-            && !news.handoffs
-            && news.starts.is_empty()
-            && news.ends.is_empty()
+        checker.note_users(&mut grown);
+        grown.is_empty() && !has_created
     }
 }

@@ -3,58 +3,39 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Solver;
-use super::growth::News;
-use crate::domain::{Age, ObjectId};
+use crate::domain::ObjectId;
 use crate::summary::ThreadSummary;
-use crate::sync::{Environment, Pace, ThreadId, ThreadSet};
+use crate::sync::{Aspect, Environment, KeySet, Pace, ThreadId};
 
 impl Solver<'_> {
-    /// A thread runs again only if something that it has looked at has grown.
-    pub(super) fn mark_stale(&mut self, news: &News) {
-        self.stale.extend(news.starts.iter());
+    /// A thread runs again only if something that it has read has grown.
+    pub(super) fn mark_stale(&mut self, grown: &KeySet) {
+        self.stale.extend(grown.objects_with(Aspect::Start).map(|start| ThreadId(start.thread())));
         let changes =
-            |(thread, summary): (&ThreadId, &Arc<ThreadSummary>)| (*thread, self.changes_for(*thread, summary, news));
+            |(thread, summary): (&ThreadId, &Arc<ThreadSummary>)| (*thread, self.changes_for(*thread, summary, grown));
         let changes: Vec<_> = self.summaries.par_iter().map(changes).collect();
-        for ((thread, changed), summary) in changes.iter().zip(self.summaries.values()) {
-            let is_upset =
-                news.everything || news.handoffs && summary.consults_handoffs || summary.joined.intersects(&news.ends);
-            if is_upset || !changed.is_empty() {
-                self.stale.insert(*thread);
-                self.leftovers.entry(*thread).or_default().forget((!is_upset).then_some(changed));
-            }
+        for (thread, changed) in changes.into_iter().filter(|(_, changed)| !changed.is_empty()) {
+            self.stale.insert(thread);
+            self.leftovers.entry(thread).or_default().forget(&changed);
         }
     }
 
     /// A thread often passes on what it has imported, which is no news to those who have seen it at its source.
-    fn changes_for(&self, thread: ThreadId, summary: &ThreadSummary, news: &News) -> FxHashSet<ObjectId> {
-        let Environment { interferences, threads, scheduler, .. } = &self.environment;
-        let sees_itself = self.environment.is_multiple(thread) || !summary.joined.is_empty();
-        let looks_different = |object: &ObjectId| {
+    fn changes_for(&self, thread: ThreadId, summary: &ThreadSummary, grown: &KeySet) -> KeySet {
+        let Environment { interferences, threads, .. } = &self.environment;
+        let looks_the_same = |object: &ObjectId| {
             let mut views = summary.views.get(object).into_iter().flatten();
-            views.any(|(config, seen)| !interferences.view(*object, (thread, config), threads, *scheduler).leq(seen))
+            views.all(|(config, scheduler, seen)| {
+                interferences.view(*object, (thread, config), threads, *scheduler).leq(seen)
+            })
         };
-        let sees = |(object, writers): &(&ObjectId, &ThreadSet)| {
-            summary.consults_all
-                || summary.consulted_writers.contains(object) && news.spread.contains(object)
-                || (sees_itself || writers.iter().any(|writer| writer != thread))
-                    && (summary.consulted.contains(object) || looks_different(object))
-        };
-        let facts =
-            news.facts.iter().filter(|object| summary.consulted.contains(object) || summary.views.contains_key(object));
-        let shared = news.shared.iter().filter(|object| summary.touched.contains(object));
-        let copied = summary.copied.iter().filter(|object| news.operated.contains(&object.aged(Age::Recent)));
-        news.objects
-            .iter()
-            .filter(sees)
-            .map(|(object, _)| object)
-            .chain(facts)
-            .chain(shared)
-            .chain(copied)
-            .copied()
-            .collect()
+        let mut changed = summary.reads.intersection(grown);
+        let unchanged: Vec<ObjectId> = changed.objects_with(Aspect::View).filter(looks_the_same).collect();
+        unchanged.into_iter().for_each(|object| changed.remove(object, Aspect::View));
+        changed
     }
 
     /// The objects that most threads read, such as a log. Each time that one grows, nearly everything runs again.
@@ -74,11 +55,11 @@ impl Solver<'_> {
     pub(super) fn release_hubs(&mut self) {
         if self.holds_back() {
             self.paces.values_mut().for_each(|pace| *pace = Pace::Hurried);
-            let mut news = News::default();
+            let mut grown = KeySet::default();
             for (thread, summary) in self.summaries.clone() {
-                self.has_widened |= self.absorb(thread, &summary, &mut news);
+                self.has_widened |= self.absorb(thread, &summary, &mut grown);
             }
-            self.mark_stale(&news);
+            self.mark_stale(&grown);
         }
     }
 }

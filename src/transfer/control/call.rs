@@ -26,12 +26,12 @@ pub fn run_call<'a>(
     let live: Vec<Datum> = edges::live_values(cx, code, call.next).collect();
     let result_index = call.result.and_then(|result| code.flow.live_in[call.next].binary_search(&result).ok());
     let mut waiting = relations::begin_related_call(cx, code, &mut state, call);
-    let (links, writes) = (std::mem::take(&mut cx.registers.links), cx.footprint.writes);
+    let (links, writes) = (std::mem::take(&mut cx.registers.links), cx.tracker.writes());
     let characters = std::mem::take(&mut cx.registers.characters);
     let endings = dispatch::call_pointer(cx, driver, state, &callee, &invocation);
     relations::end_related_call(cx, &mut waiting);
     cx.registers.links.clear();
-    let (links, characters) = if cx.footprint.writes == writes { (links, characters) } else { Default::default() };
+    let (links, characters) = if cx.tracker.writes() == writes { (links, characters) } else { Default::default() };
     let (mut live, count) = (Some(live), endings.returns.len());
     for (index, Path { state, values: mut returned }) in endings.returns.into_iter().enumerate() {
         let values = if index + 1 < count { live.clone() } else { live.take() };

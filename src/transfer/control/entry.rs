@@ -7,7 +7,7 @@ use crate::memory::{Memory, Span};
 use crate::state::Datum;
 use crate::state::{Endings, Path, State};
 use crate::summary::{Awaited, Complaint};
-use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, Tenure, ThreadSet};
+use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, Tenure, ThreadId, ThreadSet};
 use crate::transfer::context::Context;
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::library::{contract, exit};
@@ -16,8 +16,8 @@ use crate::transfer::threads::{handlers, holds, join, locks, start};
 use crate::transfer::{arguments, partition};
 
 pub fn run_thread<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>) {
-    let Some(creation) = cx.environment.threads.creation(cx.thread) else { return run_main(cx, driver) };
-    let Some(start) = cx.environment.starts.get(&cx.thread).cloned() else { return };
+    let Some(creation) = &cx.others.ancestry().creation(cx.thread) else { return run_main(cx, driver) };
+    let Some(start) = cx.others.start(cx.thread).cloned() else { return };
     let Some(start) = &cx.protocols.iter().try_fold(start, |start, protocol| protocol.start(cx, start)) else { return };
     // A function with no source has no place of its own, so what it does stands at its creation.
     let has_source = cx.prepared.code(creation.function).is_some();
@@ -29,7 +29,7 @@ pub fn run_thread<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>) {
     }
     let arguments = take_arguments(cx, &mut state);
     let endings = run_entry(cx, driver, state, creation, arguments);
-    if cx.environment.facts.endless.contains(&cx.thread) {
+    if cx.others.facts().is_endless(cx.thread) {
         cx.check(Rule::Assertion, true, !endings.returns.is_empty(), |cx| {
             let name = &cx.program.functions[creation.function].name;
             Complaint::plain(&format!("the task `{name}` may return, though it has no caller"))
@@ -43,7 +43,8 @@ pub fn run_thread<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>) {
 
 /// Those that its creator has left for it, and at least one.
 fn take_arguments(cx: &Context, state: &mut State) -> Vec<Datum> {
-    let (block, bytes) = (state.memory.remove(cx.thread.object()), u64::from(cx.program.target.pointer_bytes));
+    let (block, bytes) =
+        (state.memory.remove(cx.tracker, cx.thread.object()), u64::from(cx.program.target.pointer_bytes));
     let count = block.as_ref().map_or(1, |block| block.max_bytes / bytes);
     let read = |index| block.as_ref()?.contents.read(Span::at(index * bytes, bytes)).value;
     (0..count).map(|index| read(index).unwrap_or_else(|| Value::any(cx.pointer_bits)).into()).collect()
@@ -59,8 +60,9 @@ fn run_end_hooks<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>, mut path
 
 fn first_state(cx: &mut Context, start: &Start) -> State {
     let config =
-        start.config.with(|settings| settings.priority = cx.environment.facts.steer(cx.thread, settings.priority));
+        start.config.with(|settings| settings.priority = cx.others.facts().steer(cx.thread, settings.priority));
     let mut state = State::new(start.memory.clone(), config);
+    state.has_spawned = cx.thread != ThreadId::MAIN;
     pool::show_pool(cx, &mut state);
     let gates = start.config.holds.iter().filter_map(|hold| hold.protection()).map(Gate::Mutex);
     let gates = gates
@@ -68,8 +70,8 @@ fn first_state(cx: &mut Context, start: &Start) -> State {
         .chain(start.after_wild_write.then_some(Gate::WildWrite));
     gates.for_each(|gate| state.sections.open(gate));
     // What its descendants publish comes into being when it creates them.
-    let (threads, me) = (&cx.environment.threads, cx.thread);
-    let is_multiple = cx.is_multiple;
+    let (threads, me) = (cx.others.ancestry(), cx.thread);
+    let is_multiple = cx.is_multiple();
     start::meet_births(cx, &mut state, |object, owner, running| {
         // A handler may have been started by another thread before this one enables its line.
         let is_older = !threads.descends_from(owner, me) || owner != me && threads.is_vectored(owner);
@@ -151,10 +153,10 @@ fn end_thread(cx: &mut Context, mut path: Path) -> State {
     locks::abandon_holds(cx, &mut state, Tenure::UntilEnd);
     holds::wait(cx, &mut state);
     cx.record_wait(&state, Awaited::Nothing);
-    let mut family = cx.joined.clone();
+    let mut family = cx.sink.joined().clone();
     family.insert(cx.thread);
     let config = Config::new(Vec::new(), state.config.running.clone(), Priority::UNKNOWN);
-    let exit = Exit { last: start::snapshot(&state, config), result, family };
+    let exit = Exit { last: start::snapshot(cx, &state, config), result, family };
     cx.sink.exit(exit);
     state
 }

@@ -92,7 +92,7 @@ pub fn begin_related_call(cx: &mut Context, code: &Code, state: &mut State, call
     let places = waiting.facts.iter().flat_map(|fact| fact.shape.variables()).map(|variable| variable.place);
     for object in places.chain(waiting.returned.iter().flatten().copied()).filter_map(Place::object) {
         if waiting.objects.iter().all(|(known, _)| *known != object) {
-            waiting.objects.push((object, cx.footprint.watch(object)));
+            waiting.objects.push((object, cx.tracker.watch(object)));
         }
     }
     waiting
@@ -101,7 +101,7 @@ pub fn begin_related_call(cx: &mut Context, code: &Code, state: &mut State, call
 /// Drops what speaks of objects that the call may have written.
 pub fn end_related_call(cx: &mut Context, waiting: &mut Waiting) {
     for (object, was_written) in std::mem::take(&mut waiting.objects) {
-        if cx.footprint.unwatch(object, was_written) {
+        if cx.tracker.unwatch(object, was_written) {
             let is_stale = |place: Place| place.object() == Some(object) && Some(place) != waiting.filled;
             waiting.facts.retain(|fact| !fact.shape.variables().any(|variable| is_stale(variable.place)));
             waiting.returned.iter_mut().for_each(|place| *place = place.filter(|place| !is_stale(*place)));
@@ -117,7 +117,7 @@ pub fn resume_relations(cx: &mut Context, state: &mut State, waiting: &Waiting, 
     };
     let is_lost = |variable: &Variable| in_caller(*variable).is_none();
     while let Some(lost) = state.constraints.local_variables().into_iter().find(is_lost) {
-        let range = Measures { memory: &state.memory, slots: returned, registers: None }.range(lost);
+        let range = Measures::on_edge(cx.tracker, &state.memory, returned).range(lost);
         state.constraints.eliminate(lost, range);
     }
     state.constraints.rename(|variable| in_caller(variable).unwrap_or(variable));

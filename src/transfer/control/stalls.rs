@@ -69,13 +69,11 @@ fn try_iteration<'a>(
     looped: &'a Loop,
     paths: Vec<Path>,
 ) -> (Scope, Vec<Mutex>) {
-    let (earlier, counted) = (std::mem::take(&mut cx.footprint.released), std::mem::take(&mut cx.counted));
+    let (tracker, counted) = (cx.tracker, std::mem::take(&mut cx.counted));
     cx.sink.set_recording(false);
-    let (_, scope) = walk::run_iteration(cx, driver, walk, looped, paths);
+    let ((_, scope), released) = tracker.watch_releases(|| walk::run_iteration(cx, driver, walk, looped, paths));
     cx.sink.set_recording(true);
     cx.counted = counted;
-    let released = std::mem::replace(&mut cx.footprint.released, earlier);
-    released.iter().for_each(|mutex| cx.footprint.release(mutex));
     (scope, released)
 }
 
@@ -137,7 +135,7 @@ fn record_polls<'a>(
 fn awaited_by<'p>(cx: &Context, polls: &'p [Poll]) -> Vec<(Awaited, &'p Poll)> {
     let lock = |poll: &'p Poll| {
         let word = Mutex::named_by(&poll.address);
-        match cx.environment.idioms.flag_locks.iter().any(|flag| word.lock() == Some(flag.lock())) {
+        match cx.others.idioms().flag_locks.iter().any(|flag| word.lock() == Some(flag.lock())) {
             true => Some((Awaited::Mutex(word, Mode::Exclusive), poll)),
             false => poll.takes.then_some((Awaited::Others(word, Need::Release), poll)),
         }

@@ -59,12 +59,15 @@ pub fn run_iteration<'a>(
     let (first, end) = code.extents[head];
     let outer = std::mem::replace(&mut walk.scope, Scope { places: first..end, ..Scope::default() });
     walk.pending[head.index()] = entry;
+    // What is counted must not depend on the passes before this one.
+    cx.last_counts = [None; 2];
     run_pending(cx, driver, walk, head);
     run_components(cx, driver, walk, &looped.body);
     (std::mem::take(&mut walk.pending[head.index()]), std::mem::replace(&mut walk.scope, outer))
 }
 
 pub fn leave_iteration<'a>(cx: &mut Context<'a>, walk: &mut Walk<'a>, scope: Scope) {
+    cx.last_counts = [None; 2];
     scope.exits.into_iter().for_each(|(target, path)| edges::deliver(cx, walk, target, path));
     for path in scope.endings.thread_exits {
         partition::add_path(cx, &mut walk.scope.endings.thread_exits, path, false);

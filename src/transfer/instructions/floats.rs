@@ -50,7 +50,7 @@ pub fn float_binary(
     let [(left, own), (right, its)] = operands.map(|operand| used_float(cx, code, state, operand));
     let result = match op {
         FloatOp::Add | FloatOp::Sub => fused::sum(cx, code, operands, [own, its], op == FloatOp::Sub),
-        FloatOp::Mul if operands::are_equal(cx, code, operands) => own.square(),
+        FloatOp::Mul if operands::are_equal(cx, code, state, operands) => own.square(),
         FloatOp::Mul => own.mul(&its),
         FloatOp::Div => own.div(&its),
     };

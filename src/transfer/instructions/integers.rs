@@ -79,7 +79,7 @@ pub fn binary(
         check_overflow(cx, op, mode, operands, [&left, &right]);
     }
     let result = match left.plain() {
-        Some(int) if op == BinaryOp::Mul && operands::are_equal(cx, code, operands) => left.derive(int.square()),
+        Some(int) if op == BinaryOp::Mul && operands::are_equal(cx, code, state, operands) => left.derive(int.square()),
         Some(int) if matches!(op, BinaryOp::Sub | BinaryOp::Xor) && operands[0] == operands[1] => {
             Value::constant(int.bits(), 0)
         }

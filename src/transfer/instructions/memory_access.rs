@@ -123,7 +123,7 @@ fn is_steady_read(cx: &mut Context, state: &State, places: &Places) -> bool {
         let view = views::view(cx, state, *object);
         view.is_none_or(|view| view.weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(span)))
             && !views::is_under_wild_fire(cx, state, *object)
-            && !cx.prepared.has_inputs(&cx.environment.facts, *object)
+            && !objects::has_inputs(cx, *object)
     };
     !places.anywhere && !places.outside && places.spots.iter().all(&mut is_steady)
 }
@@ -206,7 +206,7 @@ fn load(
     }
     let repeat = result.and_then(|result| code.repeats.of(result));
     if repeat.is_some() && !is_steady_read(cx, state, &places) {
-        cx.unsteady.insert(code.function);
+        state.is_unsteady = true;
     }
     let library = places.pointer.targets.objects().find(|object| places.outside && objects::is_opaque(cx, *object));
     let is_opaque_block = |object: ObjectId| object.heap_kind() == Some(HeapKind::Opaque);
@@ -225,7 +225,7 @@ fn load(
             let mut value = operands::typed(cx, loaded.value, ty);
             let is_whole = u64::from(value.bits()) == bytes * 8 && !loaded.is_mixed && !loaded.is_interfered;
             if let Some(repeat) = repeat.filter(|_| !loaded.is_interfered && !places.anywhere && !places.outside) {
-                let is_same = !repeat.rests_on_others || !cx.unsteady.contains(&code.function);
+                let is_same = !repeat.rests_on_others || !state.is_unsteady;
                 if let Some(Datum::Scalar(earlier)) =
                     cx.registers.get(repeat.earlier).filter(|_| is_same && Some(repeat.earlier) != result)
                 {
@@ -236,7 +236,7 @@ fn load(
                 value = strings::confine_element(cx, state, (result, &places), intent, value);
             }
             let link = result.zip(places.exact()).map(|(value, (object, span))| Link { value, object, span });
-            if let Some(link) = link.filter(|link| is_whole && state.memory.get(link.object).is_some()) {
+            if let Some(link) = link.filter(|link| is_whole && state.memory.get(cx.tracker, link.object).is_some()) {
                 value = cells::confine_load(cx, state, &link, value);
                 cx.registers.links.push(link);
             }

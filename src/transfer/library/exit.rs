@@ -24,7 +24,7 @@ pub fn call_on_each<'a>(
 /// Runs the exit handlers and the destructors, while other threads go on.
 pub fn exit_program<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>, state: State) {
     let invocation = Invocation::by_model(Vec::new(), Type::Void);
-    let mut handlers: Vec<FunctionId> = cx.environment.facts.exit_handlers.iter().copied().collect();
+    let mut handlers: Vec<FunctionId> = cx.others.facts().exit_handlers().iter().copied().collect();
     handlers.sort_unstable();
     let mut paths = vec![Path::with(state, Datum::nothing())];
     if !handlers.is_empty() {

@@ -246,7 +246,7 @@ fn run_thread_primitive(
 ) -> Option<Value> {
     let first = arguments.first().map_or_else(|| wide(0), |first| numbers::pointer(cx, first));
     let int = |index: usize| arguments.get(index).map_or(Int::constant(WIDE, 0), Value::as_int);
-    let facts = &cx.environment.facts;
+    let facts = cx.others.facts();
     let tenure = if int(3).may_be_zero() { Tenure::ForEver } else { Tenure::UntilEnd };
     let taking = |mode, may_wait| Taking { mode, may_wait, is_first: false, protocol: int(1), ceiling: int(2), tenure };
     match primitive {
@@ -264,7 +264,7 @@ fn run_thread_primitive(
         Primitive::IsFifo => return Some(wide((!state.config.priority.sliced).into())),
         Primitive::MayBeCancelled => return Some(wide(facts.may_be_cancelled(cx.thread).into())),
         Primitive::OutlivesFrames => return Some(wide(cx.pooling.is_some().into())),
-        Primitive::InSignalHandler => return Some(wide(facts.signal_handlers.contains(&cx.thread).into())),
+        Primitive::InSignalHandler => return Some(wide(facts.is_signal_handler(cx.thread).into())),
         Primitive::HasPassed => return Some(wide(once::has_passed(state, &first).into())),
         Primitive::Start => {
             create::start_declared_threads(cx, state);

@@ -211,7 +211,7 @@ fn write_string(
         .map(|(object, span)| {
             state
                 .memory
-                .get(*object)
+                .get(cx.tracker, *object)
                 .map(|block| block.terminators_after_string(*span, (length.min, length.max), unit, is_certain))
         })
         .map(Option::unwrap_or_default)

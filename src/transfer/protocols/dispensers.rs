@@ -28,14 +28,14 @@ impl Protocol for Dispensers {
         intent: Intent,
     ) -> Intent {
         let is_hit = |(word, _): &(Word, u64)| places.spots.iter().any(|(object, span)| word.is_hit(*object, span));
-        if !matches!(intent.role, Role::Counts(_)) && cx.environment.idioms.dispensers.iter().any(is_hit) {
+        if !matches!(intent.role, Role::Counts(_)) && cx.others.idioms().dispensers.iter().any(is_hit) {
             forget_draws(cx, state);
         }
         intent
     }
 
     fn write_anywhere(&self, cx: &mut Context, state: &mut State) {
-        if cx.environment.idioms.dispensers.iter().any(|(word, _)| words::has_escaped(cx.prepared, *word)) {
+        if cx.others.idioms().dispensers.iter().any(|(word, _)| words::has_escaped(cx.prepared, *word)) {
             forget_draws(cx, state);
         }
     }
@@ -52,13 +52,13 @@ impl Protocol for Dispensers {
         intent: Intent,
     ) -> Option<Ownership> {
         state.config.holds.iter().find(|hold| hold.mode == Mode::Marked)?;
-        cx.footprint.read(ObjectId::DRAWS);
+        cx.tracker.read(ObjectId::DRAWS);
         drawn_window(cx, state, span, intent)
     }
 }
 
 fn forget_draws(cx: &mut Context, state: &mut State) {
-    cx.footprint.write(ObjectId::DRAWS);
+    cx.tracker.write(ObjectId::DRAWS);
     state.constraints.forget(Some(ObjectId::DRAWS));
 }
 
@@ -69,10 +69,10 @@ fn draw(cx: &mut Context, state: &mut State, counter: Variable, step: u64) {
         let cell = Place::Cell { object: word.object, offset: word.span.first, bytes: word.span.bytes as u8 };
         counter.place == cell && step >= *least
     };
-    let dispensers = &cx.environment.idioms.dispensers;
+    let dispensers = &cx.others.idioms().dispensers;
     let Some(index) = dispensers.iter().position(is_counter) else { return };
     let drawn = Place::Drawn(index as u32).read_as(Reading::Signed);
-    cx.footprint.write(ObjectId::DRAWS);
+    cx.tracker.write(ObjectId::DRAWS);
     state.constraints.eliminate(drawn, Range::ALL);
     state.constraints.equate(drawn, &counter.into());
     cx.registers.is_related = true;
@@ -84,7 +84,7 @@ fn draw(cx: &mut Context, state: &mut State, counter: Variable, step: u64) {
 
 fn drawn_window(cx: &Context, state: &State, span: Span, intent: Intent) -> Option<Ownership> {
     let start = forms::reader(cx, cx.code?, state).valid_offset(intent.address?)?;
-    cx.environment.idioms.dispensers.iter().zip(0..).find_map(|((dispenser, step), index)| {
+    cx.others.idioms().dispensers.iter().zip(0..).find_map(|((dispenser, step), index)| {
         let drawn = Form::from(Place::Drawn(index).read_as(Reading::Signed));
         scales(&start, span).into_iter().find_map(|scale| {
             let (low, high) = whole(forms::bounds(cx, state, &start.plus(&drawn, -scale as f64)?))?;

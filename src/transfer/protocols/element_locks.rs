@@ -27,8 +27,12 @@ pub struct ElementLocks;
 
 impl Protocol for ElementLocks {
     fn ownership(&self, cx: &mut Context, state: &State, bytes: (ObjectId, Span), intent: Intent) -> Option<Ownership> {
-        state.config.holds.iter().filter(|hold| is_uncertain(hold)).find_map(|hold| {
-            cx.footprint.read(ObjectId::SCHEDULER);
+        let uncertain = || state.config.holds.iter().filter(|hold| is_uncertain(hold));
+        // A place is a hash, so two mutexes that are held at once may share one.
+        let has_own_place =
+            |hold: &&Hold| uncertain().filter(|other| place_of(&other.mutex) == place_of(&hold.mutex)).count() == 1;
+        uncertain().filter(has_own_place).find_map(|hold| {
+            cx.tracker.read(ObjectId::SCHEDULER);
             Some(Ownership::Locked(element_lock(cx, state, hold, bytes, intent)?, hold.mode))
         })
     }
@@ -89,7 +93,7 @@ pub fn place_of_taken(cx: &mut Context, state: &mut State, (mutex, levels): &(Mu
 fn forget_held(cx: &mut Context, state: &mut State, hold: &Hold) {
     if is_uncertain(hold) {
         let place = place_of(&hold.mutex);
-        cx.footprint.write(ObjectId::SCHEDULER);
+        cx.tracker.write(ObjectId::SCHEDULER);
         state.constraints.take(place.object(), |fact| fact.shape.variables().any(|variable| variable.place == place));
     }
 }

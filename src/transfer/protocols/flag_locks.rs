@@ -22,7 +22,7 @@ pub struct FlagLocks;
 impl Protocol for FlagLocks {
     fn splits(&self, cx: &mut Context, _: &State, op: &Op) -> bool {
         let is_lock =
-            |address: &Operand| cx.environment.idioms.spin_locks.iter().any(|word| word.is_at(&cx.scalar(*address)));
+            |address: &Operand| cx.others.idioms().spin_locks.iter().any(|word| word.is_at(&cx.scalar(*address)));
         match op {
             Op::Update { op: UpdateOp::Exchange | UpdateOp::Binary(BinaryOp::Or), address, .. } => is_lock(address),
             Op::CompareExchange { address, expected, .. } => is_lock(address) && is_zero(&cx.scalar(*expected)),
@@ -38,7 +38,7 @@ impl Protocol for FlagLocks {
         new: &Contents,
         mut intent: Intent,
     ) -> Intent {
-        let flags = &cx.environment.idioms.flag_locks;
+        let flags = &cx.others.idioms().flag_locks;
         let word = places
             .exact()
             .filter(|(object, _)| object.storage() == Storage::Static)
@@ -64,13 +64,13 @@ impl Protocol for FlagLocks {
 
     fn after_write(&self, cx: &mut Context, state: &mut State, places: &Places, intent: Intent) {
         let word = places.exact().filter(|_| intent.role == Role::Takes).map(|(object, span)| Word { object, span });
-        if let Some(flag) = word.filter(|word| cx.environment.idioms.flag_locks.contains(word)) {
+        if let Some(flag) = word.filter(|word| cx.others.idioms().flag_locks.contains(word)) {
             take_flag(cx, state, flag, intent);
         }
     }
 
     fn write_anywhere(&self, cx: &mut Context, _: &mut State) {
-        for flag in cx.environment.idioms.flag_locks.iter().filter(|flag| words::has_escaped(cx.prepared, **flag)) {
+        for flag in cx.others.idioms().flag_locks.iter().filter(|flag| words::has_escaped(cx.prepared, **flag)) {
             cx.sink.break_lock(*flag);
         }
     }
@@ -87,7 +87,7 @@ fn take_flag(cx: &mut Context, state: &mut State, flag: Word, intent: Intent) {
     if intent.kind != AccessKind::AtomicWrite || cx.split == Some(Side::Zero) {
         cx.registers.links.clear();
         release_flag(cx, state, flag);
-        let protects = !cx.environment.idioms.broken_locks.contains(&flag);
+        let protects = !cx.others.idioms().broken_locks.contains(&flag);
         holds::add_hold(cx, state, Hold::new(Mutex::One(flag.lock()), Mode::Exclusive, protects));
     }
 }
@@ -124,11 +124,11 @@ fn clear_flag(cx: &mut Context, state: &mut State, flag: Word, intent: Intent) {
 }
 
 fn is_taken_atomically(cx: &Context, flag: Word) -> bool {
-    cx.environment.idioms.spin_locks.contains(&flag)
+    cx.others.idioms().spin_locks.contains(&flag)
 }
 
 /// Before a write that may not happen, so that both outcomes hold the same locks.
 pub fn release_flag_at(cx: &mut Context, state: &mut State, pointer: &Value, new: &Value) {
-    let flag = cx.environment.idioms.flag_locks.iter().find(|flag| flag.is_at(pointer) && !is_set(new));
+    let flag = cx.others.idioms().flag_locks.iter().find(|flag| flag.is_at(pointer) && !is_set(new));
     cx.registers.has_released = flag.is_some_and(|flag| release_flag(cx, state, *flag));
 }

@@ -28,14 +28,12 @@ impl Protocol for LockInvariants {
 }
 
 fn is_guarded(cx: &mut Context, lock: Lock, shape: &Shape) -> bool {
-    let interferences = &cx.environment.interferences;
-    cx.sink.summary_mut().consulted_writers.extend(cells(shape).map(|(object, _)| object));
-    interferences.on(ObjectId::ANYWHERE).next().is_none()
+    !cx.others.has_wild_writes()
         && cells(shape).all(|(object, span)| {
             !cx.is_pooled(object)
-                && interferences.on(object).all(|(source, effect)| {
+                && cx.others.writers(object).all(|(source, spans)| {
                     matches!(source.channel, Channel::Leaving(_))
-                        || !effect.spans.overlaps(&span)
+                        || !spans.overlaps(&span)
                         || source.config.protection(lock) == Some(Mode::Exclusive)
                 })
         })
@@ -44,17 +42,17 @@ fn is_guarded(cx: &mut Context, lock: Lock, shape: &Shape) -> bool {
 /// Imports all objects that the invariants tie to this one at once, with their relations. An import goes through
 /// every mutex that is held, so all their invariants count: each will be measured on this copy.
 fn import_invariants(cx: &mut Context, state: &mut State, object: ObjectId) {
-    let invariants = &cx.environment.facts.lock_invariants;
+    let known_facts = cx.others.facts();
     let is_due =
         |lock: Lock| state.sections.needs_import(Gate::Mutex(lock), object) && state.config.imports_through(lock);
-    if !invariants.on(object).iter().any(|known| is_due(known.lock)) {
+    if !known_facts.lock_invariants(object).iter().any(|known| is_due(known.lock)) {
         return;
     }
     let (mut objects, mut facts) = (SmallVec::<[ObjectId; 4]>::from_elem(object, 1), Vec::new());
     let mut locks = SmallVec::<[Lock; 2]>::new();
     for index in 0.. {
         let Some(next) = objects.get(index).copied() else { break };
-        for known in invariants.on(next).iter().filter(|known| state.config.imports_through(known.lock)) {
+        for known in known_facts.lock_invariants(next).iter().filter(|known| state.config.imports_through(known.lock)) {
             locks.extend((!locks.contains(&known.lock)).then_some(known.lock));
             if known.fact.bound == f64::INFINITY {
                 continue;
@@ -69,7 +67,7 @@ fn import_invariants(cx: &mut Context, state: &mut State, object: ObjectId) {
         }
     }
     for object in objects {
-        cx.footprint.write(object);
+        cx.tracker.write(object);
         imports::import(cx, state, object);
         locks.iter().for_each(|lock| state.sections.mark_imported(Gate::Mutex(*lock), object));
     }
@@ -82,10 +80,9 @@ fn publish_invariants(cx: &mut Context, state: &State, lock: Lock, written: &[(O
         written.iter().any(|(own, _, spans)| *own == object && spans.overlaps(&span))
     };
     for (object, ..) in written {
-        let known = cx.environment.facts.lock_invariants.on(*object).iter().filter(|known| known.lock == lock);
+        let known = cx.others.facts().lock_invariants(*object).iter().filter(|known| known.lock == lock);
         let known = known.map(|known| &known.fact.shape).filter(|shape| cells(shape).any(is_written));
         for shape in known {
-            cells(shape).for_each(|(object, _)| cx.footprint.read(object));
             let bound = state.constraints.greatest(shape, &cx.measures(&state.memory));
             cx.sink.emit(Discovery::LockInvariant(lock, Fact { shape: shape.clone(), bound }));
         }

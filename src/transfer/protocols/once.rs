@@ -21,7 +21,7 @@ impl Protocol for Once {
 }
 
 fn may_be_reset(cx: &Context, control: &Mutex) -> bool {
-    control.lock().is_some_and(|lock| cx.environment.facts.reset_controls.contains(&lock))
+    control.lock().is_some_and(|lock| cx.others.facts().may_be_reset(lock))
 }
 
 /// For a one-time initialization. An earlier run of it has left writes only if it was cut short, or is run again.

@@ -27,20 +27,20 @@ impl Protocol for Signals {
 
     fn splits(&self, cx: &mut Context, state: &State, op: &Op) -> bool {
         let Op::Load { address, access } = op else { return false };
-        cx.environment.idioms.signals.iter().find(|word| word.is_at(&cx.scalar(*address))).is_some_and(|word| {
+        cx.others.idioms().signals.iter().find(|word| word.is_at(&cx.scalar(*address))).is_some_and(|word| {
             acquires(access.atomic) && !words::parallel_view(cx, state, *word).has_plain_writes
                 || words::is_steady(cx, state, *word)
         })
     }
 
     fn after_split_load(&self, cx: &mut Context, state: &mut State, word: Word, value: &Value) {
-        if cx.environment.idioms.signals.contains(&word) && (!is_zero(value) || words::is_steady(cx, state, word)) {
+        if cx.others.idioms().signals.contains(&word) && (!is_zero(value) || words::is_steady(cx, state, word)) {
             see_signal(cx, state, word, value);
         }
     }
 
     fn after_write(&self, cx: &mut Context, state: &mut State, places: &Places, _: Intent) {
-        for (index, signal) in cx.environment.idioms.signals.iter().enumerate() {
+        for (index, signal) in cx.others.idioms().signals.iter().enumerate() {
             if places.spots.iter().any(|(object, span)| signal.is_hit(*object, span)) {
                 set_signal(cx, state, index);
             }
@@ -69,7 +69,7 @@ fn set_signal(cx: &mut Context, state: &mut State, index: usize) {
 /// The thread is about to start another. What it wrote while alone is no interference, so if a signal may be set
 /// already, any byte may have changed since unseen.
 fn note_early_signals(cx: &mut Context, state: &mut State) {
-    for (index, word) in cx.environment.idioms.signals.iter().enumerate() {
+    for (index, word) in cx.others.idioms().signals.iter().enumerate() {
         if cx.is_alone(state) && !words::own_value(cx, state, *word).is_some_and(|value| is_zero(&value)) {
             words::hand_off(cx, state, Handoff::Signal(index), true);
         }
@@ -78,7 +78,7 @@ fn note_early_signals(cx: &mut Context, state: &mut State) {
 
 /// Brings the stage up to date with the thread's own copy of each signal.
 fn review_signals(cx: &mut Context, state: &mut State) {
-    for (index, word) in cx.environment.idioms.signals.iter().enumerate() {
+    for (index, word) in cx.others.idioms().signals.iter().enumerate() {
         let Some(value) = words::own_value(cx, state, *word) else { continue };
         let (bit, is_before) = (1 << index, is_zero(&value) && words::is_steady(cx, state, *word));
         if is_set(&value) && state.config.stage.after & bit == 0 {
@@ -91,30 +91,28 @@ fn review_signals(cx: &mut Context, state: &mut State) {
     }
 }
 
-fn import_earlier_writes(cx: &mut Context, state: &mut State, index: usize) {
-    let (environment, signal) = (cx.environment, cx.environment.idioms.signals[index]);
-    let writes = |object| {
-        environment.interferences.on(object).filter(|(source, _)| !matches!(source.channel, Channel::Leaving(_)))
+fn import_earlier_writes<'a>(cx: &mut Context<'a>, state: &mut State, index: usize) {
+    let (threads, signal) = (cx.others.ancestry(), cx.others.idioms().signals[index]);
+    let writes = |cx: &Context<'a>, object| {
+        cx.others.writes(object).filter(|(source, _)| !matches!(source.channel, Channel::Leaving(_)))
     };
     let is_earlier = |source: &Source| source.config.stage.before >> index & 1 == 1;
-    let mut setters = writes(signal.object)
+    let mut setters = writes(cx, signal.object)
         .filter(|(_, effect)| effect.spans.overlaps(&signal.span))
         .map(|(source, _)| source.thread);
-    let setter =
-        setters.next().filter(|first| setters.all(|other| other == *first) && !environment.is_multiple(*first));
-    let last = environment.handoffs.get(&Handoff::Signal(index)).filter(|last| !last.after_wild_write);
-    let last = last.filter(|_| writes(ObjectId::ANYWHERE).next().is_none());
-    (cx.sink.summary_mut().consults_all, cx.sink.summary_mut().consults_handoffs) = (true, true);
+    let setter = setters.next().filter(|first| setters.all(|other| other == *first) && !cx.others.is_multiple(*first));
+    let last = cx.others.handoff(Handoff::Signal(index)).filter(|last| !last.after_wild_write);
+    let last = last.filter(|_| writes(cx, ObjectId::ANYWHERE).next().is_none());
     let (me, running) = (cx.thread, state.config.running.clone());
-    let may_overlap =
-        |source: &Source| environment.threads.overlap((me, &running), (source.thread, &source.config.running));
-    for object in environment.interferences.objects() {
-        for (_, effect) in writes(object).filter(|(source, _)| is_earlier(source) && may_overlap(source)) {
+    let may_overlap = |source: &Source| threads.overlap((me, &running), (source.thread, &source.config.running));
+    for object in cx.others.written() {
+        for (_, effect) in writes(cx, object).filter(|(source, _)| is_earlier(source) && may_overlap(source)) {
             imports::catch_up(cx, state, object);
             imports::absorb(cx, state, object, effect);
             // Bytes that only the setter writes, and only before, stay as they were in its copy.
+            let all: Vec<_> = writes(cx, object).collect();
             let is_settled = |span: &&Span| {
-                writes(object).all(|(source, effect)| {
+                all.iter().all(|(source, effect)| {
                     !effect.spans.overlaps(span) || is_earlier(source) && Some(source.thread) == setter
                 })
             };

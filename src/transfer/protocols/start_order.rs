@@ -22,13 +22,10 @@ impl Protocol for StartOrder {
 
 /// The thread goes on from where the opener before it first waits. `None` while that is not known to happen.
 fn start_in_turn(cx: &mut Context, declared: &Start) -> Option<Start> {
-    let (environment, me) = (cx.environment, cx.thread);
-    let Some(turn) = environment.idioms.turns.get(&me).copied() else { return Some(declared.clone()) };
+    let (idioms, me) = (cx.others.idioms(), cx.thread);
+    let Some(turn) = idioms.turns.get(&me).copied() else { return Some(declared.clone()) };
     let mut start = match turn.checked_sub(1) {
-        Some(earlier) => {
-            cx.sink.summary_mut().consults_handoffs = true;
-            environment.handoffs.get(&Handoff::Opening(earlier))?.clone()
-        }
+        Some(earlier) => cx.others.handoff(Handoff::Opening(earlier))?.clone(),
         None => declared.clone(),
     };
     declared
@@ -38,7 +35,7 @@ fn start_in_turn(cx: &mut Context, declared: &Start) -> Option<Start> {
         .for_each(|argument| start.memory.insert(me.object(), argument.clone()));
     start.config = declared.config.with(|settings| {
         settings.stage.turn = turn;
-        let opens = environment.idioms.openers.contains(&me);
+        let opens = idioms.openers.contains(&me);
         settings.holds.extend(opens.then(|| Hold::new(Mutex::One(Lock::opening(turn)), Mode::Marked, false)));
     });
     Some(start)

@@ -11,6 +11,7 @@ use crate::transfer::intent::Places;
 use crate::transfer::storage::imports;
 use crate::transfer::threads::start;
 use crate::transfer::views;
+use std::sync::Arc;
 
 pub fn acquires(order: Option<Ordering>) -> bool {
     matches!(order, Some(Ordering::Acquire | Ordering::AcquireRelease))
@@ -35,24 +36,21 @@ impl Word {
 /// With `is_unseen`, any byte may have changed in a way that no interference shows.
 pub fn hand_off(cx: &mut Context, state: &State, handoff: Handoff, is_unseen: bool) {
     if cx.sink.is_recording() {
-        cx.footprint.reads_all = true;
-        let start = start::snapshot(state, Config::new(Vec::new(), ThreadSet::default(), Priority::UNKNOWN));
+        let start = start::snapshot(cx, state, Config::new(Vec::new(), ThreadSet::default(), Priority::UNKNOWN));
         cx.sink.hand_off(handoff, Start { after_wild_write: start.after_wild_write || is_unseen, ..start });
     }
 }
 
 /// Priorities give no order to what a compiler may move, so they hide nothing here.
-pub fn parallel_view(cx: &mut Context, state: &State, word: Word) -> View {
-    let environment = cx.environment;
-    cx.sink.summary_mut().consulted.insert(word.object);
-    environment.interferences.view(word.object, (cx.thread, &state.config), &environment.threads, Scheduler::Parallel)
+pub fn parallel_view(cx: &mut Context, state: &State, word: Word) -> Arc<View> {
+    cx.others.view(word.object, &state.config, Scheduler::Parallel)
 }
 
 /// No other thread can write it now.
 pub fn is_steady(cx: &mut Context, state: &State, word: Word) -> bool {
     !cx.is_pooled(word.object)
         && !views::is_under_wild_fire(cx, state, word.object)
-        && parallel_view(cx, state, word).weak.is_none_or(|weak| !weak.spans.overlaps(&word.span))
+        && parallel_view(cx, state, word).weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(&word.span))
 }
 
 pub fn own_value(cx: &mut Context, state: &mut State, word: Word) -> Option<Value> {

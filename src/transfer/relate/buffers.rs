@@ -17,7 +17,7 @@ pub fn stays_between(cx: &Context, state: &State, intent: Intent, most_bytes: u6
 
 pub fn stays_inside(cx: &Context, state: &State, object: ObjectId, intent: Intent, most_bytes: u64) -> bool {
     let Some([start, end]) = bounds::access_forms(cx, state, intent, most_bytes) else { return false };
-    let size = match state.memory.get(object) {
+    let size = match state.memory.get(cx.tracker, object) {
         Some(_) if object.is_single() => Place::Size(object).read_as(Reading::Signed).into(),
         Some(block) => Form::from(Range::of_integers(block.min_bytes.into(), block.max_bytes.into())),
         None => return false,

@@ -126,7 +126,7 @@ pub fn forget_cells(cx: &mut Context, state: &mut State, object: ObjectId, is_hi
     let is_lost = |variable: &Variable| match variable.place {
         Place::Cell { object: own, offset, bytes } => own == object && is_hit(&Span::at(offset, bytes.into())),
         Place::End { object: own, start } if own == object && !cx.registers.keeps_strings => {
-            let string = state.memory.get(object).and_then(|block| block.string_at(start));
+            let string = state.memory.get(cx.tracker, object).and_then(|block| block.string_at(start));
             is_hit(&Span::at(start, string.map_or(u64::MAX >> 2, |string| string.high + 1 - start)))
         }
         _ => false,

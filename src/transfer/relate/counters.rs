@@ -110,7 +110,7 @@ pub fn pack_operands(cx: &mut Context, code: &Code, state: &mut State, operands:
 
 fn pack(cx: &mut Context, state: &mut State, left: (Variable, f64), right: (Variable, f64)) {
     for sign in [1.0, -1.0] {
-        let ranges = Measures { memory: &state.memory, slots: &[], registers: Some(&cx.registers) };
+        let ranges = cx.measures(&state.memory);
         if let Some(shape) = seed(&mut state.constraints, &ranges, (left.0, sign * left.1), (right.0, sign * right.1)) {
             propose_invariant(cx, state, shape);
         }
@@ -120,8 +120,10 @@ fn pack(cx: &mut Context, state: &mut State, left: (Variable, f64), right: (Vari
 
 /// Relates the variables of a loop in the proportion by which their bounds moved in one iteration.
 pub fn pack_counters(cx: &Context, parameters: usize, before: &Path, after: &mut Path) {
-    let (old, new) =
-        (before.measures(), Measures { memory: &after.state.memory, slots: &after.values, registers: None });
+    let (old, new) = (
+        Measures::on_edge(cx.tracker, &before.state.memory, &before.values),
+        Measures::on_edge(cx.tracker, &after.state.memory, &after.values),
+    );
     let slots = (0..parameters as u32)
         .flat_map(|at| [Reading::Signed, Reading::Offset].map(|how| Place::Slot(at).read_as(how)));
     let moved = |variable: Variable| {

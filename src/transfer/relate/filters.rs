@@ -12,9 +12,10 @@ use crate::code::Code;
 use crate::domain::relation::{Ellipse, Fact, Place, Range, Ranges, Reading, Shape, Variable};
 use crate::domain::{Home, Number, Value};
 use crate::ir::{CastOp, FloatOp, Op, Operand, ValueId};
-use crate::memory::{Contents, Memory, Span};
+use crate::memory::{Contents, Span};
 use crate::state::Link;
 use crate::state::State;
+use crate::state::Store;
 use crate::transfer::context::Context;
 
 /// How deep an expression is linearized.
@@ -207,7 +208,7 @@ pub fn run_ahead_of_delays(cx: &mut Context, state: &mut State, address: Operand
 /// The cell holds what it does at the head of a loop whose invariant is being sought.
 fn is_carried(cx: &Context, state: &State, variable: Variable) -> bool {
     let Place::Cell { object, offset, bytes } = variable.place else { return false };
-    let value = |memory: &Memory| memory.get(object)?.contents.read(Span::at(offset, bytes.into())).value;
+    let value = |memory: &Store| memory.get(cx.tracker, object)?.contents.read(Span::at(offset, bytes.into())).value;
     let own = value(&state.memory).filter(|_| !cx.sink.is_recording());
     own.is_some() && cx.guide.heads.iter().any(|head| value(head) == own)
 }

@@ -99,7 +99,7 @@ fn confine_cell(cx: &mut Context, state: &mut State, variable: Variable) -> Opti
     let range = state.constraints.confine(variable, &cx.measures(&state.memory));
     let old = state
         .memory
-        .get(object)
+        .get(cx.tracker, object)
         .map(|block| block.contents.read(span))
         .filter(|old| !old.mixed)
         .and_then(|old| old.value);

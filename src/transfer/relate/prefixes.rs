@@ -23,8 +23,10 @@ pub fn only_spot(places: &Places) -> Option<(ObjectId, Span)> {
 /// Initialized bytes are about to be stored. If they continue the prefix, it grows.
 pub fn extend_prefix(cx: &mut Context, state: &mut State, places: &Places, intent: Intent) -> Option<()> {
     let (object, span) = only_spot(places).filter(|(object, _)| object.is_dynamic())?;
-    let block =
-        state.memory.get(object).filter(|block| span.first <= block.filled.1 && block.max_bytes > span.bytes)?;
+    let block = state
+        .memory
+        .get(cx.tracker, object)
+        .filter(|block| span.first <= block.filled.1 && block.max_bytes > span.bytes)?;
     let is_indexed = cx.code?.is_indexed(intent.address?) && intent.length.is_none();
     let [start, end] =
         bounds::access_forms(cx, state, intent, span.bytes).filter(|_| is_indexed && block.contents.may_be_unset())?;
@@ -43,7 +45,7 @@ pub fn extend_prefix(cx: &mut Context, state: &mut State, places: &Places, inten
 
 /// Bytes of the object may become indeterminate.
 pub fn forget_filled(cx: &mut Context, state: &mut State, object: ObjectId) {
-    if state.memory.get(object).is_some_and(|block| block.filled != (0, 0))
+    if state.memory.get(cx.tracker, object).is_some_and(|block| block.filled != (0, 0))
         || state.constraints.mentions(filled(object))
     {
         forms::eliminate(cx, state, filled(object));
@@ -63,14 +65,15 @@ pub fn confine_to_prefix(
         let [start, _] = bounds::access_forms(cx, state, intent, span.bytes)?;
         Some(forms::upper_bound(cx, state, &start.minus(&Form::from(filled(object)))?) + span.bytes as f64 <= 0.0)
     };
-    let has_prefix = state.memory.get(object).is_some_and(|block| block.filled.1 > 0);
+    let has_prefix = state.memory.get(cx.tracker, object).is_some_and(|block| block.filled.1 > 0);
     if has_prefix && !value.is_never_set() && is_inside() == Some(true) { Value { unset: 0, ..value } } else { value }
 }
 
 /// What the facts guarantee of a prefix goes into the object's contents, which outlast them.
 pub fn settle_prefix(cx: &mut Context, state: &mut State, object: ObjectId) {
     let least = state.constraints.confine(filled(object), &cx.measures(&state.memory)).low.ceil() as u64;
-    let grows = state.memory.get(object).is_some_and(|block| block.filled.0 < least && least <= block.filled.1);
+    let grows =
+        state.memory.get(cx.tracker, object).is_some_and(|block| block.filled.0 < least && least <= block.filled.1);
     if let Some(block) = grows.then(|| cx.block_mut(state, object)).flatten() {
         let set = |value: &Value| Value { unset: if value.is_never_set() { value.unset } else { 0 }, ..value.clone() };
         block.filled.0 = least;

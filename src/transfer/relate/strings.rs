@@ -10,6 +10,7 @@ use crate::memory::{Span, Terminator};
 use crate::state::State;
 use crate::transfer::context::Context;
 use crate::transfer::intent::{Intent, Places};
+use crate::transfer::objects;
 use crate::transfer::views;
 
 pub fn offsets(pointer: &Value) -> Option<(ObjectId, Range)> {
@@ -22,7 +23,7 @@ pub fn offsets(pointer: &Value) -> Option<(ObjectId, Range)> {
 
 /// The end of a string in the object that the position certainly lies in, its terminator included.
 fn enclosing_string(cx: &Context, state: &State, object: ObjectId, position: &Form) -> Option<Variable> {
-    let block = state.memory.get(object)?;
+    let block = state.memory.get(cx.tracker, object)?;
     let first = forms::bounds(cx, state, position).low.max(-1.0);
     let variables = state.constraints.on(Some(object)).flat_map(|fact| fact.shape.variables());
     let related = variables.filter_map(|variable| match variable.place {
@@ -131,7 +132,7 @@ fn before_terminator(cx: &mut Context, state: &State, (object, offsets): (Object
 /// The length of the string that the pointer starts, if it is one that facts can speak of.
 pub fn length_form(cx: &mut Context, state: &State, pointer: &Value) -> Option<Form> {
     let (object, start) = offsets(pointer)?;
-    let is_steady = !cx.prepared.has_inputs(&cx.environment.facts, object)
+    let is_steady = !objects::has_inputs(cx, object)
         && !views::is_under_wild_fire(cx, state, object)
         && views::view(cx, state, object).is_none_or(|view| view.weak.is_none());
     start.as_point().filter(|_| is_steady)?;

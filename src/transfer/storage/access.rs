@@ -198,7 +198,7 @@ pub fn write_to(cx: &mut Context, state: &mut State, places: &Places, new: &Cont
         if end.is_some() {
             placed = placed.selected(*span);
         }
-        cx.footprint.write(*object);
+        cx.tracker.write(*object);
         if intent.kind != AccessKind::Silent {
             cx.polling.iter_mut().for_each(|polling| polling.note_write(cx.here.op, *object, span));
             for protocol in cx.protocols {
@@ -216,8 +216,8 @@ pub fn write_to(cx: &mut Context, state: &mut State, places: &Places, new: &Cont
         if !cx.is_pooled(*object)
             && (certain > 0
                 || *object == ObjectId::ARGUMENT_VECTOR
-                || state.memory.get(*object).is_some_and(|block| changes(block)))
-            && let Some(block) = state.memory.get_mut(*object)
+                || state.memory.get(cx.tracker, *object).is_some_and(|block| changes(block)))
+            && let Some(block) = state.memory.get_mut(cx.tracker, *object)
         {
             if certain > 0 {
                 block.contents.overwrite(span.first, span.first + certain, &placed);
@@ -266,7 +266,8 @@ pub fn write_to(cx: &mut Context, state: &mut State, places: &Places, new: &Cont
 fn terminate_input(cx: &mut Context, state: &mut State, places: &Places) -> Option<()> {
     let [(object, span)] = places.spots[..] else { return None };
     let is_certain = object.is_single() && !places.anywhere && !places.outside;
-    let block = state.memory.get(object).filter(|_| is_certain && !span.is_single() && !cx.is_pooled(object))?;
+    let block =
+        state.memory.get(cx.tracker, object).filter(|_| is_certain && !span.is_single() && !cx.is_pooled(object))?;
     let first = block.contents.read(Span::at(0, 1)).value?;
     matches!(first.provenance.origin, Origin::Filled(_)).then_some(())?;
     let (mut latest, last) = (Block::clone(block), Span::at(span.last, 1));
@@ -285,8 +286,7 @@ pub fn mark_copies<'c>(
     (object, span): (ObjectId, Span),
     mut contents: Cow<'c, Contents>,
 ) -> Cow<'c, Contents> {
-    cx.sink.summary_mut().copied.insert(object);
-    for byte in cx.environment.facts.objects.first_bytes_in(object).filter(|byte| byte.overlaps(&span)) {
+    for byte in cx.others.facts().sync_objects_in(object).filter(|byte| byte.overlaps(&span)) {
         let mark = Contents::cell(contents.order(), Value::constant(8, COPY_MARK));
         contents.to_mut().absorb(&mark.placed(*byte));
         cx.record_event(state, EventKind::CopiesObject);

@@ -57,7 +57,7 @@ pub fn clobber(cx: &mut Context, state: &mut State, values: &[Datum]) -> Vec<Fun
     let reach = self::reach(cx, state, &targets_of(values));
     for object in reach.writable {
         links::expose(cx, state, &Targets::one(object, cx.offset(0)));
-        let Some(block) = state.memory.get(object) else { continue };
+        let Some(block) = state.memory.get(cx.tracker, object) else { continue };
         let (bytes, has_unset) = (block.max_bytes, block.contents.may_be_unset());
         let any = Contents::filled(cx.prepared.statics.order, Value::any(8), bytes);
         let places = Places {

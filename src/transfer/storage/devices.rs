@@ -180,5 +180,5 @@ pub fn may_be_reprogrammed(cx: &Context, object: ObjectId) -> bool {
 }
 
 pub fn is_device_buffer(cx: &Context, object: ObjectId, span: &Span) -> bool {
-    cx.environment.facts.device_buffers_in(object).any(|buffer| buffer.overlaps(span))
+    cx.others.facts().device_buffers_in(object).any(|buffer| buffer.overlaps(span))
 }

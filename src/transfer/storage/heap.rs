@@ -43,7 +43,7 @@ pub fn calls_that_tell_blocks_apart(cx: &Context) -> u32 {
 }
 
 fn lock_allocator(cx: &mut Context) {
-    if cx.environment.facts.signal_handlers.contains(&cx.thread) {
+    if cx.others.facts().is_signal_handler(cx.thread) {
         cx.check(Rule::Deadlock, true, true, |_| {
             Complaint::plain("a signal handler may wait for the allocator's lock, which the interrupted thread holds")
                 .label("this uses the heap".into())
@@ -65,7 +65,7 @@ pub fn allocate_in_context(
     string: Option<Terminator>,
     (calls, kind): (u32, HeapKind),
 ) -> Value {
-    cx.footprint.use_context(calls);
+    cx.tracker.use_context(calls);
     let object = ObjectId::on_heap(cx.thread.0, cx.here.loc.as_u32(), cx.calls.context(calls), kind);
     let earlier = std::mem::take(&mut state.pending);
     if let Some(shared) = cx.block(state, object).map(|block| block.shared) {

@@ -11,7 +11,7 @@ use crate::transfer::{objects, views};
 
 /// Applies what the open sections have yet to import into the object. Tells whether another thread may free it now.
 pub fn catch_up(cx: &mut Context, state: &mut State, object: ObjectId) -> bool {
-    views::note_touched(cx, || [object]);
+    views::note_touched(cx, state, object);
     if !state.config.holds.is_empty() {
         for protocol in cx.protocols {
             protocol.before_import(cx, state, object);
@@ -27,7 +27,7 @@ pub fn import(cx: &mut Context, state: &mut State, object: ObjectId) -> bool {
         return false;
     }
     if state.sections.needs_import(Gate::WildWrite, object)
-        && state.memory.get(object).is_some_and(|block| objects::has_escaped(cx, object, block))
+        && state.memory.get(cx.tracker, object).is_some_and(|block| objects::has_escaped(cx, object, block))
     {
         state.sections.mark_imported(Gate::WildWrite, object);
         scramble(cx, state, object);
@@ -47,23 +47,23 @@ pub fn import(cx: &mut Context, state: &mut State, object: ObjectId) -> bool {
 
 /// Each byte may become anything.
 pub fn scramble(cx: &mut Context, state: &mut State, object: ObjectId) {
-    let Some(bytes) = state.memory.get(object).map(|block| block.max_bytes) else { return };
+    let Some(bytes) = state.memory.get(cx.tracker, object).map(|block| block.max_bytes) else { return };
     let contents = Contents::filled(cx.prepared.statics.order, Value::any(8), bytes);
     absorb(cx, state, object, &Effect { contents, spans: Span::WHOLE.into(), frees: false });
 }
 
 /// A weak update that is no access of this thread's.
 pub fn absorb(cx: &mut Context, state: &mut State, object: ObjectId, effect: &Effect) {
-    cx.footprint.write(object);
+    cx.tracker.write(object);
     cells::forget_cells(cx, state, object, |cell| effect.spans.overlaps(cell));
     if object.is_dynamic() && effect.contents.may_be_unset() {
         prefixes::forget_filled(cx, state, object);
     }
     cx.registers.links.retain(|link| link.object != object || !effect.spans.overlaps(&link.span));
-    let Some(block) = state.memory.get(object).filter(|block| block.alive.yes) else { return };
+    let Some(block) = state.memory.get(cx.tracker, object).filter(|block| block.alive.yes) else { return };
     let is_news =
         effect.frees && !block.alive.no || !block.terminators.is_empty() || !effect.contents.leq(&block.contents);
-    if let Some(block) = is_news.then(|| state.memory.get_mut(object)).flatten() {
+    if let Some(block) = is_news.then(|| state.memory.get_mut(cx.tracker, object)).flatten() {
         block.contents.absorb(&effect.contents);
         block.forget_terminators(|string| effect.spans.overlaps(string));
         block.alive.no |= effect.frees;

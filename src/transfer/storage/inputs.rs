@@ -38,7 +38,7 @@ fn with_device_writes<'s>(
     mut contents: Cow<'s, Contents>,
 ) -> Cow<'s, Contents> {
     if state.config.has_lent_memory || !cx.is_alone(state) {
-        for buffer in cx.environment.facts.device_buffers_in(object).filter(|buffer| buffer.overlaps(&span)) {
+        for buffer in cx.others.facts().device_buffers_in(object).filter(|buffer| buffer.overlaps(&span)) {
             let any = Value::any(8).coming_from(Origin::Outside(cx.here.loc.as_u32()));
             let written = Contents::filled(contents.order(), any, buffer.bytes).placed(buffer);
             contents.to_mut().overwrite(buffer.first, buffer.end(), &written);

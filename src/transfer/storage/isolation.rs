@@ -19,7 +19,7 @@ fn is_callers_variable(cx: &Context, state: &State, object: ObjectId) -> bool {
 /// Moves all private heap blocks to the pool, and each variable that the other side of the call can reach.
 pub fn pool_what_crosses(cx: &mut Context, path: &mut Path) {
     let mut crossing = Vec::new();
-    for (object, block) in path.state.memory.iter() {
+    for (object, block) in path.state.memory.whole(cx.tracker).iter() {
         if object.storage() == Storage::Heap || block.exposed {
             crossing.push(object);
         } else if !is_callers_variable(cx, &path.state, object) {
@@ -33,8 +33,8 @@ pub fn pool_what_crosses(cx: &mut Context, path: &mut Path) {
 
 /// Takes out the callers' variables, once all that the callee can reach is in the pool.
 pub fn set_aside_variables(cx: &Context, state: &mut State) -> Vec<(ObjectId, Arc<Block>)> {
-    let variables = state.memory.iter().filter(|(object, _)| is_callers_variable(cx, state, *object));
+    let variables = state.memory.whole(cx.tracker).iter().filter(|(object, _)| is_callers_variable(cx, state, *object));
     let variables: Vec<_> = variables.map(|(object, block)| (object, block.clone())).collect();
-    variables.iter().for_each(|(object, _)| drop(state.memory.remove(*object)));
+    variables.iter().for_each(|(object, _)| drop(state.memory.remove(cx.tracker, *object)));
     variables
 }

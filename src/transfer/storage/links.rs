@@ -11,9 +11,9 @@ pub fn link(cx: &mut Context, state: &mut State, holder: ObjectId, targets: &Tar
     let me = cx.thread.0;
     let may_be_renamed = |object: &ObjectId| object.is_dynamic() && object.thread() == me && object.age() != Age::Crowd;
     for object in targets.objects().filter(may_be_renamed) {
-        cx.footprint.write(object);
-        if state.memory.get(object).is_some_and(|block| !block.is_held_by(holder)) {
-            state.memory.get_mut(object).into_iter().for_each(|block| block.add_holders(&[holder]));
+        cx.tracker.write(object);
+        if state.memory.get(cx.tracker, object).is_some_and(|block| !block.is_held_by(holder)) {
+            state.memory.get_mut(cx.tracker, object).into_iter().for_each(|block| block.add_holders(&[holder]));
         }
     }
 }
@@ -21,8 +21,8 @@ pub fn link(cx: &mut Context, state: &mut State, holder: ObjectId, targets: &Tar
 /// Code that we cannot see has been given these addresses.
 pub fn expose(cx: &mut Context, state: &mut State, targets: &Targets) {
     for object in targets.objects().filter(|object| object.is_dynamic()) {
-        cx.footprint.write(object);
-        if state.memory.get(object).is_some_and(|block| !block.exposed) {
+        cx.tracker.write(object);
+        if state.memory.get(cx.tracker, object).is_some_and(|block| !block.exposed) {
             mark_as_escaped(cx, state, object, |block| block.exposed = true);
         }
     }

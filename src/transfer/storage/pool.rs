@@ -6,6 +6,7 @@ use crate::domain::{Merge, ObjectId, Value};
 use crate::memory::{Block, Contents, Maybe};
 use crate::state::State;
 use crate::sync::Pool;
+use crate::track::Footprint;
 use crate::transfer::context::Context;
 use crate::transfer::objects;
 use crate::transfer::pooling::Pooling;
@@ -16,9 +17,9 @@ const JOINS_BEFORE_WIDENING: u32 = 2;
 const WIDENINGS: u32 = 2;
 
 /// Calls do not depend on the pool: where it grows, the whole thread runs again.
-pub fn drop_pooled_from_footprint(cx: &mut Context) {
+pub fn drop_pooled_from(cx: &Context, footprint: &mut Footprint) {
     if cx.pooling.is_some() {
-        cx.footprint.objects.retain(|object, _| !Pool::takes(*object));
+        footprint.retain(|object| !Pool::takes(object));
     }
 }
 
@@ -28,7 +29,7 @@ pub fn show_pool(cx: &Context, state: &mut State) {
 
 pub fn catch_up_with_pool(cx: &mut Context, state: &mut State, object: ObjectId) {
     show_pool(cx, state);
-    let escaped = state.memory.get(object).filter(|block| objects::has_escaped(cx, object, block));
+    let escaped = state.memory.get(cx.tracker, object).filter(|block| objects::has_escaped(cx, object, block));
     if let Some((pooling, bytes)) = cx.pooling.as_mut().zip(escaped.map(|block| block.max_bytes))
         && pooling.pool.has_wild_writes
         && pooling.scrambled.insert(object)
@@ -43,7 +44,7 @@ pub fn has_racing_publisher(cx: &Context, state: &State, object: ObjectId) -> bo
     let own = &state.config;
     let mut publishers = cx.pooling.iter().filter_map(|pooling| pooling.pool.publishers.get(&object)).flatten();
     publishers.any(|(thread, its)| {
-        !own.excludes(its) && cx.threads.overlap((cx.thread, &own.running), (*thread, &its.running))
+        !own.excludes(its) && cx.others.ancestry().overlap((cx.thread, &own.running), (*thread, &its.running))
     })
 }
 

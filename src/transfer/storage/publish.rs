@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::{imports, links, pool, record};
-use crate::domain::{Age, Merge, ObjectId, Storage, Value};
+use crate::domain::{Age, ObjectId, Storage, Value};
 use crate::memory::{Block, Contents, Maybe, Rename, Renames, Span};
 use crate::state::State;
 use crate::summary::AccessKind;
@@ -42,14 +42,14 @@ pub fn publish(cx: &mut Context, state: &mut State, objects: impl Iterator<Item 
         if object.is_dynamic() && cx.block(state, object).is_some_and(|block| block.shared.no) {
             imports::catch_up(cx, state, object);
             links::mark_as_escaped(cx, state, object, |block| block.shared = Maybe::YES);
-            born.extend(state.memory.get(object).map(|block| (object, block.clone())));
+            born.extend(state.memory.get(cx.tracker, object).map(|block| (object, block.clone())));
             born.last().into_iter().for_each(|(_, block)| waiting.extend(block.contents.targets().objects()));
         }
     }
     let mut renames = Renames::default();
     for (object, _) in &born {
-        let is_crowded = cx.environment.facts.crowded.contains(object) || cx.is_pooled(object.aged(Age::Crowd));
-        if cx.is_multiple || !object.is_single() || is_crowded {
+        let is_crowded = cx.others.facts().is_crowded(*object) || cx.is_pooled(object.aged(Age::Crowd));
+        if cx.is_multiple() || !object.is_single() || is_crowded {
             if cx.thread_locals.values().any(|own| own == object) {
                 // Its address is a constant, which cannot follow a rename, so next time it starts in the crowd.
                 cx.sink.emit(Discovery::Unordered(*object));
@@ -76,7 +76,7 @@ fn record_birth(cx: &mut Context, state: &mut State, object: ObjectId, block: &B
         } else {
             cx.sink.birth(name, &Birth { block, running: state.config.running.clone() });
         }
-        if name.storage() == Storage::Stack && cx.environment.facts.may_be_cancelled(cx.thread) {
+        if name.storage() == Storage::Stack && cx.others.facts().may_be_cancelled(cx.thread) {
             record_death(cx, state, name);
             record_cancellation(cx, state, name);
         }
@@ -104,17 +104,15 @@ pub fn record_cancellation(cx: &mut Context, state: &mut State, object: ObjectId
 /// Makes the object part of an older one, or with `None` ends it, and makes memory and registers follow.
 pub fn rename(cx: &mut Context, state: &mut State, from: ObjectId, age: Option<Age>) -> Renames {
     imports::catch_up(cx, state, from);
-    cx.footprint.write(from);
     cells::forget_object(cx, state, from);
-    let Some(block) = state.memory.remove(from) else { return Renames::default() };
+    let Some(block) = state.memory.remove(cx.tracker, from) else { return Renames::default() };
     let to = age.filter(|_| block.alive.yes).map(|age| from.aged(age));
     let rename = Rename { from, to: to.into_iter().collect(), may_dangle: block.alive.no || age.is_none() };
     let mut holders: Vec<ObjectId> = Vec::new();
     // A block enters the pool at its birth, once all that it points to has its new name.
     if let Some(to) = to.filter(|to| !cx.is_pooled(*to)) {
         let moved = Block { alive: Maybe::YES, holders: Arc::default(), ..Block::clone(&block) };
-        cx.footprint.write(to);
-        state.memory.absorb(to, &Arc::new(moved), Merge::Join);
+        state.memory.absorb(cx.tracker, to, &Arc::new(moved));
     }
     for holder in block.holders.iter().filter_map(|holder| if *holder == from { to } else { Some(*holder) }) {
         if rewrite_pointers(cx, state, holder, &rename) {
@@ -122,7 +120,7 @@ pub fn rename(cx: &mut Context, state: &mut State, from: ObjectId, age: Option<A
         }
     }
     if let Some(to) = to {
-        state.memory.get_mut(to).into_iter().for_each(|moved| moved.add_holders(&holders));
+        state.memory.get_mut(cx.tracker, to).into_iter().for_each(|moved| moved.add_holders(&holders));
         links::link(
             cx,
             state,
@@ -149,11 +147,10 @@ pub fn rewrite_pointers(cx: &mut Context, state: &mut State, holder: ObjectId, r
 
 /// Puts a new object in memory, and yields its address.
 pub fn place_object(cx: &mut Context, state: &mut State, object: ObjectId, block: Block) -> Value {
-    cx.footprint.write(object);
     cells::forget_object(cx, state, object);
-    state.memory.absorb(object, &Arc::new(block), Merge::Join);
+    state.memory.absorb(cx.tracker, object, &Arc::new(block));
     let address = Value::address(object, cx.offset(0));
-    if cx.environment.facts.unordered.contains(&object.aged(Age::Recent)) {
+    if cx.others.facts().is_unordered(object.aged(Age::Recent)) {
         return publish(cx, state, [object].into_iter()).apply(&address);
     }
     address

@@ -84,8 +84,8 @@ pub fn record_write(
 
 /// An access through an unknown pointer. No mutex is trusted to hide a value that it writes.
 pub fn access_anywhere(cx: &mut Context, state: &mut State, intent: Intent) {
-    cx.footprint.read(ObjectId::ANYWHERE);
-    views::note_touched(cx, || [ObjectId::ANYWHERE]);
+    cx.tracker.read(ObjectId::ANYWHERE);
+    views::note_touched(cx, state, ObjectId::ANYWHERE);
     if intent.writes {
         sections::open_section(cx, state, Gate::WildWrite);
         cx.pooling.iter_mut().for_each(|pooling| pooling.pool.has_wild_writes = true);

@@ -255,7 +255,7 @@ fn resolve_data(
 
 /// It would be that of whichever thread the handler interrupts.
 fn refuse_thread_local_in_handler(cx: &mut Context, state: &State, object: ObjectId) {
-    if (state.config.priority.is_of_handler() || cx.environment.facts.signal_handlers.contains(&cx.thread))
+    if (state.config.priority.is_of_handler() || cx.others.facts().is_signal_handler(cx.thread))
         && cx.thread_locals.values().any(|own| *own == object)
         && cx.code.is_none_or(|code| !code.body.in_model)
     {

@@ -14,12 +14,12 @@ pub fn foreign(value: &Value) -> Value {
 
 pub fn open_section(cx: &mut Context, state: &mut State, gate: Gate) {
     state.sections.open(gate);
-    cx.footprint.open(gate);
+    cx.tracker.open(gate);
 }
 
 /// The paper's `out`: publishes the values that the section leaves in what it wrote.
 pub fn close_section(cx: &mut Context, state: &mut State, gate: Gate) {
-    cx.footprint.close(gate);
+    cx.tracker.close(gate);
     let written = state.sections.close(gate);
     if let (Gate::Mutex(lock), true) = (gate, cx.sink.is_recording()) {
         for protocol in cx.protocols {
@@ -27,8 +27,8 @@ pub fn close_section(cx: &mut Context, state: &mut State, gate: Gate) {
         }
     }
     for (object, config, spans) in written {
-        cx.footprint.write(object);
-        let Some(block) = state.memory.get(object).filter(|_| cx.sink.is_recording()) else { continue };
+        cx.tracker.write(object);
+        let Some(block) = state.memory.get(cx.tracker, object).filter(|_| cx.sink.is_recording()) else { continue };
         let mut contents = Contents::empty(cx.prepared.statics.order);
         spans.iter().for_each(|span| contents.absorb(&block.contents.selected(*span).map(foreign)));
         let frees = block.alive.no && spans.covers(&Span::WHOLE);

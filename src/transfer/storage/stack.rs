@@ -71,7 +71,7 @@ pub fn allocate_local(
             break;
         };
         // Only a function that is still running can own a live one.
-        let is_over = !earlier.alive.yes && !state.frame.contains(&candidate) && !cx.calls.is_recursive();
+        let is_over = !earlier.alive.yes && !state.frame.contains(&candidate) && !is_recursive(cx);
         if is_over && index >= cx.limits.tombstones {
             object = candidate;
             revive(cx, state, candidate, &mut block);
@@ -103,8 +103,7 @@ fn revive(cx: &mut Context, state: &mut State, object: ObjectId, fresh: &mut Blo
         fresh.alive.no = !cx.is_alone(state);
         fresh.shared = earlier.shared;
     }
-    cx.footprint.write(object);
-    state.memory.remove(object);
+    state.memory.remove(cx.tracker, object);
 }
 
 /// Changes the registers that `select` picks.
@@ -136,10 +135,10 @@ pub fn start_lifetime(cx: &mut Context, code: &Code, state: &mut State, variable
             map_registers(cx, |register| code.root(register) != variable, |value| stale.apply(value));
         }
         cx.registers.links.clear();
-        cx.footprint.write(object);
+        cx.tracker.write(object);
         cells::forget_cells(cx, state, object, |_| true);
         prefixes::forget_filled(cx, state, object);
-        state.memory.insert(object, fresh);
+        state.memory.insert(cx.tracker, object, fresh);
     }
     leave_crowd(cx, code, state, variable);
 }
@@ -217,7 +216,7 @@ pub fn end_frames(cx: &mut Context, state: &mut State) {
 
 /// A cancellation may end the published variables at any time, so also while a thread that has just started runs.
 pub fn expose_locals_to_cancellation(cx: &mut Context, state: &mut State) {
-    if !cx.environment.facts.may_be_cancelled(cx.thread) {
+    if !cx.others.facts().may_be_cancelled(cx.thread) {
         return;
     }
     for object in own_locals(cx, state) {
@@ -228,14 +227,13 @@ pub fn expose_locals_to_cancellation(cx: &mut Context, state: &mut State) {
 }
 
 fn own_locals(cx: &mut Context, state: &State) -> Vec<ObjectId> {
-    cx.footprint.reads_all = true;
     let pooled = cx.pooling.iter().flat_map(|pooling| pooling.pool.memory.iter());
     let is_local = |object: &ObjectId| {
         object.storage() == Storage::Stack
             && object.thread() == cx.thread.0
             && cx.prepared.site(*object).is_some_and(|site| matches!(site.kind, SiteKind::Local { .. }))
     };
-    state.memory.iter().chain(pooled).map(|(object, _)| object).filter(is_local).collect()
+    state.memory.whole(cx.tracker).iter().chain(pooled).map(|(object, _)| object).filter(is_local).collect()
 }
 
 /// Callers have no pointer into the frame, so only the result follows its end.
@@ -251,4 +249,10 @@ pub fn leave_frame(cx: &mut Context, Path { state, values }: &mut Path) {
     if !ended.is_empty() {
         values.iter_mut().for_each(|result: &mut Datum| result.rename(&ended));
     }
+}
+
+/// The answer depends on all calls in progress.
+fn is_recursive(cx: &Context) -> bool {
+    cx.tracker.use_context(u32::MAX);
+    cx.calls.is_recursive()
 }

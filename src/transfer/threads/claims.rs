@@ -12,7 +12,7 @@ use crate::transfer::handles::threads_named_by;
 /// It checks against the caller's own claims. Those of other threads are compared when all are known.
 pub fn claim_thread(cx: &mut Context, state: &mut State, handle: &Value, is_join: bool) {
     let threads = threads_named_by(handle).unwrap_or_default();
-    let is_exact = matches!(threads[..], [thread] if !cx.environment.is_multiple(thread));
+    let is_exact = matches!(threads[..], [thread] if !cx.others.is_multiple(thread));
     if !is_exact {
         cx.assume(
             AssumptionKind::Model,
@@ -47,7 +47,7 @@ pub fn refer_to_thread(cx: &mut Context, state: &State, handle: &Value) {
     let threads = threads_named_by(handle).unwrap_or_default();
     check_created(cx, handle, &threads);
     for thread in threads {
-        if !cx.environment.is_multiple(thread) {
+        if !cx.others.is_multiple(thread) {
             cx.record_event(state, EventKind::RefersTo(thread));
         } else if thread != cx.thread {
             cx.assume(
@@ -78,8 +78,8 @@ fn check_created(cx: &mut Context, handle: &Value, threads: &[ThreadId]) {
 }
 
 fn is_one_of_many(cx: &Context, thread: ThreadId) -> bool {
-    let site = |thread| cx.threads.creation(thread).map(|creation| (creation.loc, creation.function));
-    cx.environment.is_multiple(thread) || cx.threads.ids().any(|other| other != thread && site(other) == site(thread))
+    let site = |thread| cx.others.ancestry().creation(thread).map(|creation| (creation.loc, creation.function));
+    cx.others.is_multiple(thread) || cx.others.threads().any(|other| other != thread && site(other) == site(thread))
 }
 
 pub fn may_have_joined(state: &State, handle: &Value) -> bool {
@@ -88,7 +88,7 @@ pub fn may_have_joined(state: &State, handle: &Value) -> bool {
 
 /// The only instance of the thread is a new one.
 pub fn renew_claim(cx: &mut Context, state: &mut State, thread: ThreadId) {
-    if !cx.environment.is_multiple(thread) {
+    if !cx.others.is_multiple(thread) {
         state.config = state.config.with(|settings| {
             settings.joined.remove(thread);
             settings.detached.remove(thread);

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::{claims, handlers, holds, start};
-use crate::domain::{Merge, Value};
+use crate::domain::Value;
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Block, Contents, Maybe, Span};
 use crate::state::Datum;
 use crate::state::{Endings, State};
 use crate::summary::Awaited;
+use crate::sync::Declaration;
 use crate::sync::{Activation, Creation, Priority, ThreadId};
 use crate::transfer::context::Context;
 use crate::transfer::driver::Invocation;
@@ -52,7 +53,7 @@ pub fn create_thread(cx: &mut Context, state: State, launch: &Launch) -> Endings
 }
 
 fn thread_created_here(cx: &mut Context, function: FunctionId, activation: Activation) -> Option<ThreadId> {
-    cx.footprint.use_context(cx.limits.thread_context);
+    cx.tracker.use_context(cx.limits.thread_context);
     let context = cx.calls.context(cx.limits.thread_context);
     start::identify(cx, Creation { parent: cx.thread, context, loc: cx.here.loc, function, activation })
 }
@@ -72,8 +73,9 @@ fn create_one(cx: &mut Context, state: &mut State, function: FunctionId, launch:
         handlers::start_pending_handlers(cx, state);
     }
     let thread = thread_created_here(cx, function, launch.activation)?;
+    state.has_spawned = true;
     // A thread that creates itself or an ancestor may outlive the instance that it stems from.
-    let is_many = launch.many || cx.threads.descends_from(cx.thread, thread);
+    let is_many = launch.many || cx.others.ancestry().descends_from(cx.thread, thread);
     handles::note_taken_handle(cx, state);
     claims::renew_claim(cx, state, thread);
     handles::count_instance(cx, state, thread, is_many);
@@ -90,14 +92,11 @@ fn create_one(cx: &mut Context, state: &mut State, function: FunctionId, launch:
         cells.absorb(&Contents::cell(cells.order(), other.clone()).placed(Span::at(index * bytes, bytes)));
     }
     let block = Block::new(cells.clone(), cells.end(), cells.end(), Maybe::YES);
-    cx.footprint.write(thread.object());
-    state.memory.absorb(thread.object(), &Arc::new(block), Merge::Join);
+    state.memory.absorb(cx.tracker, thread.object(), &Arc::new(block));
     if launch.is_deferred {
         let is_again = is_many || state.config.declared.contains(thread);
-        let (priority, many) = cx.declared.entry(thread).or_insert((launch.priority, false));
-        (*priority, *many) = (priority.join(launch.priority), *many || is_again);
         state.config = state.config.with(|settings| {
-            settings.declared.insert(thread);
+            settings.declare(Declaration { thread, priority: launch.priority, is_many: is_again });
             if launch.is_punctual {
                 settings.punctual.insert(thread);
             }
@@ -111,23 +110,24 @@ fn create_one(cx: &mut Context, state: &mut State, function: FunctionId, launch:
 }
 
 pub fn start_declared_threads(cx: &mut Context, state: &mut State) {
-    cx.footprint.spawns = cx.footprint.spawns.saturating_add(1);
+    cx.tracker.spawn();
     handlers::start_pending_handlers(cx, state);
     holds::wait(cx, state);
     cx.record_wait(state, Awaited::Nothing);
     let all = state.config.declared.clone();
     cx.sink.launch(&state.config);
-    for thread in all.iter() {
-        let (priority, many) = cx.declared.get(&thread).copied().unwrap_or((Priority::UNKNOWN, true));
+    for Declaration { thread, priority, is_many: many } in state.config.declarations.clone() {
         let alongside = all.iter().filter(|other| many || *other != thread).collect();
-        cx.footprint.write(thread.object());
+        cx.tracker.write(thread.object());
         start::start_thread(cx, state, thread, priority, &alongside);
     }
 }
 
 pub fn go_on_beside_declared_threads(cx: &mut Context, state: &mut State) {
     let all = state.config.declared.clone();
-    sections::change_config(cx, state, |settings| (settings.declared, settings.punctual) = Default::default());
+    sections::change_config(cx, state, |settings| {
+        (settings.declared, settings.declarations, settings.punctual) = Default::default()
+    });
     all.iter().for_each(|thread| start::run_alongside(cx, state, thread));
     holds::wait(cx, state);
 }

@@ -1,6 +1,6 @@
 //! The handlers of the vector table: when their lines let them start, and how each run of one begins and ends.
 
-use super::{holds, locks, masks, schedule, start};
+use super::{holds, masks, schedule, start};
 use crate::domain::{Int, ObjectId};
 use crate::ir::NVIC_LINES;
 use crate::state::State;
@@ -76,7 +76,7 @@ pub fn start_handlers(cx: &mut Context, state: &mut State, lines: Option<&LineBi
 }
 
 fn has_tasks(cx: &Context, state: &State) -> bool {
-    state.config.running.iter().any(|thread| !cx.threads.is_vectored(thread))
+    state.config.running.iter().any(|thread| !cx.others.ancestry().is_vectored(thread))
 }
 
 pub fn start_pending_handlers(cx: &mut Context, state: &mut State) {
@@ -88,6 +88,7 @@ pub fn start_pending_handlers(cx: &mut Context, state: &mut State) {
         settings.lines.pending.clear();
         pending.iter().for_each(|handler| include(&mut settings.lines.started, *handler));
     });
+    state.has_spawned = true;
     let identify = |index: u16| {
         let function = cx.program.handlers[usize::from(index)].function;
         let (loc, activation) = (cx.program.functions[function].loc, Activation::Vector(index));
@@ -124,9 +125,8 @@ pub fn disable_lines(cx: &mut Context, state: &mut State, lines: &LineBits) {
 
 /// By a thread that runs now, or that this one may create. A masked handler cannot enable its own line.
 fn may_be_enabled_by_another(cx: &mut Context, state: &State, line: u16, masked: Option<u16>) -> bool {
-    locks::consult_contenders(cx);
-    let (threads, me) = (&cx.environment.threads, cx.thread);
-    cx.environment.facts.enablers.iter().filter(|enabler| enabler.line == line).any(|enabler| {
+    let (threads, me) = (cx.others.ancestry(), cx.thread);
+    cx.others.facts().enablers().iter().filter(|enabler| enabler.line == line).any(|enabler| {
         let vector = threads.creation(enabler.thread).and_then(|creation| creation.activation.vector());
         (masked.is_none() || vector != masked)
             && (enabler.thread != me && threads.descends_from(enabler.thread, me)
@@ -135,7 +135,7 @@ fn may_be_enabled_by_another(cx: &mut Context, state: &State, line: u16, masked:
 }
 
 pub fn is_handler(cx: &Context) -> bool {
-    cx.environment.threads.creation(cx.thread).is_some_and(|creation| creation.activation.is_interrupt())
+    cx.others.ancestry().creation(cx.thread).is_some_and(|creation| creation.activation.is_interrupt())
 }
 
 pub fn enter_handler(cx: &mut Context, state: &mut State, priority: &Int, kind: &Int) {
@@ -156,9 +156,10 @@ pub fn after_unmasking(cx: &mut Context, state: &mut State) {
 
 /// A second instance of this handler may start in the middle of the first.
 fn let_handler_nest(cx: &mut Context, state: &mut State) {
-    let (me, priority) = (cx.thread, cx.environment.starts.get(&cx.thread).map(|start| start.config.priority));
-    cx.footprint.spawns = cx.footprint.spawns.saturating_add(u32::from(!cx.is_multiple));
-    if let Some(priority) = priority.filter(|_| !cx.is_multiple) {
+    let (me, priority) = (cx.thread, cx.others.start_config(cx.thread).map(|config| config.priority));
+
+    if let Some(priority) = priority.filter(|_| !cx.is_multiple()) {
+        cx.tracker.spawn();
         start::start_thread(cx, state, me, priority, &[me].into_iter().collect());
     }
     sections::change_config(cx, state, |settings| settings.running.insert(me));

@@ -42,7 +42,7 @@ pub fn remove_holds(cx: &mut Context, state: &mut State, is_removed: impl Fn(&Ho
     for hold in before.holds.iter().filter(|hold| is_removed(hold)) {
         // Of a recursive mutex, an outer level may remain.
         if hold.is_owned() && !before.maybe_held.iter().any(|(held, _)| *held == hold.mutex) {
-            cx.footprint.release(&hold.mutex);
+            cx.tracker.release(&hold.mutex);
         }
         match hold.protection() {
             Some(lock) => sections::close_section(cx, state, Gate::Mutex(lock)),

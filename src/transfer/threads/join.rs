@@ -21,17 +21,16 @@ pub fn cancel(cx: &mut Context, handle: &Value) {
 /// Yields the thread's result, or `None` if it never ends.
 pub fn join(cx: &mut Context, state: &mut State, handle: &Value) -> Option<Value> {
     holds::wait(cx, state);
-    let environment = cx.environment;
     let Some(threads) = threads_named_by(handle) else {
         cx.record_wait(state, Awaited::AnyThread);
         return Some(Value::any(cx.pointer_bits));
     };
     let mut result = Value::empty(cx.pointer_bits);
     for thread in &threads {
-        cx.joined.insert(*thread);
+        cx.sink.join([*thread]);
         cx.record_wait(state, Awaited::Thread(*thread));
-        result = environment.exits.get(thread).map_or(result.clone(), |exit| result.join(&exit.result));
-        if environment.facts.may_be_cancelled(*thread) {
+        result = cx.others.exit(*thread).map_or(result.clone(), |exit| result.join(&exit.result));
+        if cx.others.facts().may_be_cancelled(*thread) {
             result = result.join(&Value::constant(cx.pointer_bits, u128::MAX));
         }
     }
@@ -42,7 +41,7 @@ pub fn join(cx: &mut Context, state: &mut State, handle: &Value) -> Option<Value
     if let [thread] = threads[..]
         && !result.is_empty()
         && state.config.running.contains(thread)
-        && !environment.is_multiple(thread)
+        && !cx.others.is_multiple(thread)
     {
         take_over(cx, state, thread);
     }
@@ -51,27 +50,32 @@ pub fn join(cx: &mut Context, state: &mut State, handle: &Value) -> Option<Value
 
 /// The thread has ended: its writes become this thread's own, and those that it left running stand in its place.
 fn take_over(cx: &mut Context, state: &mut State, thread: ThreadId) {
-    let environment = cx.environment;
-    let exit = environment.exits.get(&thread).filter(|_| !environment.facts.may_be_cancelled(thread));
-    let is_descendant = |other: ThreadId| environment.threads.descends_from(other, thread);
-    let is_family = |other: ThreadId| exit.map_or(is_descendant(other), |exit| exit.family.contains(other));
-    exit.into_iter().for_each(|exit| cx.joined.add_all(&exit.family));
-    for object in environment.interferences.objects() {
-        let writes =
-            || environment.interferences.on(object).filter(|(source, _)| is_write(source) && is_family(source.thread));
-        if writes().next().is_none() {
+    let threads = cx.others.ancestry();
+    let exit = cx.others.exit(thread).filter(|_| !cx.others.facts().may_be_cancelled(thread));
+    let is_descendant = |other: ThreadId| threads.descends_from(other, thread);
+    let family: Vec<ThreadId> = match exit {
+        Some(exit) => exit.family.iter().collect(),
+        None => cx.others.threads().filter(|other| is_descendant(*other)).collect(),
+    };
+    cx.sink.join(exit.into_iter().flat_map(|exit| exit.family.iter()));
+    for object in cx.others.written_by(&family) {
+        let writes: Vec<_> = cx
+            .others
+            .writes(object)
+            .filter(|(source, _)| is_write(source) && family.contains(&source.thread))
+            .collect();
+        if writes.is_empty() {
             continue;
         }
-        cx.sink.summary_mut().consulted.extend([object, ObjectId::ANYWHERE]);
         imports::catch_up(cx, state, object);
         match exit {
             _ if object == ObjectId::ANYWHERE => sections::open_section(cx, state, Gate::WildWrite),
             Some(exit) => {
                 let mut written = Spans::default();
-                writes().for_each(|(_, effect)| written.extend(&effect.spans));
+                writes.iter().for_each(|(_, effect)| written.extend(&effect.spans));
                 import_last_values(cx, state, (thread, exit), object, &written);
             }
-            None => writes().for_each(|(_, effect)| imports::absorb(cx, state, object, effect)),
+            None => writes.iter().for_each(|(_, effect)| imports::absorb(cx, state, object, effect)),
         }
     }
     if exit.is_some_and(|exit| exit.last.after_wild_write) {
@@ -80,7 +84,7 @@ fn take_over(cx: &mut Context, state: &mut State, thread: ThreadId) {
     let is_orphan = |other: &ThreadId| {
         *other != thread && is_descendant(*other) && exit.is_none_or(|exit| exit.last.config.running.contains(*other))
     };
-    let orphans = environment.threads.ids().filter(is_orphan).collect();
+    let orphans = cx.others.threads().filter(is_orphan).collect();
     sections::change_config(cx, state, |settings| {
         settings.running.remove(thread);
         settings.running.add_all(&orphans);
@@ -95,22 +99,20 @@ fn import_last_values(
     written: &Spans,
 ) {
     let Some(last) = exit.last.memory.get(object) else { return };
-    let environment = cx.environment;
-    let started_among = environment.starts.get(&thread).map(|start| &start.config.running);
+    let (threads, has_wild_writes) = (cx.others.ancestry(), cx.others.has_wild_writes());
+    let started_among = cx.others.start_config(thread).map(|config| &config.running);
+    let writers: Vec<_> = cx.others.writers(object).collect();
     let has_rival = |span: &Span| {
         let is_rival = |source: &Source| {
             source.thread != thread
-                && (environment.threads.descends_from(source.thread, thread)
-                    && environment.threads.covers(&exit.last.config.running, source.thread)
+                && (threads.descends_from(source.thread, thread)
+                    && threads.covers(&exit.last.config.running, source.thread)
                     || started_among.is_none_or(|running| {
-                        environment.threads.overlap((thread, running), (source.thread, &source.config.running))
+                        threads.overlap((thread, running), (source.thread, &source.config.running))
                     }))
         };
-        environment.interferences.on(ObjectId::ANYWHERE).next().is_some()
-            || environment
-                .interferences
-                .on(object)
-                .any(|(source, effect)| is_write(source) && effect.spans.overlaps(span) && is_rival(source))
+        has_wild_writes
+            || writers.iter().any(|(source, spans)| is_write(source) && spans.overlaps(span) && is_rival(source))
     };
     for span in written.iter() {
         let span = Span { bytes: span.bytes.min(last.max_bytes.saturating_sub(span.first)), ..*span };
@@ -139,24 +141,23 @@ pub fn restart(cx: &mut Context, handle: &Value) {
 
 /// Adds to a thread's first state what an earlier life of it may have left, at whatever point that one ended.
 pub fn inherit_from_earlier_lives(cx: &mut Context, state: &mut State) {
-    let (environment, me) = (cx.environment, cx.thread);
-    if ![None, Some(me)].iter().any(|thread| environment.facts.restarted.contains(thread)) {
+    let (threads, me) = (cx.others.ancestry(), cx.thread);
+    if !cx.others.facts().may_be_restarted(me) {
         return;
     }
-    // It now depends on its own end and its own writes, as on those of a thread that it joins.
-    cx.joined.insert(me);
-    if !environment.exits.contains_key(&me) && !environment.facts.may_be_cancelled(me) {
+    // It takes over its own writes, as it would those of a thread that it joins.
+    cx.sink.join([me]);
+    if cx.others.exit(me).is_none() && !cx.others.facts().may_be_cancelled(me) {
         return;
     }
-    let has_children =
-        environment.threads.ids().any(|other| other != me && environment.threads.descends_from(other, me));
-    if has_children || environment.births.iter().any(|(object, _)| object.thread() == me.0) {
+    let has_children = cx.others.threads().any(|other| other != me && threads.descends_from(other, me));
+    if has_children || cx.others.births().iter().any(|(object, _)| object.thread() == me.0) {
         cx.give_up(
             "restarting a thread that creates threads, or shares its variables or heap blocks, is not supported",
         );
     }
-    for object in environment.interferences.objects() {
-        for (source, effect) in environment.interferences.on(object).filter(|(source, _)| source.thread == me) {
+    for object in cx.others.written_by(&[me]) {
+        for (source, effect) in cx.others.writes(object).filter(|(source, _)| source.thread == me) {
             match source.channel {
                 _ if object == ObjectId::ANYWHERE => sections::open_section(cx, state, Gate::WildWrite),
                 Channel::Write | Channel::Release => imports::absorb(cx, state, object, effect),

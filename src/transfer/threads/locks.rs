@@ -2,7 +2,7 @@
 
 use super::holds;
 use super::schedule::levels;
-use crate::domain::{Int, ObjectId, Value};
+use crate::domain::{Int, Value};
 use crate::state::{Endings, State};
 use crate::summary::{Awaited, EventKind};
 use crate::sync::{Contender, Discovery, Hold, Level, Mode, Mutex, PriorityProtocol, Tenure};
@@ -39,23 +39,17 @@ pub fn abandon_holds(cx: &mut Context, state: &mut State, tenure: Tenure) {
 }
 
 pub fn may_be_abandoned(cx: &mut Context, address: &Value) -> bool {
-    consult_contenders(cx);
     let mutex = Mutex::named_by(address);
-    cx.environment.facts.abandoned.iter().any(|abandoned| abandoned.may_be_same(&mutex))
+    cx.others.facts().abandoned().iter().any(|abandoned| abandoned.may_be_same(&mutex))
 }
 
 pub fn protects(cx: &Context, mutex: &Mutex) -> bool {
     mutex.lock().is_some_and(|lock| objects::is_one_object(cx, lock.object))
 }
 
-pub fn consult_contenders(cx: &mut Context) {
-    cx.footprint.read(ObjectId::CONTENDERS);
-    cx.sink.summary_mut().consulted.insert(ObjectId::CONTENDERS);
-}
-
 fn rivals<'s>(cx: &'s Context, mutex: &'s Mutex) -> impl Iterator<Item = &'s Contender> {
-    let is_rival = |rival: &&Contender| (rival.thread != cx.thread || cx.is_multiple) && rival.mutex.may_alias(mutex);
-    cx.environment.facts.contenders.iter().filter(is_rival)
+    let is_rival = |rival: &&Contender| (rival.thread != cx.thread || cx.is_multiple()) && rival.mutex.may_alias(mutex);
+    cx.others.facts().contenders().iter().filter(is_rival)
 }
 
 pub fn lock(cx: &mut Context, state: &mut State, address: &Value, taking: &Taking) {
@@ -67,7 +61,6 @@ pub fn lock(cx: &mut Context, state: &mut State, address: &Value, taking: &Takin
         cx.record_wait(state, Awaited::Mutex(mutex.clone(), taking.mode));
     }
     if !is_held && cx.has_priorities() {
-        consult_contenders(cx);
         if cx.sink.is_recording() {
             let holds = &state.config.holds;
             let lent = holds.iter().filter_map(|hold| hold.protocol.lent).max();
@@ -125,7 +118,7 @@ pub fn unlock(cx: &mut Context, state: &mut State, address: &Value) {
     let certain = named.iter().find(|hold| mutex.lock().is_some() && hold.mutex == mutex);
     let is_only = !config.maybe_held.iter().any(|(other, _)| other.may_alias(&mutex));
     if named.is_empty() {
-        cx.footprint.release(&mutex);
+        cx.tracker.release(&mutex);
     }
     match (certain, &named[..]) {
         (Some(hold), _) => holds::release_level(cx, state, hold),
@@ -158,7 +151,6 @@ pub fn is_locked(cx: &mut Context, mut state: State, address: &Value) -> Endings
     if !held.may_be_zero() || !cx.has_priorities() {
         return Endings::returning(state, Value::from(Int::boolean(held.may_be_zero(), true)));
     }
-    consult_contenders(cx);
     let is_known_free = state.config.holds.iter().any(|hold| hold.mutex == mutex && hold.mode == Mode::Free);
     let may_be_held = held.may_be_nonzero() || !is_known_free && rivals(cx, &mutex).next().is_some();
     let mut endings =

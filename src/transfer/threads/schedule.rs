@@ -30,8 +30,8 @@ pub fn set_priority(cx: &mut Context, state: &mut State, handle: &Value, priorit
         return;
     }
     let threads = threads_named_by(handle);
-    if threads.as_deref() == Some(&[cx.thread]) && !cx.is_multiple {
-        let steered = cx.environment.facts.steer(cx.thread, priority);
+    if threads.as_deref() == Some(&[cx.thread]) && !cx.is_multiple() {
+        let steered = cx.others.facts().steer(cx.thread, priority);
         sections::change_config(cx, state, |settings| settings.priority = steered);
         holds::wait(cx, state);
         // It stays in the middle of any step that it had preempted, unless it falls below that thread.

@@ -9,14 +9,14 @@ use crate::transfer::context::Context;
 
 /// The thread's own finding counts at once, since a write that one round sees unguarded stays an interference.
 fn starts_binary(cx: &Context, semaphore: &Mutex) -> bool {
-    [&cx.environment.facts, cx.sink.facts()].iter().any(|facts| facts.semaphores.contains(semaphore))
+    cx.others.facts().starts_binary(semaphore) || cx.sink.facts().semaphores.contains(semaphore)
 }
 
 pub fn is_binary_semaphore(cx: &Context, address: &Value) -> bool {
-    let (semaphore, facts) = (Mutex::named_by(address), &cx.environment.facts);
+    let (semaphore, facts) = (Mutex::named_by(address), cx.others.facts());
     semaphore.lock().is_some()
         && starts_binary(cx, &semaphore)
-        && !facts.counting_semaphores.iter().any(|counting| counting.may_alias(&semaphore))
+        && !facts.counting_semaphores().iter().any(|counting| counting.may_alias(&semaphore))
 }
 
 pub fn initialize_semaphore(cx: &mut Context, address: &Value, count: &Int) {

@@ -1,6 +1,6 @@
 //! The first state of a new thread, and what its creator sees of it.
 
-use crate::domain::{Merge, ObjectId};
+use crate::domain::ObjectId;
 use crate::memory::Maybe;
 use crate::state::State;
 use crate::sync::{Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
@@ -9,17 +9,14 @@ use crate::transfer::relate::cells;
 use crate::transfer::storage::{links, sections, stack};
 
 pub fn identify(cx: &mut Context, creation: Creation) -> Option<ThreadId> {
-    cx.has_spawned = true;
-    cx.footprint.spawns = cx.footprint.spawns.saturating_add(1);
-    if let Some(known) = cx.threads.find(&creation) {
-        return Some(known);
-    }
-    if cx.threads.len() == ObjectId::MAX_THREADS {
+    cx.tracker.spawn();
+    let Some((thread, is_new)) = cx.others.identify(creation) else {
         cx.give_up(&format!("threads are created in more than {} contexts", ObjectId::MAX_THREADS - 1));
         return None;
+    };
+    if is_new {
+        cx.sink.create(thread, creation);
     }
-    let thread = cx.threads.to_mut().add(creation);
-    cx.sink.create(thread, creation);
     Some(thread)
 }
 
@@ -27,7 +24,7 @@ pub fn identify(cx: &mut Context, creation: Creation) -> Option<ThreadId> {
 pub fn run_alongside(cx: &mut Context, state: &mut State, thread: ThreadId) {
     sections::change_config(cx, state, |settings| settings.running.insert(thread));
     stack::expose_locals_to_cancellation(cx, state);
-    let (threads, me) = (&cx.environment.threads, cx.thread);
+    let (threads, me) = (cx.others.ancestry(), cx.thread);
     meet_births(cx, state, |object, owner, _| {
         threads.descends_from(owner, thread) && !(owner == me && object.is_single())
     });
@@ -39,7 +36,7 @@ pub fn start_thread(cx: &mut Context, state: &mut State, thread: ThreadId, prior
     }
     if cx.sink.is_recording() {
         let mut running = state.config.running.clone();
-        let vector = cx.threads.creation(thread).and_then(|creation| creation.activation.vector());
+        let vector = cx.others.ancestry().creation(thread).and_then(|creation| creation.activation.vector());
         if vector.is_some() {
             running.remove(thread);
         }
@@ -49,15 +46,15 @@ pub fn start_thread(cx: &mut Context, state: &mut State, thread: ThreadId, prior
             settings.stage = Stage { before: 0, ..state.config.stage };
             settings.lines = state.config.lines.inherited(vector);
         });
-        let start = snapshot(state, config);
+        let start = snapshot(cx, state, config);
         cx.sink.start(thread, start);
     }
-    state.memory.remove(thread.object());
+    state.memory.remove(cx.tracker, thread.object());
 }
 
 /// The memory that another thread can reach.
-pub fn snapshot(state: &State, config: Config) -> Start {
-    let mut memory = state.memory.clone();
+pub fn snapshot(cx: &Context, state: &State, config: Config) -> Start {
+    let mut memory = state.memory.whole(cx.tracker).clone();
     memory.retain(|_, block| block.shared.yes);
     let partly_private: Vec<ObjectId> =
         memory.iter().filter(|(_, block)| block.shared.no).map(|(object, _)| object).collect();
@@ -69,16 +66,12 @@ pub fn snapshot(state: &State, config: Config) -> Start {
 
 /// Brings objects that other threads publish into memory, as they are when they are published.
 pub fn meet_births(cx: &mut Context, state: &mut State, is_seen: impl Fn(ObjectId, ThreadId, &ThreadSet) -> bool) {
-    let births = cx
-        .environment
-        .births
-        .iter()
-        .filter(|(object, birth)| is_seen(*object, ThreadId(object.thread()), &birth.running));
+    let births =
+        cx.others.births().iter().filter(|(object, birth)| is_seen(*object, ThreadId(object.thread()), &birth.running));
     let births: Vec<_> = births.collect();
     for (object, birth) in &births {
-        cx.footprint.write(*object);
         cells::forget_object(cx, state, *object);
-        state.memory.absorb(*object, &birth.block, Merge::Join);
+        state.memory.absorb(cx.tracker, *object, &birth.block);
     }
     births.iter().for_each(|(object, birth)| links::link(cx, state, *object, &birth.block.contents.targets()));
 }
