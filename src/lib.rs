@@ -16,6 +16,10 @@ mod solve;
 
 mod engine;
 
+mod verify;
+
+mod certificate;
+
 mod transfer;
 
 mod summary;

@@ -102,7 +102,7 @@ impl Analysis {
             precision: config.precision.unwrap_or_default(),
             jobs: limits.jobs,
             stop: Arc::new(AtomicBool::new(false)),
-            self_check: false,
+            verifies: false,
             minimized: Vec::new(),
             observes: true,
         };

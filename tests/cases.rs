@@ -111,7 +111,7 @@ impl Case {
     fn run(&self, format: &str, options: &str) -> Output {
         Command::new(std::env::var_os("THREADPROOF").unwrap_or_else(|| env!("CARGO_BIN_EXE_threadproof").into()))
             .current_dir(self.source.parent().unwrap())
-            .args(["check", "--self-check", "--jobs", "1", "--timeout", "60", "--format", format])
+            .args(["check", "--verify", "--jobs", "1", "--timeout", "60", "--format", format])
             .arg(self.source.file_name().unwrap())
             .args(shlex::split(options).unwrap())
             .output()

@@ -22,7 +22,7 @@ fn changed(file: &str, sound: &str, faulty: &str) -> Project {
 #[test]
 fn the_partition_is_proved_under_priorities() {
     partition()
-        .check("--self-check *.c")
+        .check("--verify *.c")
         .exits(0)
         .prints("main, monitor, acquire, regulate, schedule, panel, report, handle_errors")
         .prints("priority: one processor")

@@ -109,9 +109,9 @@ pub struct Check {
     /// Stop with an incomplete report beyond this much memory, such as 512M or 4G
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub max_memory: Option<u64>,
-    /// Check that the final invariants are inductive
-    #[arg(long, hide = true)]
-    pub self_check: bool,
+    /// Check the finished analysis by an independent pass; if that fails, the run is incomplete
+    #[arg(long, alias = "self-check")]
+    pub verify: bool,
     /// Set these groups of effort thresholds and instance limits to their minimum
     #[arg(long, hide = true, value_name = "GROUP", value_delimiter = ',', value_parser = minimum())]
     pub minimize: Vec<Minimum>,

@@ -44,13 +44,13 @@ pub fn run_job(arguments: Check, other_inputs: Vec<PathBuf>, job: impl Job) -> R
         return dump_ir(request, &limits, stop, publisher.main_destination());
     }
     stop_on_interrupt(stop.clone());
-    let self_check = arguments.self_check || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
+    let verifies = arguments.verify || std::env::var_os(SELF_CHECK_VARIABLE).is_some_and(|value| value == "1");
     let options = solve::Options {
         precision: arguments.precision.or(request.config.precision).unwrap_or_default(),
         scheduler: arguments.scheduler.or(request.config.scheduler),
         jobs: limits.jobs,
         stop,
-        self_check,
+        verifies,
         minimized: arguments.minimize,
         observes: publisher.shows_ranges(),
     };

@@ -70,6 +70,7 @@ fn combine(before: &Outcome, after: &Outcome, rules: &[Rule]) -> Outcome {
         assumptions: assumptions.into_values().cloned().collect(),
         precision: if after.is_precision_lowered { after.precision } else { before.precision },
         is_precision_lowered: before.is_precision_lowered || after.is_precision_lowered,
+        is_verified: before.is_verified && after.is_verified,
         comparison: Some(Comparison {
             original_findings: before.findings.iter().filter(|finding| rules.contains(&finding.rule)).count(),
         }),

@@ -10,6 +10,7 @@ use crate::transfer::partition::keep_common_holds;
 
 /// However much they cost, thresholds get this many steps.
 const FEWEST_STEPS_WITH_THRESHOLDS: u32 = 3;
+const JOINS_AFTER_NARROWING: u32 = 2;
 const PLAIN_STEPS: u32 = 5;
 /// From here on, `-vvv` tells what still grows.
 pub const SLOW_STEPS: u32 = 4;
@@ -22,6 +23,8 @@ const MOST_STEPS: u32 = 1_000;
 pub struct Ascent {
     pub paths: Vec<Path>,
     steps: u32,
+    /// So many first steps only join.
+    joins: u32,
     /// The fewest objects that grew in a step, and how many steps have not done better since.
     fewest_growing: Option<usize>,
     stalls: u32,
@@ -39,6 +42,11 @@ impl Ascent {
     /// `steps` count as taken already.
     pub fn new(paths: Vec<Path>, steps: u32) -> Self {
         Self { paths, steps, ..Self::default() }
+    }
+
+    /// Narrowed paths cover every execution. Where a pass cannot show that, they lack little, so they are joined first.
+    pub fn after_narrowing(paths: Vec<Path>, collapsed: bool) -> Self {
+        Self { paths, collapsed, joins: JOINS_AFTER_NARROWING, ..Self::default() }
     }
 
     pub fn has_widened(&self) -> bool {
@@ -98,6 +106,15 @@ impl Ascent {
         }
         let last_effort = (effort - self.patient_effort.min(effort)).saturating_sub(self.patient_effort);
         let how = match self.widenings {
+            0 if self.steps < self.joins => {
+                tracing::debug!(
+                    step = self.steps,
+                    effort,
+                    function = cx.program.functions[cx.here.function].name,
+                    "narrowed paths are not inductive"
+                );
+                Merge::Join
+            }
             0 if self.steps == 0 && effort < policy.budget().widening.cheap_pass => Merge::Join,
             0 if self.stalls < policy.budget().widening.patience => Merge::Patient(&cx.guide.hints),
             steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || last_effort < most_effort) => {

@@ -1,7 +1,10 @@
 //! How much work precision may cost. Work is counted in steps, not seconds, so every run makes the same choices.
 
+use rustc_hash::FxHashMap;
+
 use crate::finding::Precision;
-use crate::transfer::limits::Limits;
+use crate::ir::FunctionId;
+use crate::transfer::limits::{LimitTable, Limits};
 
 /// The points at which the analysis trades precision for time. Any values are sound.
 #[derive(Clone, Copy)]
@@ -263,12 +266,24 @@ impl Budget {
             Precision::Coarse => COARSE,
         }
     }
+}
 
-    pub fn without_merging(self) -> Self {
-        Self {
-            calls: CallBudget { merge_alike: (u32::MAX, u64::MAX), merge_all: (u32::MAX, u64::MAX), ..self.calls },
-            ..self
-        }
+/// The budget of the run, and those of the functions that the configuration gives a level of their own.
+pub struct Budgets {
+    pub usual: Budget,
+    by_function: FxHashMap<FunctionId, Budget>,
+    pub(super) limits: LimitTable,
+}
+
+impl Budgets {
+    pub fn new(usual: Budget, functions: impl IntoIterator<Item = (FunctionId, Budget)>) -> Self {
+        let by_function: FxHashMap<_, _> = functions.into_iter().collect();
+        let limits = by_function.iter().map(|(function, budget)| (*function, budget.limits)).collect();
+        Self { usual, by_function, limits: LimitTable { usual: usual.limits, by_function: limits } }
+    }
+
+    pub(super) fn of(&self, function: FunctionId) -> &Budget {
+        self.by_function.get(&function).unwrap_or(&self.usual)
     }
 }
 

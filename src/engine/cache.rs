@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use crate::certificate::Summary;
 use crate::domain::relation::Constraints;
 use crate::domain::{Hints, Merge};
 use crate::ir::{FunctionId, Loc};
@@ -14,7 +15,9 @@ use crate::sync::KeySet;
 use crate::track::Oversight;
 
 pub struct Entry {
-    pub effect: CallEffect,
+    pub effect: Arc<CallEffect>,
+    /// Where a certificate is being written.
+    pub summary: Option<Arc<Summary>>,
     pub context: u64,
     /// Its findings and interferences are in the summary.
     pub is_recorded: bool,

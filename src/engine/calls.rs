@@ -1,7 +1,10 @@
 //! Calls: each is analysed in its context, and reused where the part of the state that it touches is the same.
 
+use std::sync::Arc;
+
 use super::cache::{Entry, Key, hash_of_pointers};
 use super::{Engine, Frame};
+use crate::certificate::{Body, Claim, Summary, Use};
 use crate::code::Code;
 use crate::state::CallEffect;
 use crate::state::{Endings, Path};
@@ -27,6 +30,7 @@ impl<'a> Engine<'a> {
         // A result that is reused would not tell what the call polls.
         let is_polled = cx.polling.is_some() && !code.body.in_model;
         if (self.policy.is_cheap(code.function) || is_polled) && !is_recursive {
+            self.notary.claim(cx, || Claim::Inline);
             let endings = cx.tracker.inline(|| run_body(cx, self, code, call, splits_result));
             self.policy.note_cheap_call(code.function, is_recording, self.policy.effort() - start);
             return endings;
@@ -53,6 +57,12 @@ impl<'a> Engine<'a> {
         endings
     }
 
+    fn claim_call(&mut self, cx: &Context, summary: Option<&Arc<Summary>>, how: Use) {
+        if let Some(summary) = summary {
+            self.notary.claim(cx, || Claim::Call(summary.clone(), how));
+        }
+    }
+
     fn recall(&mut self, cx: &mut Context<'a>, key: Key, call: &Path) -> Option<Endings> {
         let is_recording = cx.sink.is_recording();
         let known = self.cache.find(key, |known| {
@@ -67,6 +77,7 @@ impl<'a> Engine<'a> {
         self.policy.spend(known.effect.footprint.objects().len() as u64 / 4);
         cx.tracker.include(&known.effect.footprint);
 
+        self.claim_call(cx, known.summary.as_ref(), Use::Framed);
         Some(known.effect.apply(&call.state, false))
     }
 
@@ -80,15 +91,27 @@ impl<'a> Engine<'a> {
     ) -> Endings {
         let (outer, start) = (cx.tracker.switch(self.oversight, Footprint::default()), self.policy.effort());
         let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
-        let (input, mut endings) = match is_recursive {
-            true => self.summarize_recursion(cx, code, input.without_constraints()),
-            false => (input.clone(), run_body(cx, self, code, input, key.splits_result)),
+        let (input, mut endings, body) = if is_recursive {
+            self.summarize_recursion(cx, code, input.without_constraints())
+        } else {
+            let outer = self.notary.open();
+            let endings = run_body(cx, self, code, input.clone(), key.splits_result);
+            (input, endings, Body::Plain { splits_result: key.splits_result, claims: self.notary.close(outer) })
         };
         endings.forget_inner_renames(&input.state);
         let mut footprint = cx.tracker.switch(self.oversight, outer);
         footprint.include_related(&input.state.constraints);
         drop_pooled_from(cx, &mut footprint);
-        let effect = CallEffect { input, footprint, endings };
+        let effect = Arc::new(CallEffect { input, footprint, endings });
+        let summary = self.notary.summary(cx, code.function, &effect, body);
+        let how = if is_recursive {
+            Use::Recursion
+        } else if generality > 0 {
+            Use::Framed
+        } else {
+            Use::Whole
+        };
+        self.claim_call(cx, summary.as_ref(), how);
         cx.tracker.include(&effect.footprint);
         let endings = if generality > 0 { effect.apply(&call.state, is_recursive) } else { effect.endings.clone() };
         let budget = &self.policy.budget().calls;
@@ -96,7 +119,7 @@ impl<'a> Engine<'a> {
             let is_provisional = self.frames.last().is_some_and(|own: &Frame| own.is_provisional);
             let (relies_on, context) =
                 (is_provisional.then(|| self.recursions.step()), cx.calls.context(effect.footprint.context));
-            let entry = Entry { effect, context, is_recorded: cx.sink.is_recording(), generality, relies_on };
+            let entry = Entry { effect, summary, context, is_recorded: cx.sink.is_recording(), generality, relies_on };
             self.cache.insert(key, entry, budget.remembered);
         }
         endings

@@ -7,8 +7,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::Engine;
 use super::forecast::{Forecast, constant_parameters};
+use crate::certificate::{Claim, Invariant, Iteration};
 use crate::domain::Merge;
-use crate::ir::{Component, Loop};
+use crate::ir::Loop;
 use crate::state::Path;
 use crate::transfer::context::Context;
 use crate::transfer::control::stalls::record_stalls;
@@ -16,20 +17,13 @@ use crate::transfer::control::walk::{leave_iteration, pack_exits, run_iteration}
 use crate::transfer::driver::{Driver, Scope, Walk};
 use crate::transfer::relate::counters::pack_counters;
 
-fn has_pending(walk: &Walk, components: &[Component]) -> bool {
-    components.iter().any(|component| match component {
-        Component::Block(block) => !walk.pending[block.index()].is_empty(),
-        Component::Loop(inner) => !walk.pending[inner.head.index()].is_empty() || has_pending(walk, &inner.body),
-    })
-}
-
 impl<'a> Engine<'a> {
     pub fn solve_loop(&mut self, cx: &mut Context<'a>, walk: &mut Walk<'a>, looped: &'a Loop) {
         // Work on memory that is still to be counted is not the loop's.
         Driver::spend(self, 0);
         let (id, start) = ((walk.code.function, looped.head), self.policy.effort());
         let mut entry = std::mem::take(&mut walk.pending[looped.head.index()]);
-        let has_side_entry = has_pending(walk, &looped.body);
+        let has_side_entry = walk.has_pending(&looped.body);
         if entry.is_empty() && !has_side_entry {
             return;
         }
@@ -41,58 +35,68 @@ impl<'a> Engine<'a> {
             self.smear_memory(cx, walk, looped, &mut entry);
             is_smeared = false;
         }
+        let mut unrolled = Vec::new();
         if !is_costly && !is_smeared || has_side_entry || is_costly && self.invariants.may_initialize(id) {
             let is_peeled = is_costly || self.policy.is_costly_to_unroll(id);
             let before = entry.first().map(|path| path.state.memory.untracked(self.oversight).clone());
-            entry = self.unroll(cx, walk, looped, entry, is_peeled);
+            (entry, unrolled) = self.unroll(cx, walk, looped, entry, is_peeled);
             if let Some((before, after)) = before.zip(entry.first()).filter(|_| !is_costly) {
                 self.invariants.note_initialization(id, &before, after.state.memory.untracked(self.oversight));
             }
             self.policy.note_unrolling(id, self.policy.effort() - start);
         }
-        if !entry.is_empty() {
-            let (mut first, mut is_first) = (entry.clone(), true);
-            let pass = |this: &mut Self, cx: &mut Context<'a>, paths| match std::mem::take(&mut is_first) {
-                true => this.run_first_iteration(cx, walk, looped, paths),
-                false => run_iteration(cx, this, walk, looped, paths),
-            };
-            let (invariant, scope) = if is_costly {
-                self.invariants.add_last_invariant(id, &mut first, (cx.tracker, self.oversight));
-                self.stabilize_roughly(cx, first, pass)
-            } else {
-                let key = (id, cx.calls.context(u32::MAX));
-                let is_lasting = cx.sink.is_recording() && cx.guide.heads.is_empty();
-                let warm = is_lasting.then(|| self.invariants.earlier.remove(&key)).flatten();
-                let (invariant, scope) = self.stabilize_from(cx, first, warm.as_deref(), pass);
-                if is_lasting
-                    && (warm.is_some() || self.policy.effort() - start > self.policy.budget().loops.worth_resuming)
-                {
-                    self.invariants.latest.insert(key, invariant.clone());
-                }
-                (invariant, scope)
-            };
-            if cx.sink.is_recording() && !walk.code.body.in_model {
-                record_stalls(cx, self, walk, looped, &invariant, &scope);
+        let invariant = (!entry.is_empty()).then(|| self.solve_rest(cx, walk, looped, entry, (is_costly, start)));
+        self.notary.claim(cx, || Claim::Loop(unrolled, invariant));
+    }
+
+    /// The iterations that are not unrolled. The loop was entered at the effort `start`.
+    fn solve_rest(
+        &mut self,
+        cx: &mut Context<'a>,
+        walk: &mut Walk<'a>,
+        looped: &'a Loop,
+        entry: Vec<Path>,
+        (is_costly, start): (bool, u64),
+    ) -> Invariant {
+        let (id, mut is_first) = ((walk.code.function, looped.head), true);
+        let pass = &mut |this: &mut Self, cx: &mut Context<'a>, paths| match std::mem::take(&mut is_first) {
+            true => this.run_first_iteration(cx, walk, looped, paths),
+            false => run_iteration(cx, this, walk, looped, paths),
+        };
+        let (invariant, scope) = if is_costly {
+            let mut guess = entry.clone();
+            self.invariants.add_last_invariant(id, &mut guess, (cx.tracker, self.oversight));
+            self.stabilize_roughly(cx, &entry, guess, pass)
+        } else {
+            let key = (id, cx.calls.context(u32::MAX));
+            let is_lasting = cx.sink.is_recording() && cx.guide.heads.is_empty();
+            let warm = is_lasting.then(|| self.invariants.earlier.remove(&key)).flatten();
+            let (invariant, scope) = self.stabilize(cx, &entry, warm.as_deref(), pass);
+            if is_lasting
+                && (warm.is_some() || self.policy.effort() - start > self.policy.budget().loops.worth_resuming)
+            {
+                self.invariants.latest.insert(key, invariant.paths.clone());
             }
-            leave_iteration(cx, walk, scope);
-            self.policy.note_fixpoint(id, self.policy.effort() - start);
-            if self.policy.is_costly_to_solve(id) {
-                self.invariants.remember_invariant(
-                    id,
-                    (walk.code.body.blocks[looped.head].parameters.len(), self.oversight),
-                    &entry,
-                    &invariant,
-                );
-            }
+            (invariant, scope)
+        };
+        if cx.sink.is_recording() && !walk.code.body.in_model {
+            record_stalls(cx, self, walk, looped, &invariant.paths, &scope);
         }
+        leave_iteration(cx, walk, scope);
+        self.policy.note_fixpoint(id, self.policy.effort() - start);
+        if self.policy.is_costly_to_solve(id) {
+            let parameters = walk.code.body.blocks[looped.head].parameters.len();
+            self.invariants.remember_invariant(id, (parameters, self.oversight), &entry, &invariant.paths);
+        }
+        invariant
     }
 
     /// Adds to the entry all that the loop may do to memory.
     fn smear_memory(&mut self, cx: &mut Context<'a>, walk: &mut Walk<'a>, looped: &'a Loop, entry: &mut [Path]) {
-        let (invariant, _) =
-            self.stabilize(cx, entry.to_vec(), |this, cx, paths| run_iteration(cx, this, walk, looped, paths));
+        let pass = &mut |this: &mut Self, cx: &mut Context<'a>, paths| run_iteration(cx, this, walk, looped, paths);
+        let (invariant, _) = self.stabilize(cx, entry, None, pass);
         for path in entry {
-            if let Some(smeared) = invariant.iter().find(|known| known.same_partition(path)) {
+            if let Some(smeared) = invariant.paths.iter().find(|known| known.same_partition(path)) {
                 let memory = path.state.memory.untracked_mut(self.oversight);
                 *memory = memory.merge(smeared.state.memory.untracked(self.oversight), Merge::Join);
             }
@@ -107,16 +111,22 @@ impl<'a> Engine<'a> {
         looped: &'a Loop,
         mut entry: Vec<Path>,
         only_first: bool,
-    ) -> Vec<Path> {
+    ) -> (Vec<Path>, Vec<Iteration>) {
         let parameters = walk.code.body.blocks[looped.head].parameters.len();
         let mut forecast =
             Forecast::new(&self.policy.budget().loops, constant_parameters(&entry, parameters), self.policy.effort());
         let (outer_iteration, mut first_exit) = (cx.calls.iteration, None);
+        let mut unrolled = Vec::new();
         let outer_counted = std::mem::take(&mut cx.counted);
         // The first pass also takes the edges that enter an irreducible loop past its head.
         loop {
             let spawns = cx.tracker.spawns();
+            let outer = self.notary.open();
             let (again, mut scope) = run_iteration(cx, self, walk, looped, entry);
+            let claims = self.notary.close(outer);
+            if self.notary.is_writing(cx) {
+                unrolled.push(Iteration { tag: cx.calls.iteration, counted: cx.counted.clone(), claims });
+            }
             pack_exits(cx, &mut scope, &mut first_exit, (forecast.iterations, again.is_empty()));
             let has_spawned = cx.tracker.spawns() != spawns;
             let goes_on =
@@ -126,7 +136,7 @@ impl<'a> Engine<'a> {
             cx.calls.iteration = outer_iteration;
             if entry.is_empty() || !goes_on || only_first && !forecast.is_short {
                 cx.counted = outer_counted;
-                return entry;
+                return (entry, unrolled);
             }
             if forecast.is_short {
                 cx.calls.iteration = FxBuildHasher.hash_one((outer_iteration, looped.head, forecast.iterations));

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::budget::Budget;
+use super::budget::{Budget, Budgets};
 use super::cache::Key;
 use crate::code::Code;
 use crate::ir::{BlockId, FunctionId, Program};
@@ -53,6 +53,8 @@ pub struct Lessons {
 }
 
 pub struct Policy<'a> {
+    budgets: &'a Budgets,
+    /// That of the innermost function of the program.
     budget: &'a Budget,
     stop: &'a AtomicBool,
     /// Instructions interpreted and cells visited so far. Unlike time, it is the same in every run.
@@ -69,10 +71,11 @@ pub struct Policy<'a> {
 }
 
 impl<'a> Policy<'a> {
-    pub fn new(budget: &'a Budget, stop: &'a AtomicBool, lessons: Lessons) -> Self {
+    pub fn new(budgets: &'a Budgets, stop: &'a AtomicBool, lessons: Lessons) -> Self {
         let (functions, alike, contexts, fixpoints, unrollings) = Default::default();
         Self {
-            budget,
+            budgets,
+            budget: &budgets.usual,
             stop,
             effort: 0,
             is_over_budget: false,
@@ -93,13 +96,22 @@ impl<'a> Policy<'a> {
         self.budget
     }
 
+    /// Yields what `leave` needs.
+    pub fn enter(&mut self, function: FunctionId) -> &'a Budget {
+        std::mem::replace(&mut self.budget, self.budgets.of(function))
+    }
+
+    pub fn leave(&mut self, outer: &'a Budget) {
+        self.budget = outer;
+    }
+
     pub fn effort(&self) -> u64 {
         self.effort
     }
 
     pub fn spend(&mut self, steps: u64) {
         self.effort += steps;
-        self.is_over_budget |= self.effort > self.budget.rounds.for_one_run(self.lessons.reached_instructions);
+        self.is_over_budget |= self.effort > self.budgets.usual.rounds.for_one_run(self.lessons.reached_instructions);
     }
 
     pub fn is_over_budget(&self) -> bool {
@@ -210,7 +222,7 @@ mod tests {
 
     #[test]
     fn only_the_costly_function_is_merged_and_only_for_its_costly_pointers() {
-        let (budget, stop) = (Budget::of(Precision::Default), AtomicBool::new(false));
+        let (budget, stop) = (Budgets::new(Budget::of(Precision::Default), []), AtomicBool::new(false));
         let mut policy = Policy::new(&budget, &stop, Lessons::default());
         for context in 0..20 {
             policy.note_call(key(0, 1), (context, true), 50_000);
@@ -223,7 +235,7 @@ mod tests {
 
     #[test]
     fn the_passes_of_one_loop_count_for_less_than_contexts() {
-        let (budget, stop) = (Budget::of(Precision::Default), AtomicBool::new(false));
+        let (budget, stop) = (Budgets::new(Budget::of(Precision::Default), []), AtomicBool::new(false));
         let mut policy = Policy::new(&budget, &stop, Lessons::default());
         (0..20).for_each(|_| policy.note_call(key(0, 1), (7, true), 50_000));
         assert!(!policy.merges_alike(key(0, 1), true));

@@ -7,18 +7,17 @@ use std::sync::Arc;
 
 use super::ascent::{Ascent, SLOW_STEPS, log_growth};
 use super::{Engine, Frame};
+use crate::certificate::{Body, Claim, Members, Summary};
 use crate::code::Code;
-use crate::domain::{Merge, ObjectId, Storage};
+use crate::domain::{Merge, ObjectId};
 use crate::ir::FunctionId;
-use crate::memory::Block;
 use crate::state::CallEffect;
 use crate::state::{Endings, Path};
 use crate::track::Footprint;
-use crate::transfer::context::Context;
+use crate::transfer::context::{Context, Here};
 use crate::transfer::control::body::run_body;
 use crate::transfer::control::entry::run_thread;
-use crate::transfer::storage::isolation::{pool_what_crosses, set_aside_variables};
-use crate::transfer::storage::links::link;
+use crate::transfer::storage::isolation::{Isolation, pool_what_crosses};
 use crate::transfer::storage::pool::{drop_pooled_from, show_pool};
 use crate::transfer::threads::holds::forget_holds;
 
@@ -38,13 +37,15 @@ struct Recursion {
     is_selective: bool,
     /// The innermost summary whose body is running.
     current: Option<usize>,
-    summaries: Vec<Summary>,
+    summaries: Vec<Member>,
 }
 
-struct Summary {
+struct Member {
     function: FunctionId,
     /// Covers the input of every call seen so far, and what each is assumed to do.
-    assumed: CallEffect,
+    assumed: Arc<CallEffect>,
+    /// Of its last recorded run, where a certificate is being written.
+    certified: Option<Arc<Summary>>,
     ascents: [Ascent; 2],
     /// The last step that ran the body, and whether it was recorded.
     last_run: (u64, bool),
@@ -62,7 +63,7 @@ pub struct Recursions {
     current: Option<Recursion>,
     steps: u64,
     /// What all have cost, and the summaries that the next one starts from.
-    past: (u64, Vec<Summary>),
+    past: (u64, Vec<Member>),
 }
 
 impl Recursions {
@@ -77,7 +78,7 @@ impl Recursions {
 }
 
 impl<'a> Engine<'a> {
-    pub fn must_summarize(&self, cx: &Context<'a>, function: FunctionId) -> bool {
+    pub(super) fn must_summarize(&self, cx: &Context<'a>, function: FunctionId) -> bool {
         let depth = cx.calls.occurrences(function);
         let first = || self.frames.iter().find(|outer| outer.function == function);
         let is_costly = || {
@@ -91,7 +92,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The calls above the outermost one now depend on a result that is still being sought.
-    pub fn rely_on_recursion(&mut self) {
+    pub(super) fn rely_on_recursion(&mut self) {
         let Some(recursion) = &self.recursions.current else { return };
         let inner = self.frames[recursion.enclosing..].iter_mut().rev();
         inner.take_while(|call| !call.is_provisional).for_each(|call| call.is_provisional = true);
@@ -103,21 +104,34 @@ impl<'a> Engine<'a> {
 
     fn summary_for(&mut self, function: FunctionId, call: &Path) -> usize {
         let summaries = &mut self.recursion().summaries;
-        let stands_for = |known: &Summary| {
+        let stands_for = |known: &Member| {
             let input = &known.assumed.input;
             known.function == function && input.same_partition(call) && input.values.len() == call.values.len()
         };
         summaries.iter().position(stands_for).unwrap_or_else(|| {
-            let assumed =
-                CallEffect { input: call.clone(), footprint: Footprint::default(), endings: Endings::default() };
+            let assumed = Arc::new(CallEffect {
+                input: call.clone(),
+                footprint: Footprint::default(),
+                endings: Endings::default(),
+            });
             let (ascents, last_run, last_use, running_at, users) = Default::default();
-            summaries.push(Summary { function, assumed, ascents, last_run, last_use, running_at, is_due: true, users });
+            summaries.push(Member {
+                function,
+                assumed,
+                certified: None,
+                ascents,
+                last_run,
+                last_use,
+                running_at,
+                is_due: true,
+                users,
+            });
             summaries.len() - 1
         })
     }
 
     /// A function has a summary for each set of mutexes that it is called with, within a bound.
-    fn limit_partitions(&mut self, cx: &mut Context<'a>, function: FunctionId, call: &mut Path) {
+    fn has_no_room_for(&self, function: FunctionId, call: &Path) -> bool {
         let most = self.policy.budget().calls.recursive_locksets;
         let own = || {
             self.recursions
@@ -126,23 +140,21 @@ impl<'a> Engine<'a> {
                 .flat_map(|recursion| &recursion.summaries)
                 .filter(|known| known.function == function)
         };
-        if own().count() >= most && !own().any(|known| known.assumed.input.same_partition(call)) {
-            forget_holds(cx, &mut call.state, |_| true);
-        }
+        own().count() >= most && !own().any(|known| known.assumed.input.same_partition(call))
     }
 
     /// A call under the outermost one.
-    pub fn call_summarized(&mut self, cx: &mut Context<'a>, code: &'a Code<'a>, mut call: Path) -> Endings {
+    pub(super) fn call_summarized(&mut self, cx: &mut Context<'a>, code: &'a Code<'a>, mut call: Path) -> Endings {
         self.rely_on_recursion();
-        self.limit_partitions(cx, code.function, &mut call);
-        if cx.pooling.is_some() {
-            pool_what_crosses(cx, &mut call);
+        let forgets_holds = self.has_no_room_for(code.function, &call);
+        if forgets_holds {
+            forget_holds(cx, &mut call.state, |_| true);
         }
-        let renames = std::mem::take(&mut call.state.renames);
-        let constraints = std::mem::take(&mut call.state.constraints);
-        let isolated = cx.pooling.is_some().then(|| set_aside_variables(cx, &mut call.state));
+        let mut isolation = Isolation::begin(cx, &mut call);
         let index = self.summary_for(code.function, &call);
-        let unreachable = isolated.unwrap_or_else(|| self.set_aside_frames(index, &mut call));
+        let set_aside = if cx.pooling.is_some() { Vec::new() } else { self.objects_new_to(index, &call) };
+        isolation.set_aside(cx, &mut call, &set_aside);
+        self.notary.claim(cx, || Claim::Recursive { member: index, forgets_holds, set_aside });
         if let Some(recursion) = self.recursions.current.as_ref().filter(|recursion| recursion.steps >= SLOW_STEPS) {
             log_growth(cx, self.oversight, &call, &recursion.summaries[index].assumed.input);
         }
@@ -152,7 +164,7 @@ impl<'a> Engine<'a> {
         let has_run = summary.running_at.is_some() || summary.last_run >= (recursion.step, recording);
         if !call.leq(&summary.assumed.input) {
             let how = Merge::after(recursion.steps, JOINS_BEFORE_WIDENING, budget.widening.thresholds.0.max(2), hints);
-            summary.assumed.input.merge(&call, how);
+            Arc::make_mut(&mut summary.assumed).input.merge(&call, how);
             recursion.is_stale |= has_run;
             summary.is_due = true;
         }
@@ -170,42 +182,15 @@ impl<'a> Engine<'a> {
         let summary = &mut recursion.summaries[index];
         summary.last_use = recursion.step;
         summary.users.extend(recursion.current.filter(|user| !summary.users.contains(user)));
-        call.state.constraints = constraints;
-        unreachable.iter().for_each(|(object, _)| call.state.constraints.forget(Some(*object)));
-        let mut endings = summary.assumed.apply(&call.state, true);
-        cx.tracker.include(&summary.assumed.footprint);
-        cx.tracker.feed_recursion();
-        for path in endings.paths_mut() {
-            // The callee has renamed its own variables of those names.
-            path.state.renames.retain(|from| unreachable.iter().all(|(object, _)| *object != from));
-            for (object, block) in &unreachable {
-                let contents = block.contents.map(|value| path.state.renames.apply(value));
-                link(cx, &mut path.state, *object, &contents.targets());
-
-                path.state.memory.insert(cx.tracker, *object, Block { contents, ..Block::clone(block) });
-            }
-            path.state.renames = renames.then(&path.state.renames);
-        }
-        endings
+        isolation.end(cx, call.state, &summary.assumed)
     }
 
-    /// Takes out the variables of the calls in between that the callee cannot reach, so that it can use their names.
-    fn set_aside_frames(&mut self, index: usize, call: &mut Path) -> Vec<(ObjectId, Arc<Block>)> {
-        let mut passed = Vec::new();
-        call.values.iter().for_each(|datum| datum.for_each_value(|value| passed.extend(value.targets.objects())));
-        let mut unreachable = Vec::new();
-        let oversight = self.oversight;
-        call.state.memory.untracked(oversight).for_each_missing_from(
-            self.recursion().summaries[index].assumed.input.state.memory.untracked(oversight),
-            |object, block| {
-                let is_private = block.holders.is_empty() && !block.shared.yes && !block.exposed;
-                if object.storage() == Storage::Stack && object.is_single() && is_private && !passed.contains(&object) {
-                    unreachable.push((object, block.clone()));
-                }
-            },
-        );
-        unreachable.iter().for_each(|(object, _)| drop(call.state.memory.untracked_mut(oversight).remove(*object)));
-        unreachable
+    /// Among these are the variables of the calls in between.
+    fn objects_new_to(&mut self, index: usize, call: &Path) -> Vec<ObjectId> {
+        let (oversight, mut objects) = (self.oversight, Vec::new());
+        let known = self.recursion().summaries[index].assumed.input.state.memory.untracked(oversight);
+        call.state.memory.untracked(oversight).for_each_missing_from(known, |object, _| objects.push(object));
+        objects
     }
 
     /// Runs the body on the summary's input, and makes the summary cover what comes of it.
@@ -219,7 +204,9 @@ impl<'a> Engine<'a> {
         show_pool(cx, &mut input.state);
 
         let outer = cx.tracker.switch(self.oversight, Footprint::default());
+        let outer_claims = self.notary.open();
         let mut endings = run_body(cx, self, code, input.clone(), false);
+        let claims = self.notary.close(outer_claims);
         if cx.pooling.is_some() {
             endings.paths_mut().for_each(|path| pool_what_crosses(cx, path));
         }
@@ -236,10 +223,14 @@ impl<'a> Engine<'a> {
         drop_pooled_from(cx, &mut footprint);
         footprint.spawns = footprint.spawns.min(1);
 
-        let recursion = self.recursion();
+        let Some(recursion) = &mut self.recursions.current else { return endings };
         let summary = &mut recursion.summaries[index];
-        summary.assumed.endings = Endings { returns: ascents[0].paths.clone(), thread_exits: ascents[1].paths.clone() };
-        grew |= summary.assumed.footprint.absorb(&footprint);
+        summary.certified = None;
+        let assumed = Arc::make_mut(&mut summary.assumed);
+        assumed.endings = Endings { returns: ascents[0].paths.clone(), thread_exits: ascents[1].paths.clone() };
+        grew |= assumed.footprint.absorb(&footprint);
+        let body = Body::Member { is_collapsed: ascents.each_ref().map(|ascent| ascent.collapsed), claims };
+        summary.certified = self.notary.summary(cx, code.function, &summary.assumed, body);
         (summary.ascents, summary.running_at) = (ascents, None);
         recursion.is_stale |= grew && summary.last_use == step;
         recursion.current = user;
@@ -256,11 +247,11 @@ impl<'a> Engine<'a> {
         while self.recursion().summaries.iter().any(|summary| summary.is_due) && self.begin_step(cx) {
             for index in 0..self.recursion().summaries.len() {
                 let (step, prepared) = (self.recursions.step(), cx.prepared);
-                let Summary { function, is_due, last_run, .. } = self.recursion().summaries[index];
+                let Member { function, is_due, last_run, .. } = self.recursion().summaries[index];
                 if let Some(code) = prepared.code(function).filter(|_| is_due && last_run.0 < step) {
                     cx.calls.push(function, cx.here.loc, true);
                     self.frames.push(Frame::new(function, self.policy.effort()));
-                    cx.here.function = function;
+                    cx.move_to(Here { function, ..cx.here });
                     self.run_summary(cx, code, index);
                     self.frames.pop();
                     cx.calls.pop();
@@ -301,22 +292,30 @@ impl<'a> Engine<'a> {
             Some(Recursion { enclosing, start_effort, step, steps, is_stale, is_selective, current, summaries });
     }
 
-    /// Yields what it has cost.
-    fn end_recursion(&mut self, cx: &mut Context<'a>) -> u64 {
-        let Some(Recursion { summaries, start_effort, .. }) = self.recursions.current.take() else { return 0 };
+    /// Yields what it has cost, and the summaries of its members.
+    fn end_recursion(&mut self, cx: &mut Context<'a>) -> (u64, Members) {
+        let Some(Recursion { mut summaries, start_effort, .. }) = self.recursions.current.take() else {
+            return Default::default();
+        };
+        let members = summaries.iter_mut().map(|summary| summary.certified.take()).collect();
         cx.calls.is_summarizing = false;
         // Any summaries are a sound start, and costly ones are worth their loss of context.
         let effort = self.recursions.past.0 + self.policy.effort() - start_effort;
         self.recursions.past =
             (effort, if effort > self.policy.budget().calls.merge_alike.1 { summaries } else { Vec::new() });
-        self.policy.effort() - start_effort
+        (self.policy.effort() - start_effort, members)
     }
 
     /// Yields an input that covers `input` and every recursive call under it, with its endings.
-    pub fn summarize_recursion(&mut self, cx: &mut Context<'a>, code: &'a Code<'a>, input: Path) -> (Path, Endings) {
+    pub(super) fn summarize_recursion(
+        &mut self,
+        cx: &mut Context<'a>,
+        code: &'a Code<'a>,
+        input: Path,
+    ) -> (Path, Endings, Body) {
         self.begin_recursion(cx);
         let index = self.summary_for(code.function, &input);
-        let known = &mut self.recursion().summaries[index].assumed.input;
+        let known = &mut Arc::make_mut(&mut self.recursion().summaries[index].assumed).input;
         if !input.leq(known) {
             known.merge(&input, Merge::Join);
         }
@@ -330,26 +329,29 @@ impl<'a> Engine<'a> {
             cx.sink.set_recording(cx.sink.is_recording() || is_stable);
         }
         cx.sink.set_recording(recording);
-        let CallEffect { input, footprint, .. } = &self.recursion().summaries[index].assumed;
+        let CallEffect { input, footprint, .. } = &*self.recursion().summaries[index].assumed;
         let (input, mut footprint) = (input.clone(), footprint.clone());
         footprint.feeds_recursion = false;
         cx.tracker.absorb(&footprint);
-        if self.end_recursion(cx) > self.policy.budget().calls.recursive_unrolling {
+        let (effort, members) = self.end_recursion(cx);
+        if effort > self.policy.budget().calls.recursive_unrolling {
             self.policy.summarize(code.function);
         }
-        (input, endings)
+        (input, endings, Body::Recursion { root: index, members })
     }
 
     /// Runs the thread as one recursion, so that any function can have one summary for all its calls.
-    pub fn summarize_thread(&mut self, cx: &mut Context<'a>) {
+    pub(super) fn summarize_thread(&mut self, cx: &mut Context<'a>) -> Members {
         self.begin_recursion(cx);
         while self.begin_step(cx) {
+            // Only the claims of the last step count.
+            self.notary.open();
             run_thread(cx, self);
             if self.end_step() {
                 break;
             }
             self.run_due_summaries(cx);
         }
-        self.end_recursion(cx);
+        self.end_recursion(cx).1
     }
 }

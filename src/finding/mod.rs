@@ -38,6 +38,8 @@ pub struct Outcome {
     pub precision: Precision,
     /// The precision that was asked for cost too much.
     pub is_precision_lowered: bool,
+    /// An independent pass has checked the analysis.
+    pub is_verified: bool,
     /// The findings are what optimization has changed, and not what the program has.
     pub comparison: Option<Comparison>,
     pub insight: Insight,

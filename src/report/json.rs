@@ -69,6 +69,7 @@ impl Report {
             "original_findings": outcome.comparison.map(|comparison| comparison.original_findings),
             "rounds": outcome.rounds,
             "partitions": outcome.partitions,
+            "verified": outcome.is_verified,
             "precision": outcome.precision.name(),
         })
     }

@@ -96,6 +96,9 @@ impl Report {
             let level = self.outcome.precision.name();
             row("precision", &format!("lowered to {level} to save time: still sound, with more false alarms"));
         }
+        if self.outcome.is_verified && self.is_complete() {
+            row("verified", "an independent pass has checked every invariant, summary, alarm and access");
+        }
         if self.outcome.defined_functions > 0 {
             row("functions", &self.functions_reached());
         }

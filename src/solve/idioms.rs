@@ -64,8 +64,9 @@ fn all_openers_wait(environment: &Environment) -> bool {
 
 /// `None` if trying is not worth the effort.
 fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, controls: Controls) -> Option<Idioms> {
-    let (environment, is_cheap) = (&solution.environment, solution.effort <= controls.budget.rounds.trying_idioms);
-    let most_words = controls.budget.rounds.idiom_words;
+    let (environment, is_cheap) =
+        (&solution.environment, solution.effort <= controls.budgets.usual.rounds.trying_idioms);
+    let most_words = controls.budgets.usual.rounds.idiom_words;
     let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
     let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
     if solution.failure.is_some()
@@ -79,6 +80,8 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, contr
     let may_fail =
         solution.summaries.values().flat_map(|summary| summary.checks.values()).any(|check| check.failure.is_some());
     let mut idioms = environment.idioms.clone();
+    // A later idiom may have shown a use that breaks an earlier lock.
+    idioms.broken_locks = idioms.flag_locks.iter().copied().filter(|flag| broken.contains(flag)).collect();
     if is_cheap && (has_races || may_fail) && idioms.turns.is_empty() {
         (idioms.openers, idioms.turns) = opening_order(solution).unwrap_or_default();
     }

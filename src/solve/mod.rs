@@ -16,6 +16,7 @@ mod ranges;
 mod rounds;
 mod sharing;
 mod stages;
+mod verification;
 mod wording;
 
 use std::sync::Arc;
@@ -26,7 +27,7 @@ use self::rounds::Solution;
 use crate::code::Prepared;
 use crate::domain::ObjectId;
 pub use crate::engine::Minimum;
-use crate::engine::{Budget, Controls};
+use crate::engine::{Budget, Budgets, Controls};
 use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::ir::Program;
 use crate::phase::timed;
@@ -43,8 +44,8 @@ pub struct Options {
     pub jobs: usize,
     /// Once set, the analysis returns soon, with an incomplete outcome.
     pub stop: Arc<AtomicBool>,
-    /// Checks that every final invariant and interference is inductive.
-    pub self_check: bool,
+    /// Checks the finished analysis by a pass that shares no code with the search.
+    pub verifies: bool,
     /// For tests: the thresholds and limits that are at their minimum.
     pub minimized: Vec<Minimum>,
     /// Records the values at each line, which costs time and memory.
@@ -85,11 +86,16 @@ fn analyze_with<T: Default + Send>(
             // The last resort has no budget, and no level after it.
             let is_lowerable = precision == options.precision && precision != Precision::Coarse;
             let minimized = options.minimized.iter().copied().filter(|group| is_lowerable || *group != Minimum::Budget);
+            let budget_of = |level| minimized.clone().fold(Budget::of(level), Budget::with_minimum);
+            let own_levels = program.function_precision.iter().filter(|_| precision != Precision::Coarse);
             let controls = Controls {
                 stop: &options.stop,
-                self_check: options.self_check,
+                certifies: options.verifies,
                 observes: options.observes,
-                budget: &minimized.fold(Budget::of(precision), Budget::with_minimum),
+                budgets: &Budgets::new(
+                    budget_of(precision),
+                    own_levels.map(|(function, level)| (*function, budget_of(*level))),
+                ),
             };
             let pool = (precision == Precision::Coarse && !lists_writes)
                 .then(|| Pool { memory: prepared.globals().clone(), ..Pool::default() });
@@ -99,11 +105,16 @@ fn analyze_with<T: Default + Send>(
             let solve = || rounds::solve(&prepared, environment, controls);
             if let Some(solution) = timed("analyse", || Some(idioms::improve(&prepared, solve()?, controls))) {
                 let is_precision_lowered = precision != options.precision;
-                let outcome = Outcome {
+                let mut outcome = Outcome {
                     precision,
                     is_precision_lowered,
                     ..timed("races", || outcome::assemble(&prepared, &solution))
                 };
+                if options.verifies && solution.failure.is_none() {
+                    let gap = timed("verify", || verification::check(&prepared, &solution, controls));
+                    outcome.is_verified = gap.is_none();
+                    outcome.gaps.extend(gap);
+                }
                 return (outcome, gather(&prepared, &solution));
             }
             precision = precision.lower();

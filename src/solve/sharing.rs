@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 
 use crate::domain::ObjectId;
 use crate::ir::{Constant, Definition, FunctionId, Operand, Program, SiteId, SiteKind};
-use crate::sync::{Environment, ThreadId, ThreadSet, Users};
+use crate::sync::{Environment, ThreadId, Users};
 
 fn for_each_named_site(program: &Program, function: FunctionId, mut visit: impl FnMut(SiteId)) {
     let Definition::Body(body) = &program.functions[function].definition else { return };
@@ -21,16 +21,8 @@ fn for_each_named_site(program: &Program, function: FunctionId, mut visit: impl 
     }
 }
 
-/// Several instances of it may run, at once or in turn.
 pub(super) fn users_of(environment: &Environment, thread: ThreadId) -> Users {
-    let is_restarted = environment.facts.may_be_restarted(thread);
-    if is_restarted || environment.is_multiple(thread) { Users::Several } else { Users::One(thread) }
-}
-
-/// Once it or an ancestor has been joined, another instance may follow, and gets its writes through the creator.
-pub(super) fn may_start_again(environment: &Environment, joined: &ThreadSet, thread: ThreadId) -> bool {
-    let may_end = |one: ThreadId| environment.exits.contains_key(&one) || environment.facts.may_be_cancelled(one);
-    joined.iter().any(|one| may_end(one) && environment.threads.descends_from(thread, one))
+    if environment.has_several_lives(thread) { Users::Several } else { Users::One(thread) }
 }
 
 /// The first thread is left out, since it names most globals before any other exists.

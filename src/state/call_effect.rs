@@ -7,6 +7,7 @@ use crate::domain::{ObjectId, Storage};
 use crate::memory::block_leq;
 use crate::track::Footprint;
 
+#[derive(Clone)]
 pub struct CallEffect {
     pub input: Path,
     pub footprint: Footprint,

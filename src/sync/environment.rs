@@ -107,6 +107,17 @@ impl Environment {
             || self.facts.repeated.iter().any(|ancestor| threads.descends_from(thread, *ancestor))
     }
 
+    /// Several instances of it may run at once, or it may be restarted.
+    pub fn has_several_lives(&self, thread: ThreadId) -> bool {
+        self.facts.may_be_restarted(thread) || self.is_multiple(thread)
+    }
+
+    /// Once it or an ancestor has been joined, another instance may follow, and gets its writes through the creator.
+    pub fn may_start_again(&self, joined: &ThreadSet, thread: ThreadId) -> bool {
+        let may_end = |one: ThreadId| self.exits.contains_key(&one) || self.facts.may_be_cancelled(one);
+        joined.iter().any(|one| may_end(one) && self.threads.descends_from(thread, one))
+    }
+
     /// Several instances of it may run at once.
     pub fn is_multiple(&self, thread: ThreadId) -> bool {
         let first = self.starts.get(&thread).map(|start| (thread, &start.config.running));

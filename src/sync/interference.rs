@@ -128,6 +128,13 @@ impl Interferences {
         self.0.get(&object).into_iter().flatten().map(|entry| (&entry.source, &entry.effect))
     }
 
+    pub fn leq(&self, other: &Self) -> bool {
+        let is_covered = |object, own: &Entry| {
+            other.on(object).any(|(source, effect)| *source == own.source && own.effect.leq(effect))
+        };
+        self.0.iter().all(|(object, entries)| entries.iter().all(|own| is_covered(*object, own)))
+    }
+
     /// Sorted.
     pub fn objects(&self) -> Vec<ObjectId> {
         let mut objects: Vec<ObjectId> = self.0.keys().copied().collect();

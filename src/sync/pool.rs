@@ -18,6 +18,15 @@ pub struct Pool {
 }
 
 impl Pool {
+    pub fn leq(&self, other: &Self) -> bool {
+        let are_known = |(object, own): (&ObjectId, &Vec<_>)| {
+            own.iter().all(|one| other.publishers.get(object).is_some_and(|known| known.contains(one)))
+        };
+        self.has_wild_writes <= other.has_wild_writes
+            && self.memory.leq(&other.memory)
+            && self.publishers.iter().all(are_known)
+    }
+
     /// Whether it is new.
     pub fn add_publisher(&mut self, object: ObjectId, publisher: (ThreadId, Config)) -> bool {
         let known = self.publishers.entry(object).or_default();

@@ -91,6 +91,20 @@ impl Footprint {
         }
     }
 
+    pub fn changes_no_more_than(&self, other: &Self) -> bool {
+        self.written().all(|object| other.objects.get(&object).is_some_and(|uses| uses & WRITTEN != 0))
+            && self.opened.iter().all(|gate| other.opened.contains(gate))
+            && self.closed.iter().all(|gate| other.closed.contains(gate))
+    }
+
+    /// Of memory and of the calls in progress.
+    pub fn reads_no_more_than(&self, other: &Self) -> bool {
+        self.objects.iter().all(|(object, uses)| other.objects.get(object).is_some_and(|its| uses & !its == 0))
+            && self.reads_all <= other.reads_all
+            && self.feeds_recursion <= other.feeds_recursion
+            && self.context <= other.context
+    }
+
     /// Takes in another run of the same call. Whether it grew by something that the call's effect depends on.
     pub fn absorb(&mut self, other: &Self) -> bool {
         let mut grew = false;

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use crate::ir::{FunctionId, Loc};
 use crate::summary::CallPath;
 
+#[derive(Clone)]
 pub struct Activation {
     pub function: FunctionId,
     /// The call, and the caller's unrolled iteration.
@@ -30,7 +31,30 @@ pub struct CallStack {
     occurrences: SecondaryMap<FunctionId, u32>,
 }
 
+/// A copy of the stack.
+#[derive(Clone)]
+pub struct Calls {
+    activations: Vec<Activation>,
+    iteration: u64,
+    is_summarizing: bool,
+}
+
 impl CallStack {
+    pub fn copy(&self) -> Calls {
+        Calls { activations: self.activations.clone(), iteration: self.iteration, is_summarizing: self.is_summarizing }
+    }
+
+    /// Yields the calls that were in progress.
+    pub fn replace(&mut self, Calls { activations, iteration, is_summarizing }: Calls) -> Calls {
+        self.activations.iter().for_each(|old| self.occurrences[old.function] -= 1);
+        activations.iter().for_each(|new| self.occurrences[new.function] += 1);
+        Calls {
+            activations: std::mem::replace(&mut self.activations, activations),
+            iteration: std::mem::replace(&mut self.iteration, iteration),
+            is_summarizing: std::mem::replace(&mut self.is_summarizing, is_summarizing),
+        }
+    }
+
     pub fn push(&mut self, function: FunctionId, call: Loc, is_users: bool) {
         let site = (call, std::mem::take(&mut self.iteration));
         let context = FxBuildHasher.hash_one((self.activations.last().map(|outer| outer.context), site));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::call_stack::CallStack;
 use super::guide::Guide;
 use super::intent::{Intent, Places};
-use super::limits::Limits;
+use super::limits::{LimitTable, Limits};
 use super::polling::Polling;
 use super::pooling::Pooling;
 use crate::code::Code;
@@ -27,7 +27,7 @@ use crate::summary::{AccessKind, Sink, ThreadSummary};
 use crate::summary::{Awaited, Complaint, Event, EventKind, Wait};
 use crate::sync::{Config, Environment, Hold, Lock, Ownership, Start, Word};
 use crate::sync::{Pool, ThreadId};
-use crate::track::{Others, Tracker};
+use crate::track::{Footprint, Others, Oversight, Tracker};
 use rustc_hash::FxHashMap;
 
 /// An addition of a number to a cell.
@@ -62,7 +62,7 @@ pub struct Here<'a> {
 pub struct Setting<'a> {
     pub prepared: &'a Prepared<'a>,
     pub protocols: &'static [&'static dyn Protocol],
-    pub limits: &'a Limits,
+    pub limits: &'a LimitTable,
     /// The values at each line are wanted.
     pub observes: bool,
 }
@@ -71,7 +71,9 @@ pub struct Context<'a> {
     pub program: &'a Program,
     pub prepared: &'a Prepared<'a>,
     pub protocols: &'static [&'static dyn Protocol],
+    /// Those of the function in `here`.
     pub limits: &'a Limits,
+    limit_table: &'a LimitTable,
     pub observes: bool,
     pub pointer_bits: u32,
     pub thread: ThreadId,
@@ -173,7 +175,8 @@ impl<'a> Context<'a> {
             program,
             prepared,
             protocols,
-            limits,
+            limits: &limits.usual,
+            limit_table: limits,
             observes,
             pointer_bits: program.target.pointer_bytes * 8,
             thread,
@@ -192,6 +195,22 @@ impl<'a> Context<'a> {
             guide: Guide { hints: std::mem::take(&mut summary.hints), ..Guide::default() },
             sink: Sink::new(summary),
         }
+    }
+
+    pub fn finish(self, oversight: Oversight) -> ThreadSummary {
+        let (mut summary, footprint) = (self.sink.finish(), self.tracker.switch(oversight, Footprint::default()));
+        match self.thread {
+            ThreadId::MAIN => summary.touched.extend(footprint.touched()),
+            _ => summary.touched.extend(footprint.objects()),
+        }
+        summary.reads.add_all(&footprint.keys);
+        summary.keep_views(self.others.into_views());
+        (summary.pool, summary.hints) = (self.pooling.map(|pooling| pooling.pool), self.guide.hints);
+        summary
+    }
+
+    pub fn move_to(&mut self, here: Here<'a>) {
+        (self.here, self.limits) = (here, self.limit_table.of(here.function));
     }
 
     /// No other thread exists, so nothing races or interferes. With a pool, a thread interferes with itself.

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use super::context::Context;
 use crate::code::Code;
+use crate::ir::Component;
 use crate::ir::FunctionId;
 use crate::ir::Loop;
 use crate::ir::{BlockId, Call, Type};
 use crate::state::Datum;
 use crate::state::{Endings, Path, State};
+use cranelift_entity::EntityRef;
 
 pub struct Invocation<'a> {
     pub arguments: Vec<Datum>,
@@ -56,6 +58,14 @@ pub struct Distance {
 }
 
 impl Walk<'_> {
+    /// Some path waits at one of these blocks.
+    pub fn has_pending(&self, components: &[Component]) -> bool {
+        components.iter().any(|component| match component {
+            Component::Block(block) => !self.pending[block.index()].is_empty(),
+            Component::Loop(inner) => !self.pending[inner.head.index()].is_empty() || self.has_pending(&inner.body),
+        })
+    }
+
     pub fn is_inside(&self, block: BlockId) -> bool {
         self.scope.places.contains(&self.code.extents[block].0)
     }
@@ -74,7 +84,8 @@ pub fn in_new_frame<'a>(
     let (here, renames, frame) = (cx.here, std::mem::take(&mut state.renames), std::mem::take(&mut state.frame));
     let (is_unsteady, counts) = (std::mem::take(&mut state.is_unsteady), std::mem::take(&mut cx.last_counts));
     let mut endings = run(cx, state);
-    (cx.here, cx.last_counts) = (here, counts);
+    cx.move_to(here);
+    cx.last_counts = counts;
     for Path { state, .. } in endings.paths_mut() {
         state.pending = std::mem::replace(&mut state.renames, renames.clone());
         state.frame.clone_from(&frame);

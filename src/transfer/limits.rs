@@ -1,5 +1,9 @@
 //! How many things a state keeps apart. Any values are sound.
 
+use rustc_hash::FxHashMap;
+
+use crate::ir::FunctionId;
+
 #[derive(Clone, Copy)]
 pub struct Limits {
     /// How many enclosing calls tell allocations apart, so that a wrapper of `malloc` does not merge them all.
@@ -24,4 +28,16 @@ pub struct Limits {
     pub model_paths: usize,
     /// How often one block's executions may be split. Each split doubles the cost of its rest.
     pub splits: u32,
+}
+
+/// The limits of the run, and those that the configuration gives single functions.
+pub struct LimitTable {
+    pub usual: Limits,
+    pub by_function: FxHashMap<FunctionId, Limits>,
+}
+
+impl LimitTable {
+    pub fn of(&self, function: FunctionId) -> &Limits {
+        self.by_function.get(&function).unwrap_or(&self.usual)
+    }
 }

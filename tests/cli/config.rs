@@ -8,7 +8,7 @@ use crate::project::{Project, in_repository, items};
 fn findings(source: &str, config: &str) -> Vec<String> {
     let project = Project::with("main.c", source);
     project.write("threadproof.toml", config);
-    let report = project.check("main.c --format json --self-check").json();
+    let report = project.check("main.c --format json --verify").json();
     assert_eq!(report["complete"], true, "{report:#}");
     let brief = |one: &serde_json::Value| format!("{}:{}", one["rule"].as_str().unwrap(), one["place"]["line"]);
     items(&report["findings"]).iter().map(brief).collect()

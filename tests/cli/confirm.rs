@@ -25,7 +25,7 @@ int main(void) {
 ";
 
 fn confirm(project: &Project, arguments: &str) -> Run {
-    project.run(&format!("threadproof confirm --self-check {arguments}"))
+    project.run(&format!("threadproof confirm --verify {arguments}"))
 }
 
 fn promoted_store() -> Project {

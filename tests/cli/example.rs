@@ -4,7 +4,7 @@ use crate::project::{Project, THREADPROOF, in_repository};
 
 #[test]
 fn the_example_has_one_error_and_one_race() {
-    let findings = Project::telemetry().findings("--self-check src/*.c");
+    let findings = Project::telemetry().findings("--verify src/*.c");
     assert_eq!(findings, ["division-by-zero src/downlink.c:9:21", "data-race src/queue.c:19:9"]);
 }
 

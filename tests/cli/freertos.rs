@@ -26,7 +26,7 @@ fn mended_example() -> Project {
 fn the_example_has_a_bad_index_and_a_lost_update() {
     let project = example();
     project.prepare("cmake -B build && cmake --build build");
-    assert_eq!(project.findings("--self-check -p build"), ["out-of-bounds console.c:39:18", "data-race meter.c:11:3"]);
+    assert_eq!(project.findings("--verify -p build"), ["out-of-bounds console.c:39:18", "data-race meter.c:11:3"]);
     let run = project.check("-p build");
     run.exits(1).prints("index in [0, 4], array has 4 elements").prints("`pulses` (lost update)");
     for thread in ["UART_IRQHandler", "METER_IRQHandler", "console_task", "pump_task", "tick_interrupt"] {

@@ -88,7 +88,7 @@ impl Report {
             command.arg("--model").arg(model);
         }
         command.args(["--", "-w", "-I"]).arg(folder()).args((!options.has_builtins).then_some("-fno-builtin"));
-        command.env("THREADPROOF_SELF_CHECK", "1");
+        command.arg("--verify");
         let output = command.output().with_context(|| format!("cannot run {}", binary.display()))?;
         let json: Value = serde_json::from_slice(&output.stdout)
             .with_context(|| format!("no report ({}): {}", output.status, String::from_utf8_lossy(&output.stderr)))?;

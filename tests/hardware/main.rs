@@ -135,7 +135,7 @@ impl Program {
     fn analyse(&self, board: &Board, claim: bool) -> Result<Value> {
         let binary = std::env::var_os("THREADPROOF").unwrap_or_else(|| env!("CARGO_BIN_EXE_threadproof").into());
         let output = Command::new(binary)
-            .args(["check", "--self-check", "--format", "json"])
+            .args(["check", "--verify", "--format", "json"])
             .arg(&self.file)
             .args([
                 "--",

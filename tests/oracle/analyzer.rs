@@ -63,7 +63,7 @@ pub fn check(text: &str, options: &[&str]) -> Result<(Findings, Reached)> {
         .args(["check", "-v", "--jobs=1", "--format", "sarif"])
         .arg(&file)
         .args(options)
-        .env("THREADPROOF_SELF_CHECK", "1")
+        .arg("--verify")
         .timeout(TIME_LIMIT)
         .output()
         .with_context(|| format!("cannot run {}", binary.display()))?;

@@ -22,13 +22,13 @@ pub(super) enum Part {
 impl Solver<'_> {
     /// Whether it widened anything.
     pub(super) fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, grown: &mut KeySet) -> bool {
-        let (hints, widenings) = (&self.hints, self.controls.budget.widening.rounds_with_thresholds);
+        let (hints, widenings) = (&self.hints, self.controls.budgets.usual.widening.rounds_with_thresholds);
         let (environment, growths) = (&mut self.environment, &mut self.growths);
         let mut has_widened = false;
         environment.interferences.accumulate(
             &summary.interferences,
             hints,
-            (self.controls.budget.widening.patience, widenings),
+            (self.controls.budgets.usual.widening.patience, widenings),
             |object| self.paces.get(&object).copied().unwrap_or(Pace::Usual),
             |object, growth| {
                 [Aspect::View, Aspect::Writes].into_iter().for_each(|aspect| grown.insert(Key::Of(object, aspect)));
@@ -118,7 +118,7 @@ impl Solver<'_> {
         let mut joined = ThreadSet::default();
         self.summaries.values().for_each(|summary| joined.add_all(&summary.joined));
         for (thread, summary) in &self.summaries {
-            let may_recur = sharing::may_start_again(environment, &joined, *thread);
+            let may_recur = environment.may_start_again(&joined, *thread);
             let users = if may_recur { Users::Several } else { sharing::users_of(environment, *thread) };
             summary.touched.iter().for_each(|object| environment.sharing.add(*object, users, grown));
         }

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::growth::Part;
 use super::sharing;
+use crate::certificate::Certificate;
 use crate::code::Prepared;
 use crate::domain::{Hints, ObjectId};
 use crate::engine::{self, Budget, Controls, Leftovers};
@@ -27,6 +28,7 @@ pub(super) struct Solution {
     pub environment: Environment,
     /// Of the threads that can start, each from its run against the final environment.
     pub summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
+    pub certificates: BTreeMap<ThreadId, Certificate>,
     pub rounds: usize,
     pub effort: u64,
     pub budget: Budget,
@@ -39,6 +41,7 @@ struct Solver<'a> {
     controls: Controls<'a>,
     environment: Environment,
     summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
+    certificates: BTreeMap<ThreadId, Certificate>,
     stale: BTreeSet<ThreadId>,
     leftovers: BTreeMap<ThreadId, Leftovers>,
     hints: Hints,
@@ -59,21 +62,19 @@ pub(super) fn solve(prepared: &Prepared, environment: Environment, controls: Con
     if solver.is_over_budget && !controls.stop.load(Ordering::Relaxed) {
         return None;
     }
-    if failure.is_none() && solver.has_widened && solver.effort <= controls.budget.rounds.narrowing {
+    if failure.is_none() && solver.has_widened && solver.effort <= controls.budgets.usual.rounds.narrowing {
         solver.narrow();
-    }
-    if failure.is_none() && controls.self_check && !solver.is_inductive() {
-        failure = Some("self-check: the final interferences are not inductive");
     }
     if controls.stop.load(Ordering::Relaxed) {
         failure = Some("the analysis was stopped before its end");
     }
     Some(Solution {
         summaries: solver.live_summaries(),
+        certificates: solver.certificates,
         environment: solver.environment,
         rounds: solver.rounds,
         effort: solver.effort,
-        budget: *controls.budget,
+        budget: controls.budgets.usual,
         failure,
     })
 }
@@ -87,6 +88,7 @@ impl<'a> Solver<'a> {
             environment,
             summaries,
             leftovers,
+            certificates: BTreeMap::new(),
             stale: [ThreadId::MAIN].into(),
             hints,
             growths,
@@ -129,8 +131,10 @@ impl<'a> Solver<'a> {
             tracing::info!("round {}, thread `{}`", self.rounds, program.functions[function].name);
             engine::thread(self.prepared, &self.environment, *thread, self.controls, earlier)
         };
-        let (results, leftovers): (Vec<ThreadSummary>, Vec<_>) =
-            earlier.into_par_iter().with_max_len(1).map(analyse).unzip();
+        let runs = earlier.into_par_iter().with_max_len(1).map(analyse);
+        let (results, (leftovers, certificates)): (Vec<ThreadSummary>, (Vec<_>, Vec<_>)) =
+            runs.map(|(summary, leftovers, certificate)| (summary, (leftovers, certificate))).unzip();
+        self.certificates.extend(due.iter().copied().zip(certificates));
         self.leftovers.extend(due.iter().copied().zip(leftovers));
         let effort: u64 = results.iter().map(|summary| summary.effort).sum();
         tracing::info!(
@@ -145,7 +149,7 @@ impl<'a> Solver<'a> {
         let checks = || results.iter().flat_map(|summary| summary.checks.values());
         let score = (checks().filter(|verdict| verdict.failure.is_some()).count(), checks().count());
         self.is_over_budget |= self.effort
-            > self.controls.budget.rounds.for_all_runs(self.prepared.instructions, score)
+            > self.controls.budgets.usual.rounds.for_all_runs(self.prepared.instructions, score)
             || results.iter().any(|summary| summary.is_over_budget);
         if self.must_stop() {
             // What a thread found before it was cut short is worth showing only if there is nothing better.
@@ -177,7 +181,7 @@ impl<'a> Solver<'a> {
             self.environment.threads.ids().for_each(|thread| grown.insert(Key::Of(thread.object(), Aspect::Instances)));
             grown.insert(Key::Whole(Topic::Ancestry));
         }
-        if self.effort > self.controls.budget.rounds.worth_holding_back && !self.holds_back() {
+        if self.effort > self.controls.budgets.usual.rounds.worth_holding_back && !self.holds_back() {
             self.paces = self.hubs().map(|hub| (hub, Pace::HeldBack)).collect();
         }
         if self.environment.threads.len() > known_threads {
@@ -247,30 +251,5 @@ impl<'a> Solver<'a> {
         if is_stable {
             *self = Self { rounds: self.rounds, effort: self.effort + narrower.effort, ..narrower };
         }
-    }
-
-    /// Runs every thread once more, whatever the bookkeeping says, and sees that nothing grows. Widening is not
-    /// monotone, so a thread may need its last loop invariants, or its calls kept apart, to come out as narrow as it did.
-    fn is_inductive(&mut self) -> bool {
-        self.live_summaries().into_keys().all(|thread| {
-            let mut last = self.leftovers.remove(&thread).unwrap_or_default();
-            last.forget_calls();
-            let apart = Controls { budget: &self.controls.budget.without_merging(), ..self.controls };
-            self.adds_nothing(thread, self.controls, Leftovers::default())
-                || self.adds_nothing(thread, self.controls, last)
-                || self.adds_nothing(thread, apart, Leftovers::default())
-        })
-    }
-
-    fn adds_nothing(&self, thread: ThreadId, controls: Controls, leftovers: Leftovers) -> bool {
-        let mut checker = Self::new(self.prepared, self.controls, self.environment.clone());
-        let earlier = (ThreadSummary::default(), leftovers);
-        let summary = engine::thread(self.prepared, &self.environment, thread, controls, earlier).0;
-        let (mut grown, has_created) = (KeySet::default(), !summary.created.is_empty());
-        checker.absorb(thread, &summary, &mut grown);
-        checker.summaries = self.live_summaries();
-        checker.summaries.insert(thread, Arc::new(summary));
-        checker.note_users(&mut grown);
-        grown.is_empty() && !has_created
     }
 }

@@ -44,7 +44,7 @@ impl Solver<'_> {
         for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
             *readers.entry(*object).or_default() += 1;
         }
-        let least = (self.summaries.len() / 2).max(self.controls.budget.rounds.readers_of_hub);
+        let least = (self.summaries.len() / 2).max(self.controls.budgets.usual.rounds.readers_of_hub);
         readers.into_iter().filter(move |(_, readers)| *readers >= least).map(|(object, _)| object)
     }
 

@@ -105,7 +105,7 @@ fn enter<'a>(
         (_, Some(code)) => {
             cx.calls.push(function, here.loc, !code.body.in_model);
             if !code.body.in_model {
-                cx.here = Here { function, op: None, library: None, ..here };
+                cx.move_to(Here { function, op: None, library: None, ..here });
             }
             let endings = match variadic::receive_arguments(cx, code, &mut state, invocation) {
                 Some(values) => driver.call_body(cx, code, Path { state, values }, invocation.splits_result),

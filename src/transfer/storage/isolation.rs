@@ -1,10 +1,16 @@
-//! With a pool, a summarized function sees none of its callers' memory, so that one summary serves them all cheaply.
+//! What a call of a summarized function leaves behind, so that one summary serves many callers.
+//!
+//! With a pool, the function sees none of its callers' memory.
 
 use std::sync::Arc;
 
+use super::links;
 use super::publish;
+use crate::domain::relation::Constraints;
 use crate::domain::{ObjectId, Storage};
 use crate::memory::Block;
+use crate::memory::Renames;
+use crate::state::{CallEffect, Endings};
 use crate::state::{Path, State};
 use crate::transfer::context::Context;
 
@@ -31,10 +37,60 @@ pub fn pool_what_crosses(cx: &mut Context, path: &mut Path) {
     path.settle();
 }
 
-/// Takes out the callers' variables, once all that the callee can reach is in the pool.
-pub fn set_aside_variables(cx: &Context, state: &mut State) -> Vec<(ObjectId, Arc<Block>)> {
-    let variables = state.memory.whole(cx.tracker).iter().filter(|(object, _)| is_callers_variable(cx, state, *object));
-    let variables: Vec<_> = variables.map(|(object, block)| (object, block.clone())).collect();
-    variables.iter().for_each(|(object, _)| drop(state.memory.remove(cx.tracker, *object)));
-    variables
+pub struct Isolation {
+    renames: Renames,
+    constraints: Constraints,
+    variables: Vec<(ObjectId, Arc<Block>)>,
+}
+
+impl Isolation {
+    pub fn begin(cx: &mut Context, call: &mut Path) -> Self {
+        let mut variables = Vec::new();
+        if cx.pooling.is_some() {
+            pool_what_crosses(cx, call);
+            let all = call.state.memory.whole(cx.tracker).iter().map(|(object, _)| object);
+            variables.extend(all.filter(|object| is_callers_variable(cx, &call.state, *object)));
+        }
+        let (renames, constraints) =
+            (std::mem::take(&mut call.state.renames), std::mem::take(&mut call.state.constraints));
+        let mut isolation = Self { renames, constraints, variables: Vec::new() };
+        variables.into_iter().for_each(|object| isolation.take_out(cx, call, object));
+        isolation
+    }
+
+    fn take_out(&mut self, cx: &Context, call: &mut Path, object: ObjectId) {
+        self.variables.extend(call.state.memory.remove(cx.tracker, object).map(|block| (object, block)));
+    }
+
+    /// Takes out those of the variables that the callee cannot reach, so that it can use their names.
+    pub fn set_aside(&mut self, cx: &Context, call: &mut Path, variables: &[ObjectId]) {
+        let mut passed = Vec::new();
+        call.values.iter().for_each(|datum| datum.for_each_value(|value| passed.extend(value.targets.objects())));
+        let is_private = |block: &Arc<Block>| block.holders.is_empty() && !block.shared.yes && !block.exposed;
+        for &object in variables.iter().filter(|object| object.storage() == Storage::Stack && object.is_single()) {
+            if !passed.contains(&object) && call.state.memory.get(cx.tracker, object).is_some_and(is_private) {
+                self.take_out(cx, call, object);
+            }
+        }
+    }
+
+    /// The endings of the call, whose state the summary's input covers.
+    pub fn end(self, cx: &mut Context, mut state: State, summary: &CallEffect) -> Endings {
+        state.constraints = self.constraints;
+        self.variables.iter().for_each(|(object, _)| state.constraints.forget(Some(*object)));
+        let mut endings = summary.apply(&state, true);
+        cx.tracker.include(&summary.footprint);
+        cx.tracker.feed_recursion();
+        for Path { state, .. } in endings.paths_mut() {
+            // The callee has renamed its own variables of those names.
+            state.renames.retain(|from| self.variables.iter().all(|(object, _)| *object != from));
+            for (object, block) in &self.variables {
+                let contents = block.contents.map(|value| state.renames.apply(value));
+                links::link(cx, state, *object, &contents.targets());
+                state.memory.insert(cx.tracker, *object, Block { contents, ..Block::clone(block) });
+            }
+            state.renames = self.renames.then(&state.renames);
+        }
+        endings
+    }
 }
