@@ -1,6 +1,6 @@
 //! Uses of destroyed mutexes, and of kernel objects that are deleted or missing. All with one cause are one finding.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::rounds::Solution;
 use super::wording::Wording;
@@ -96,16 +96,21 @@ const DELETED: Ending = Ending {
 };
 
 fn group(wording: &Wording, ending: &Ending, uses: &[Touch], ends: &[Touch]) -> (Vec<Finding>, BTreeSet<Loc>) {
-    let (mut findings, mut named) = (Vec::new(), BTreeSet::new());
+    // Each use with the finding that names it.
+    let (mut findings, mut named) = (Vec::<Finding>::new(), BTreeMap::<Loc, usize>::new());
     for ends in ends.chunk_by(|first, second| first.loc == second.loc) {
         let cause = |used: &Touch| ends.iter().find(|end| end.mutex.may_be_same(used.mutex)).copied();
-        let caused = uses.iter().filter_map(|used| Some((*used, cause(used)?)));
-        let caused: Vec<_> = caused.filter(|(used, _)| named.insert(used.loc)).collect();
-        let Some(((first, end), others)) = caused.split_first() else { continue };
         let label = |touch: &Touch, verb| {
             format!("thread `{}` {verb} {} here", wording.thread(touch.thread), (ending.name)(wording, touch.mutex))
         };
         let related = |touch: &Touch, verb| Related { place: wording.place(touch.loc), label: label(touch, verb) };
+        let mut caused: Vec<_> = uses.iter().filter_map(|used| Some((*used, cause(used)?))).collect();
+        let earlier = caused.first().and_then(|(used, end)| Some((*named.get(&used.loc)?, *end)));
+        caused.retain(|(used, _)| !named.contains_key(&used.loc) && named.insert(used.loc, findings.len()).is_none());
+        let Some(((first, end), others)) = caused.split_first() else {
+            earlier.into_iter().for_each(|(index, end)| findings[index].related.push(related(&end, ending.verb)));
+            continue;
+        };
         findings.push(Finding {
             rule: ending.rule,
             severity: Severity::Warning,
@@ -121,5 +126,5 @@ fn group(wording: &Wording, ending: &Ending, uses: &[Touch], ends: &[Touch]) -> 
             race: None,
         });
     }
-    (findings, named)
+    (findings, named.into_keys().collect())
 }

@@ -128,11 +128,32 @@ impl Interferences {
         self.0.get(&object).into_iter().flatten().map(|entry| (&entry.source, &entry.effect))
     }
 
-    pub fn leq(&self, other: &Self) -> bool {
+    /// An object on which `other` does not cover these.
+    pub fn uncovered_by(&self, other: &Self) -> Option<ObjectId> {
         let is_covered = |object, own: &Entry| {
             other.on(object).any(|(source, effect)| *source == own.source && own.effect.leq(effect))
         };
-        self.0.iter().all(|(object, entries)| entries.iter().all(|own| is_covered(*object, own)))
+        self.0
+            .iter()
+            .filter(|(object, entries)| {
+                !entries.iter().all(|own| {
+                    is_covered(**object, own) || {
+                        tracing::info!(
+                            "UNCOVERED {:?} {:?} {:?}",
+                            own.source.channel,
+                            own.effect,
+                            other.on(**object).find(|(source, _)| **source == own.source).map(|(_, its)| (
+                                own.effect.spans.leq(&its.spans),
+                                own.effect.contents.leq(&its.contents),
+                                its
+                            ))
+                        );
+                        false
+                    }
+                })
+            })
+            .map(|(object, _)| *object)
+            .min()
     }
 
     /// Sorted.

@@ -3,6 +3,7 @@
 //! The paper imports all that a mutex guards when it is locked. We import each object when the section first touches
 //! it, and publish only what the section wrote, so a section costs what it touches.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Config, Lock};
@@ -72,8 +73,15 @@ impl Sections {
     pub fn close(&mut self, gate: Gate) -> Vec<(ObjectId, Config, Spans)> {
         let Some(index) = self.0.iter().position(|section| section.gate == gate) else { return Vec::new() };
         let closed = self.0.remove(index);
-        let unprotected = |config: &Config| match gate {
-            Gate::Mutex(lock) => config.with(|settings| settings.holds.retain(|hold| hold.mutex.lock() != Some(lock))),
+        // Under nested mutexes each outer section has the same configurations, so each is changed once.
+        let mut changed = FxHashMap::<Config, Config>::default();
+        let mut unprotected = |config: &Config| match gate {
+            Gate::Mutex(lock) => {
+                let without = |config: &Config| {
+                    config.with(|settings| settings.holds.retain(|hold| hold.mutex.lock() != Some(lock)))
+                };
+                changed.entry(config.clone()).or_insert_with_key(without).clone()
+            }
             _ => config.clone(),
         };
         let mut written = Vec::new();

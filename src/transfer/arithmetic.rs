@@ -24,6 +24,12 @@ pub fn apply(op: BinaryOp, left: &Int, right: &Int) -> Int {
 
 /// The operation with no check. An address stays one when a number is added to it.
 pub fn apply_binary(op: BinaryOp, left: &Value, right: &Value) -> Value {
+    let mut value = combine(op, left, right);
+    value.provenance.is_computed = true;
+    value
+}
+
+fn combine(op: BinaryOp, left: &Value, right: &Value) -> Value {
     let moved = |address: &Value, delta: Int| {
         let moved = address.with_addresses_moved(&delta).with_int(address.number_bits().add(&delta));
         // Far outside its object, an address may be any number.

@@ -17,7 +17,10 @@ fn are_covered<K: Ord>(found: &BTreeMap<K, Start>, assumed: &BTreeMap<K, Start>)
 
 pub fn check_thread(assumed: &Environment, thread: ThreadId, found: &ThreadSummary) -> Result<(), Rejection> {
     require(found.created.is_empty(), "a thread creates one that is not known")?;
-    require(found.interferences.leq(&assumed.interferences), "a thread writes what the others do not assume")?;
+    require(
+        found.interferences.uncovered_by(&assumed.interferences).is_none(),
+        "a thread writes what the others do not assume",
+    )?;
     require(are_covered(&found.starts, &assumed.starts), "a thread may start in a state that was not analysed")?;
     require(are_covered(&found.handoffs, &assumed.handoffs), "a thread hands on a state that was not analysed")?;
     let is_assumed = |exit| assumed.exits.get(&thread).is_some_and(|known| Exit::leq(exit, known));

@@ -31,16 +31,25 @@ pub struct Value {
     pub provenance: Provenance,
 }
 
+/// A value that is not computed is joined, and never widened, while it has no more members. The states of a machine do.
+const MOST_CHOICES: u128 = 16;
+
 /// Where a value came from. It guides widening and explains findings, and is no part of the value's meaning.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Provenance {
     pub home: Option<Home>,
     pub origin: Origin,
+    /// It comes of arithmetic. Any other is a copy of a literal or an input, and so cannot go on growing.
+    pub is_computed: bool,
 }
 
 impl Provenance {
     pub fn or(self, other: Self) -> Self {
-        Self { home: self.home.or(other.home), origin: self.origin.or(other.origin) }
+        Self {
+            home: self.home.or(other.home),
+            origin: self.origin.or(other.origin),
+            is_computed: self.is_computed || other.is_computed,
+        }
     }
 }
 
@@ -305,7 +314,13 @@ impl Value {
         };
         let number = match self.number.common_format(&other.number) {
             Some(format) => Number::Float(floats(self.number.as_float(format), other.number.as_float(format))),
-            None => Number::Int(ints(&self.number.as_bits(), &other.number.as_bits(), None)),
+            None => {
+                let (own, its) = (self.number.as_bits(), other.number.as_bits());
+                let choice = (how.widens() && !provenance.is_computed).then(|| own.join(&its));
+                Number::Int(
+                    choice.filter(|choice| choice.count() <= MOST_CHOICES).unwrap_or_else(|| ints(&own, &its, None)),
+                )
+            }
         };
         let merged = Self {
             number,

@@ -39,7 +39,11 @@ pub fn run_instruction<'a>(
 ) -> Option<()> {
     let ty = instruction.result.map_or(Type::Void, |result| code.body.values[result].ty);
     let result: Datum = match &instruction.op {
-        Op::Binary { op, left, right, mode } => integers::binary(cx, code, state, *op, *mode, [*left, *right])?.into(),
+        Op::Binary { op, left, right, mode } => {
+            let mut value = integers::binary(cx, code, state, *op, *mode, [*left, *right])?;
+            value.provenance.is_computed = value.bits() > 1;
+            value.into()
+        }
         Op::Overflows { op, signed, left, right } => {
             integers::overflows(cx, code, state, *op, *signed, [*left, *right]).into()
         }
