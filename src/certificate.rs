@@ -8,12 +8,13 @@ use crate::domain::relation::Variable;
 use crate::ir::{FunctionId, Loc};
 use crate::state::{CallEffect, Path};
 use crate::transfer::call_stack::Calls;
+use crate::transfer::limits::LimitTable;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Certificate {
     pub claims: Vec<Claim>,
-    /// Where the whole thread is summarized as one recursion, its members.
-    pub members: Members,
+    /// Those that the run had. Any are sound, but the claims fit only these.
+    pub limits: Arc<LimitTable>,
 }
 
 #[derive(Clone)]
@@ -75,6 +76,7 @@ pub struct Site {
     pub function: FunctionId,
     pub loc: Loc,
     pub library: Option<FunctionId>,
+    pub is_isolated: bool,
 }
 
 #[derive(Clone)]

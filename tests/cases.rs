@@ -164,7 +164,10 @@ impl Case {
     fn judge_minimized(&self, settings: &[&str], tally: &Mutex<Tally>) -> Result<(), Failed> {
         let mut misses = Vec::new();
         for options in self.runs() {
-            for setting in settings {
+            // A case that names its level does not hold at the coarse one.
+            let may_be_coarse = |setting: &str| setting.contains("isolation") || setting.contains("budget");
+            for setting in settings.iter().filter(|setting| !options.contains("--precision") || !may_be_coarse(setting))
+            {
                 let output = self.run("json", &format!("-v {setting} {options}"));
                 misses.extend(self.misses(&output, &format!("{setting} {options}")));
                 let mut tally = tally.lock().unwrap();

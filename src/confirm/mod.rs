@@ -68,8 +68,8 @@ fn combine(before: &Outcome, after: &Outcome, rules: &[Rule]) -> Outcome {
         checks: Vec::new(),
         gaps: gaps.collect(),
         assumptions: assumptions.into_values().cloned().collect(),
-        precision: if after.is_precision_lowered { after.precision } else { before.precision },
-        is_precision_lowered: before.is_precision_lowered || after.is_precision_lowered,
+        precision: before.precision.min(after.precision),
+        coarsened: if after.precision < before.precision { &after.coarsened } else { &before.coarsened }.clone(),
         is_verified: before.is_verified && after.is_verified,
         comparison: Some(Comparison {
             original_findings: before.findings.iter().filter(|finding| rules.contains(&finding.rule)).count(),

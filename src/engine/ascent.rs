@@ -16,7 +16,7 @@ const PLAIN_STEPS: u32 = 5;
 pub const SLOW_STEPS: u32 = 4;
 const LOGGED_BYTES: u64 = 1024;
 /// Widening ends long before this.
-const MOST_STEPS: u32 = 1_000;
+const MOST_STEPS: u32 = 100_000;
 
 /// A chain of ever larger sets of paths, which becomes stable.
 #[derive(Clone, Default)]

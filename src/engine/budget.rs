@@ -1,10 +1,7 @@
 //! How much work precision may cost. Work is counted in steps, not seconds, so every run makes the same choices.
 
-use rustc_hash::FxHashMap;
-
 use crate::finding::Precision;
-use crate::ir::FunctionId;
-use crate::transfer::limits::{LimitTable, Limits};
+use crate::transfer::limits::Limits;
 
 /// The points at which the analysis trades precision for time. Any values are sound.
 #[derive(Clone, Copy)]
@@ -53,7 +50,7 @@ pub(super) struct CallBudget {
     pub merge_all_growth: u64,
     /// A call or loop that costs less on average is never merged with another, however many there are.
     pub worth_merging: u64,
-    /// With a pool, a function whose calls exceed this gets one summary for them all.
+    /// In isolation, a function whose calls exceed this gets one summary for them all.
     pub worth_summarizing: (u32, u64),
     /// How deep a recursion is unrolled, and what that may cost.
     pub recursion_depth: u32,
@@ -268,30 +265,7 @@ impl Budget {
     }
 }
 
-/// The budget of the run, and those of the functions that the configuration gives a level of their own.
-pub struct Budgets {
-    pub usual: Budget,
-    by_function: FxHashMap<FunctionId, Budget>,
-    pub(super) limits: LimitTable,
-}
-
-impl Budgets {
-    pub fn new(usual: Budget, functions: impl IntoIterator<Item = (FunctionId, Budget)>) -> Self {
-        let by_function: FxHashMap<_, _> = functions.into_iter().collect();
-        let limits = by_function.iter().map(|(function, budget)| (*function, budget.limits)).collect();
-        Self { usual, by_function, limits: LimitTable { usual: usual.limits, by_function: limits } }
-    }
-
-    pub(super) fn of(&self, function: FunctionId) -> &Budget {
-        self.by_function.get(&function).unwrap_or(&self.usual)
-    }
-}
-
 impl RoundBudget {
-    pub(super) fn for_one_run(&self, reached_instructions: u64) -> u64 {
-        self.run.0 + self.run.1 * reached_instructions
-    }
-
     pub fn for_all_runs(&self, instructions: u64, (failing, checks): (usize, usize)) -> u64 {
         let all = self.total.0 + self.total.1 * instructions;
         if failing * CHECKS_FOR_EACH_ALARM > checks { self.with_many_alarms.max(all / 32).min(all) } else { all }

@@ -32,6 +32,7 @@ pub struct Entry {
 pub struct Key {
     pub function: FunctionId,
     pub splits_result: bool,
+    pub is_isolated: bool,
     /// A model's findings stand at the user's call.
     pub blamed: Option<Loc>,
     /// A hash of the objects that the arguments point to, unless all calls are merged. It only narrows the search.

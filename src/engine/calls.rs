@@ -11,7 +11,6 @@ use crate::state::{Endings, Path};
 use crate::track::Footprint;
 use crate::transfer::context::Context;
 use crate::transfer::control::body::run_body;
-use crate::transfer::storage::pool::drop_pooled_from;
 
 impl<'a> Engine<'a> {
     pub(super) fn solve_call(
@@ -39,6 +38,7 @@ impl<'a> Engine<'a> {
         let key = Key {
             function: code.function,
             splits_result,
+            is_isolated: cx.here.is_isolated,
             blamed: code.body.in_model.then_some(cx.here.loc),
             pointers: if merges_all { 0 } else { hash_of_pointers(&call) },
         };
@@ -51,8 +51,8 @@ impl<'a> Engine<'a> {
             merges.then(|| self.cache.generalize(key, &call, (&cx.guide.hints, widenings), self.oversight)).flatten();
         let endings = self.run_and_remember(cx, code, (key, call), general, is_recursive);
         self.policy.note_call(key, (cx.calls.context(u32::MAX), is_recording), self.policy.effort() - start);
-        if cx.pooling.is_some() && self.policy.is_worth_summarizing(code.function, is_recording) {
-            self.policy.summarize(code.function);
+        if cx.here.is_isolated && !code.body.in_model && self.policy.is_worth_summarizing(code.function, is_recording) {
+            self.policy.summarize(code.function, true);
         }
         endings
     }
@@ -92,16 +92,21 @@ impl<'a> Engine<'a> {
         let (outer, start) = (cx.tracker.switch(self.oversight, Footprint::default()), self.policy.effort());
         let (input, generality) = general.unwrap_or_else(|| (call.clone(), is_recursive.into()));
         let (input, mut endings, body) = if is_recursive {
-            self.summarize_recursion(cx, code, input.without_constraints())
+            if cx.here.is_isolated {
+                self.policy.bill().begin_coarse_run(code.function);
+            }
+            let summarized = self.summarize_recursion(cx, code, input.without_constraints());
+            self.policy.bill().end_coarse_run();
+            summarized
         } else {
             let outer = self.notary.open();
             let endings = run_body(cx, self, code, input.clone(), key.splits_result);
             (input, endings, Body::Plain { splits_result: key.splits_result, claims: self.notary.close(outer) })
         };
         endings.forget_inner_renames(&input.state);
-        let mut footprint = cx.tracker.switch(self.oversight, outer);
+        let mut footprint = cx.end_footprint(self.oversight, outer);
         footprint.include_related(&input.state.constraints);
-        drop_pooled_from(cx, &mut footprint);
+
         let effect = Arc::new(CallEffect { input, footprint, endings });
         let summary = self.notary.summary(cx, code.function, &effect, body);
         let how = if is_recursive {

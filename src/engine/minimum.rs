@@ -19,12 +19,14 @@ pub enum Minimum {
     Paths,
     /// Nothing is unrolled, and widening is immediate.
     Iterations,
-    /// The level that was asked for may spend nothing, so the run starts again at the next.
+    /// A round may spend nothing, so each one coarsens the costliest functions.
     Budget,
+    /// Every other function is coarse from the start.
+    Isolation,
 }
 
 impl Minimum {
-    pub const NAMED: [(&str, Self); 8] = [
+    pub const NAMED: [(&str, Self); 9] = [
         ("reuse", Self::Reuse),
         ("hubs", Self::Hubs),
         ("merging", Self::Merging),
@@ -33,11 +35,16 @@ impl Minimum {
         ("paths", Self::Paths),
         ("iterations", Self::Iterations),
         ("budget", Self::Budget),
+        ("isolation", Self::Isolation),
     ];
 }
 
 impl Budget {
-    pub fn with_minimum(mut self, group: Minimum) -> Self {
+    pub fn with_minima(self, groups: &[Minimum]) -> Self {
+        groups.iter().copied().fold(self, Self::with_minimum)
+    }
+
+    fn with_minimum(mut self, group: Minimum) -> Self {
         let Self { limits, loops, calls, widening, rounds } = &mut self;
         match group {
             Minimum::Reuse => (calls.worth_remembering, calls.worth_keeping, loops.worth_resuming) = (0, 0, 0),
@@ -65,7 +72,8 @@ impl Budget {
                 (widening.patience, widening.thresholds, widening.rounds_with_thresholds) = (0, (0, 0), 0);
                 (widening.cheap_pass, loops.cheap_iteration) = (0, 0);
             }
-            Minimum::Budget => (rounds.run, rounds.total, rounds.with_many_alarms) = ((0, 0), (0, 0), 0),
+            Minimum::Budget => (rounds.total, rounds.with_many_alarms) = ((0, 0), 0),
+            Minimum::Isolation => {}
         }
         self
     }

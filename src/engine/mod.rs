@@ -1,12 +1,14 @@
 //! Seeks the invariants and summaries of one thread: it iterates, widens and caches.
 
 mod ascent;
+mod bill;
 mod budget;
 mod cache;
 mod calls;
 mod fixpoint;
 mod forecast;
 mod invariants;
+mod levels;
 mod loops;
 mod memo;
 mod minimum;
@@ -16,10 +18,11 @@ mod recursion;
 
 use std::sync::atomic::AtomicBool;
 
-pub use self::budget::{Budget, Budgets};
+pub use self::budget::{Budget, WideningBudget};
 use self::cache::Cache;
 use self::invariants::Invariants;
-pub use self::memo::Leftovers;
+pub use self::levels::Budgets;
+pub use self::memo::Memo;
 pub use self::minimum::Minimum;
 use self::notary::Notary;
 use self::policy::Policy;
@@ -28,7 +31,7 @@ use crate::certificate::{Certificate, Claim, Invariant};
 use crate::code::{Code, Prepared};
 use crate::ir::{FunctionId, Loop};
 use crate::state::{Endings, Path, State};
-use crate::summary::ThreadSummary;
+use crate::summary::{Awaited, ThreadSummary};
 use crate::sync::{Environment, ThreadId};
 use crate::track::{Oversight, Tracker};
 use crate::transfer::context::{Context, Setting};
@@ -43,13 +46,15 @@ pub struct Controls<'a> {
     pub certifies: bool,
     /// The values at each line are wanted.
     pub observes: bool,
+    /// The run is cut short if it exceeds this fraction of its budget. `None` lets it cost anything.
+    pub divisor: Option<u64>,
     pub budgets: &'a Budgets,
 }
 
-impl<'a> Controls<'a> {
-    pub fn setting(self, prepared: &'a Prepared<'a>) -> Setting<'a> {
-        Setting { prepared, protocols: protocols::ALL, limits: &self.budgets.limits, observes: self.observes }
-    }
+pub struct Run {
+    pub summary: ThreadSummary,
+    pub memo: Memo,
+    pub certificate: Certificate,
 }
 
 /// A pure function of its arguments, so threads can be analysed in any order, or at once.
@@ -58,37 +63,45 @@ pub fn thread(
     environment: &Environment,
     thread: ThreadId,
     controls: Controls,
-    (summary, leftovers): (ThreadSummary, Leftovers),
-) -> (ThreadSummary, Leftovers, Certificate) {
-    let is_resumed = leftovers.needs_summary();
-    let memo::Calls { cache, recursions, lessons } = leftovers.calls.or(leftovers.summaries).unwrap_or_default();
+    (summary, memo): (ThreadSummary, Memo),
+) -> Run {
+    let (is_resumed, Controls { budgets, observes, .. }) = (memo.needs_summary(), controls);
+    let Memo { invariants, recursions, lessons, cache } = memo;
     crate::memory::take_work();
     let (tracker, oversight) = Tracker::new();
-    let mut cx = Context::new(controls.setting(prepared), (environment, &tracker), thread, summary);
-    let policy = Policy::new(controls.budgets, controls.stop, lessons);
+    let setting = Setting { prepared, protocols: protocols::ALL, limits: &budgets.limits, observes };
+    let mut cx = Context::new(setting, (environment, &tracker), thread, summary);
+    let (policy, notary) =
+        (Policy::new(budgets, controls.stop, lessons, controls.divisor), Notary::new(controls.certifies));
     let mut engine = Engine {
         policy,
-        cache,
+        cache: cache.unwrap_or_default(),
         recursions,
-        invariants: leftovers.invariants,
+        invariants,
         frames: Vec::new(),
-        notary: Notary::new(controls.certifies),
+        notary,
         oversight,
     };
-    let mut members = Vec::new();
-    match environment.pool {
-        Some(_) => members = engine.summarize_thread(&mut cx),
-        None => entry::run_thread(&mut cx, &mut engine),
-    }
-    let certificate = Certificate { claims: engine.notary.open(), members };
-    let Engine { policy, cache, recursions, invariants, .. } = engine;
+    entry::run_thread(&mut cx, &mut engine);
+
+    let Engine { mut policy, mut cache, recursions, invariants, mut notary, .. } = engine;
     policy.log_costs(prepared.program, thread.0);
-    let mut summary = cx.finish(oversight);
-    (summary.effort, summary.is_over_budget) = (policy.effort(), policy.is_over_budget());
-    let is_worth_keeping = is_resumed || summary.effort > controls.budgets.usual.calls.worth_keeping;
-    let calls = memo::Calls { cache, recursions, lessons: policy.into_lessons() };
-    let leftovers = Leftovers::new(invariants, calls, &summary, is_worth_keeping);
-    (summary, leftovers, certificate)
+    let mut summary = ThreadSummary { effort: policy.effort(), ..cx.finish(oversight) };
+    let bill = policy.bill();
+    (summary.billed, summary.costs, summary.is_over_budget) = (bill.total(), bill.costs(), bill.is_over_budget());
+    cache.keep_final();
+    let mut memo = Memo {
+        invariants: invariants.for_next_run(),
+        recursions: recursions.for_next_run(),
+        lessons: policy.into_lessons(),
+        cache: Some(cache),
+    };
+    // Unlike all else in a summary, a wait that never ends may cease to be one once other threads do more.
+    let may_shrink = summary.waits.keys().any(|wait| wait.awaited == Awaited::Never);
+    if may_shrink || !is_resumed && summary.effort <= budgets.usual.calls.worth_keeping {
+        memo.forget_calls();
+    }
+    Run { summary, memo, certificate: Certificate { claims: notary.open(), limits: budgets.limits.clone() } }
 }
 
 /// A call in progress.
@@ -143,8 +156,12 @@ impl<'a> Driver<'a> for Engine<'a> {
 
     fn call_body(&mut self, cx: &mut Context<'a>, code: &'a Code<'a>, call: Path, splits_result: bool) -> Endings {
         self.frames.push(Frame::new(code.function, self.policy.effort()));
-        let outer = self.policy.enter(cx.here.function);
+        let outer = self.policy.enter(cx.here.function, cx.here.is_isolated);
+        let billed = self.policy.bill().total();
         let endings = self.solve_call(cx, code, call, splits_result);
+        if !code.body.in_model && cx.calls.occurrences(code.function) == 1 {
+            self.policy.bill().note_call(code.function, billed);
+        }
         self.policy.leave(outer);
         self.frames.pop();
         endings
@@ -166,7 +183,7 @@ impl<'a> Driver<'a> for Engine<'a> {
         entry: Vec<Path>,
         pass: &mut Pass<'_, 'a>,
     ) -> (Vec<Path>, Endings) {
-        if cx.pooling.is_none() {
+        if !cx.here.is_isolated {
             return self.repeat(cx, entry, pass);
         }
         let (invariant, endings) =

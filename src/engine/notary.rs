@@ -52,6 +52,7 @@ impl Notary {
             function: cx.here.function,
             loc: cx.here.loc,
             library: cx.here.library,
+            is_isolated: cx.here.is_isolated,
         };
         self.is_writing(cx).then(|| Arc::new(Summary { effect: effect.clone(), site: site(), body }))
     }

@@ -4,8 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::budget::{Budget, Budgets};
+use super::bill::Bill;
+use super::budget::Budget;
 use super::cache::Key;
+use super::levels::Budgets;
 use crate::code::Code;
 use crate::ir::{BlockId, FunctionId, Program};
 
@@ -49,7 +51,8 @@ pub struct Lessons {
     /// The size of the functions that have run.
     reached_instructions: u64,
     /// The functions that get one summary for all their calls, and are not unrolled where they are recursive.
-    summarized: FxHashSet<FunctionId>,
+    /// Each is listed with whether that is in isolation.
+    summarized: FxHashSet<(FunctionId, bool)>,
 }
 
 pub struct Policy<'a> {
@@ -59,7 +62,7 @@ pub struct Policy<'a> {
     stop: &'a AtomicBool,
     /// Instructions interpreted and cells visited so far. Unlike time, it is the same in every run.
     effort: u64,
-    is_over_budget: bool,
+    bill: Bill,
     lessons: Lessons,
     /// By whether the runs were recorded.
     functions: FxHashMap<FunctionId, [Cost; 2]>,
@@ -70,15 +73,24 @@ pub struct Policy<'a> {
     unrollings: FxHashMap<LoopId, Cost>,
 }
 
+impl Lessons {
+    /// Leaves what holds even though the thread's records start afresh.
+    pub fn of_isolation(mut self) -> Self {
+        self.summarized.retain(|(_, is_isolated)| *is_isolated);
+        Self { reached_instructions: 0, ..self }
+    }
+}
+
 impl<'a> Policy<'a> {
-    pub fn new(budgets: &'a Budgets, stop: &'a AtomicBool, lessons: Lessons) -> Self {
+    pub fn new(budgets: &'a Budgets, stop: &'a AtomicBool, lessons: Lessons, divisor: Option<u64>) -> Self {
+        let (base, each) = budgets.usual.rounds.run;
         let (functions, alike, contexts, fixpoints, unrollings) = Default::default();
         Self {
             budgets,
             budget: &budgets.usual,
             stop,
             effort: 0,
-            is_over_budget: false,
+            bill: Bill::new(divisor.map(|divisor| (base / divisor, each / divisor))),
             lessons,
             functions,
             alike,
@@ -97,8 +109,8 @@ impl<'a> Policy<'a> {
     }
 
     /// Yields what `leave` needs.
-    pub fn enter(&mut self, function: FunctionId) -> &'a Budget {
-        std::mem::replace(&mut self.budget, self.budgets.of(function))
+    pub fn enter(&mut self, function: FunctionId, is_isolated: bool) -> &'a Budget {
+        std::mem::replace(&mut self.budget, self.budgets.of(function, is_isolated))
     }
 
     pub fn leave(&mut self, outer: &'a Budget) {
@@ -111,15 +123,15 @@ impl<'a> Policy<'a> {
 
     pub fn spend(&mut self, steps: u64) {
         self.effort += steps;
-        self.is_over_budget |= self.effort > self.budgets.usual.rounds.for_one_run(self.lessons.reached_instructions);
+        self.bill.charge(steps, self.lessons.reached_instructions);
     }
 
-    pub fn is_over_budget(&self) -> bool {
-        self.is_over_budget
+    pub fn bill(&mut self) -> &mut Bill {
+        &mut self.bill
     }
 
     pub fn must_stop(&self) -> bool {
-        self.is_over_budget || self.stop.load(Ordering::Relaxed)
+        self.bill.is_over_budget() || self.stop.load(Ordering::Relaxed)
     }
 
     pub fn reach(&mut self, code: &Code) {
@@ -167,12 +179,12 @@ impl<'a> Policy<'a> {
         cost.runs >= runs && cost.exceeds_for_calls((0, total), self.budget)
     }
 
-    pub fn summarize(&mut self, function: FunctionId) {
-        self.lessons.summarized.insert(function);
+    pub fn summarize(&mut self, function: FunctionId, is_isolated: bool) {
+        self.lessons.summarized.insert((function, is_isolated));
     }
 
-    pub fn is_summarized(&self, function: FunctionId) -> bool {
-        self.lessons.summarized.contains(&function)
+    pub fn is_summarized(&self, function: FunctionId, is_isolated: bool) -> bool {
+        self.lessons.summarized.contains(&(function, is_isolated))
     }
 
     pub fn is_costly_to_solve(&self, id: LoopId) -> bool {
@@ -217,13 +229,19 @@ mod tests {
     use crate::finding::Precision;
 
     fn key(function: u32, pointers: u64) -> Key {
-        Key { function: FunctionId::from_u32(function), splits_result: false, blamed: None, pointers }
+        Key {
+            function: FunctionId::from_u32(function),
+            splits_result: false,
+            is_isolated: false,
+            blamed: None,
+            pointers,
+        }
     }
 
     #[test]
     fn only_the_costly_function_is_merged_and_only_for_its_costly_pointers() {
-        let (budget, stop) = (Budgets::new(Budget::of(Precision::Default), []), AtomicBool::new(false));
-        let mut policy = Policy::new(&budget, &stop, Lessons::default());
+        let (budget, stop) = (Budgets::new(Precision::Default, &[], [], true), AtomicBool::new(false));
+        let mut policy = Policy::new(&budget, &stop, Lessons::default(), None);
         for context in 0..20 {
             policy.note_call(key(0, 1), (context, true), 50_000);
             policy.note_call(key(1, 1), (100 + context, true), 100);
@@ -235,8 +253,8 @@ mod tests {
 
     #[test]
     fn the_passes_of_one_loop_count_for_less_than_contexts() {
-        let (budget, stop) = (Budgets::new(Budget::of(Precision::Default), []), AtomicBool::new(false));
-        let mut policy = Policy::new(&budget, &stop, Lessons::default());
+        let (budget, stop) = (Budgets::new(Precision::Default, &[], [], true), AtomicBool::new(false));
+        let mut policy = Policy::new(&budget, &stop, Lessons::default(), None);
         (0..20).for_each(|_| policy.note_call(key(0, 1), (7, true), 50_000));
         assert!(!policy.merges_alike(key(0, 1), true));
     }

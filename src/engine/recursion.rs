@@ -10,15 +10,14 @@ use super::{Engine, Frame};
 use crate::certificate::{Body, Claim, Members, Summary};
 use crate::code::Code;
 use crate::domain::{Merge, ObjectId};
-use crate::ir::FunctionId;
+use crate::ir::{FunctionId, Loc};
 use crate::state::CallEffect;
 use crate::state::{Endings, Path};
 use crate::track::Footprint;
 use crate::transfer::context::{Context, Here};
 use crate::transfer::control::body::run_body;
-use crate::transfer::control::entry::run_thread;
 use crate::transfer::storage::isolation::{Isolation, pool_what_crosses};
-use crate::transfer::storage::pool::{drop_pooled_from, show_pool};
+use crate::transfer::storage::pool::show_pool;
 use crate::transfer::threads::holds::forget_holds;
 
 const JOINS_BEFORE_WIDENING: u32 = 2;
@@ -42,6 +41,9 @@ struct Recursion {
 
 struct Member {
     function: FunctionId,
+    is_isolated: bool,
+    /// A model's findings stand at the user's call, so it has a summary for each.
+    blamed: Option<Loc>,
     /// Covers the input of every call seen so far, and what each is assumed to do.
     assumed: Arc<CallEffect>,
     /// Of its last recorded run, where a certificate is being written.
@@ -62,11 +64,17 @@ struct Member {
 pub struct Recursions {
     current: Option<Recursion>,
     steps: u64,
-    /// What all have cost, and the summaries that the next one starts from.
-    past: (u64, Vec<Member>),
+    /// What all have cost, and the summaries that the next one starts from: in precise code, and in isolation.
+    past: [(u64, Vec<Member>); 2],
 }
 
 impl Recursions {
+    /// Summaries in isolation are a sound start whatever has changed, and lose no context.
+    pub fn for_next_run(self) -> Self {
+        let [_, isolated] = self.past;
+        Self { current: None, steps: self.steps, past: [Default::default(), isolated] }
+    }
+
     pub fn is_in_progress(&self) -> bool {
         self.current.is_some()
     }
@@ -86,7 +94,8 @@ impl<'a> Engine<'a> {
                 self.policy.effort() - first.effort_at_entry > self.policy.budget().calls.recursive_unrolling
             })
         };
-        self.policy.is_summarized(function)
+        cx.here.is_isolated && self.recursions.current.is_none()
+            || self.policy.is_summarized(function, cx.here.is_isolated)
             || depth > self.policy.budget().calls.recursion_depth
             || depth > 1 && (self.recursions.current.is_some() || is_costly())
     }
@@ -102,11 +111,15 @@ impl<'a> Engine<'a> {
         self.recursions.current.as_mut().expect("the outermost call keeps its recursion until it returns")
     }
 
-    fn summary_for(&mut self, function: FunctionId, call: &Path) -> usize {
+    fn summary_for(&mut self, cx: &Context, code: &Code, call: &Path) -> usize {
+        let (function, is_isolated, blamed) =
+            (code.function, cx.here.is_isolated, code.body.in_model.then_some(cx.here.loc));
         let summaries = &mut self.recursion().summaries;
         let stands_for = |known: &Member| {
             let input = &known.assumed.input;
-            known.function == function && input.same_partition(call) && input.values.len() == call.values.len()
+            (known.function, known.is_isolated, known.blamed) == (function, is_isolated, blamed)
+                && input.same_partition(call)
+                && input.values.len() == call.values.len()
         };
         summaries.iter().position(stands_for).unwrap_or_else(|| {
             let assumed = Arc::new(CallEffect {
@@ -117,6 +130,8 @@ impl<'a> Engine<'a> {
             let (ascents, last_run, last_use, running_at, users) = Default::default();
             summaries.push(Member {
                 function,
+                is_isolated,
+                blamed,
                 assumed,
                 certified: None,
                 ascents,
@@ -151,8 +166,8 @@ impl<'a> Engine<'a> {
             forget_holds(cx, &mut call.state, |_| true);
         }
         let mut isolation = Isolation::begin(cx, &mut call);
-        let index = self.summary_for(code.function, &call);
-        let set_aside = if cx.pooling.is_some() { Vec::new() } else { self.objects_new_to(index, &call) };
+        let index = self.summary_for(cx, code, &call);
+        let set_aside = if cx.here.is_isolated { Vec::new() } else { self.objects_new_to(index, &call) };
         isolation.set_aside(cx, &mut call, &set_aside);
         self.notary.claim(cx, || Claim::Recursive { member: index, forgets_holds, set_aside });
         if let Some(recursion) = self.recursions.current.as_ref().filter(|recursion| recursion.steps >= SLOW_STEPS) {
@@ -173,7 +188,9 @@ impl<'a> Engine<'a> {
             .running_at
             .filter(|_| self.policy.effort() - recursion.start_effort > budget.calls.recursive_unrolling)
         {
-            self.frames[outer..].iter().for_each(|between| self.policy.summarize(between.function));
+            self.frames[outer..]
+                .iter()
+                .for_each(|between| self.policy.summarize(between.function, cx.here.is_isolated));
         }
         if !has_run {
             self.run_summary(cx, code, index);
@@ -207,7 +224,7 @@ impl<'a> Engine<'a> {
         let outer_claims = self.notary.open();
         let mut endings = run_body(cx, self, code, input.clone(), false);
         let claims = self.notary.close(outer_claims);
-        if cx.pooling.is_some() {
+        if cx.here.is_isolated {
             endings.paths_mut().for_each(|path| pool_what_crosses(cx, path));
         }
         endings.forget_inner_renames(&input.state);
@@ -219,8 +236,7 @@ impl<'a> Engine<'a> {
             &mut endings.thread_exits,
             self.policy.effort() - start,
         );
-        let mut footprint = cx.tracker.switch(self.oversight, outer);
-        drop_pooled_from(cx, &mut footprint);
+        let mut footprint = cx.end_footprint(self.oversight, outer);
         footprint.spawns = footprint.spawns.min(1);
 
         let Some(recursion) = &mut self.recursions.current else { return endings };
@@ -242,13 +258,21 @@ impl<'a> Engine<'a> {
 
     /// Brings the summaries near their end at less cost than full steps do. It needs calls to have no context.
     fn run_due_summaries(&mut self, cx: &mut Context<'a>) {
-        let recording = cx.sink.set_recording(false);
+        let (recording, here) = (cx.sink.set_recording(false), cx.here);
         self.recursion().is_selective = true;
         while self.recursion().summaries.iter().any(|summary| summary.is_due) && self.begin_step(cx) {
             for index in 0..self.recursion().summaries.len() {
                 let (step, prepared) = (self.recursions.step(), cx.prepared);
-                let Member { function, is_due, last_run, .. } = self.recursion().summaries[index];
-                if let Some(code) = prepared.code(function).filter(|_| is_due && last_run.0 < step) {
+                let Member { function, is_due, last_run, is_isolated, blamed, .. } = self.recursion().summaries[index];
+                if let Some(code) = prepared.code(function) {
+                    if !is_due || last_run.0 >= step {
+                        continue;
+                    }
+                    // One that needs its call's place, or its caller's memory, waits for the next full step.
+                    if blamed.is_some() || !is_isolated {
+                        self.recursion().summaries[index].is_due = false;
+                        continue;
+                    }
                     cx.calls.push(function, cx.here.loc, true);
                     self.frames.push(Frame::new(function, self.policy.effort()));
                     cx.move_to(Here { function, ..cx.here });
@@ -260,6 +284,7 @@ impl<'a> Engine<'a> {
             self.recursion().steps += 1;
         }
         self.recursion().is_selective = false;
+        cx.move_to(here);
         cx.sink.set_recording(recording);
     }
 
@@ -285,7 +310,7 @@ impl<'a> Engine<'a> {
     fn begin_recursion(&mut self, cx: &mut Context<'a>) {
         cx.calls.is_summarizing = true;
         let (enclosing, start_effort) = (cx.calls.activations.len(), self.policy.effort());
-        let summaries = std::mem::take(&mut self.recursions.past.1);
+        let summaries = std::mem::take(&mut self.recursions.past[usize::from(cx.here.is_isolated)].1);
         let steps = if summaries.is_empty() { 0 } else { JOINS_BEFORE_WIDENING };
         let (step, is_stale, is_selective, current) = Default::default();
         self.recursions.current =
@@ -300,9 +325,9 @@ impl<'a> Engine<'a> {
         let members = summaries.iter_mut().map(|summary| summary.certified.take()).collect();
         cx.calls.is_summarizing = false;
         // Any summaries are a sound start, and costly ones are worth their loss of context.
-        let effort = self.recursions.past.0 + self.policy.effort() - start_effort;
-        self.recursions.past =
-            (effort, if effort > self.policy.budget().calls.merge_alike.1 { summaries } else { Vec::new() });
+        let past = &mut self.recursions.past[usize::from(cx.here.is_isolated)];
+        let effort = past.0 + self.policy.effort() - start_effort;
+        *past = (effort, if effort > self.policy.budget().calls.merge_alike.1 { summaries } else { Vec::new() });
         (self.policy.effort() - start_effort, members)
     }
 
@@ -314,12 +339,14 @@ impl<'a> Engine<'a> {
         input: Path,
     ) -> (Path, Endings, Body) {
         self.begin_recursion(cx);
-        let index = self.summary_for(code.function, &input);
+        let index = self.summary_for(cx, code, &input);
         let known = &mut Arc::make_mut(&mut self.recursion().summaries[index].assumed).input;
         if !input.leq(known) {
             known.merge(&input, Merge::Join);
         }
-        let (recording, mut endings) = (cx.sink.set_recording(false), Endings::default());
+        // In isolation nothing is narrowed, so the last step covers what the earlier ones record.
+        let (recording, mut endings) = (cx.sink.is_recording(), Endings::default());
+        cx.sink.set_recording(recording && cx.here.is_isolated);
         while self.begin_step(cx) {
             endings = self.run_summary(cx, code, index);
             let is_stable = self.end_step();
@@ -327,6 +354,9 @@ impl<'a> Engine<'a> {
                 break;
             }
             cx.sink.set_recording(cx.sink.is_recording() || is_stable);
+            if cx.here.is_isolated {
+                self.run_due_summaries(cx);
+            }
         }
         cx.sink.set_recording(recording);
         let CallEffect { input, footprint, .. } = &*self.recursion().summaries[index].assumed;
@@ -335,23 +365,8 @@ impl<'a> Engine<'a> {
         cx.tracker.absorb(&footprint);
         let (effort, members) = self.end_recursion(cx);
         if effort > self.policy.budget().calls.recursive_unrolling {
-            self.policy.summarize(code.function);
+            self.policy.summarize(code.function, cx.here.is_isolated);
         }
         (input, endings, Body::Recursion { root: index, members })
-    }
-
-    /// Runs the thread as one recursion, so that any function can have one summary for all its calls.
-    pub(super) fn summarize_thread(&mut self, cx: &mut Context<'a>) -> Members {
-        self.begin_recursion(cx);
-        while self.begin_step(cx) {
-            // Only the claims of the last step count.
-            self.notary.open();
-            run_thread(cx, self);
-            if self.end_step() {
-                break;
-            }
-            self.run_due_summaries(cx);
-        }
-        self.end_recursion(cx).1
     }
 }

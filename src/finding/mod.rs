@@ -35,14 +35,31 @@ pub struct Outcome {
     pub rounds: usize,
     /// The sets of mutexes under which a thread touches shared memory, over all threads.
     pub partitions: usize,
+    /// The lowest level that any function was given for its cost, or else that of the run.
     pub precision: Precision,
-    /// The precision that was asked for cost too much.
-    pub is_precision_lowered: bool,
+    pub coarsened: Coarsened,
     /// An independent pass has checked the analysis.
     pub is_verified: bool,
     /// The findings are what optimization has changed, and not what the program has.
     pub comparison: Option<Comparison>,
     pub insight: Insight,
+}
+
+/// What was analysed below the level that was asked for, since it cost too much.
+#[derive(Clone, Debug, Default)]
+pub struct Coarsened {
+    /// The lowest levels come first, and within each the costliest.
+    pub functions: Vec<CoarseFunction>,
+    /// The names of the objects that have one value for all times, because a coarse function touches them.
+    pub objects: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CoarseFunction {
+    pub place: Place,
+    pub level: Precision,
+    /// What it had cost, with its callees, when it got that level.
+    pub steps: u64,
 }
 
 impl Outcome {

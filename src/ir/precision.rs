@@ -1,14 +1,14 @@
 //! The levels of precision, of a run or of one function.
 
 /// How much time the analysis spends to avoid false alarms. Every level is sound.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precision {
-    High,
-    #[default]
-    Default,
-    Fast,
     /// The last resort, which has no budget.
     Coarse,
+    Fast,
+    #[default]
+    Default,
+    High,
 }
 
 impl Precision {

@@ -121,6 +121,7 @@ impl From<Span> for Spans {
 
 impl Spans {
     const MOST: usize = 128;
+    const MOST_BYTES_ONE_BY_ONE: u64 = 1 << 20;
 
     pub fn iter(&self) -> impl Iterator<Item = &Span> {
         self.0.iter()
@@ -133,6 +134,16 @@ impl Spans {
 
     pub fn leq(&self, other: &Self) -> bool {
         self.iter().all(|span| other.covers(span))
+    }
+
+    /// As `leq`, and slower. It also sees where several spans cover one together.
+    pub fn is_subset(&self, other: &Self) -> bool {
+        let is_covered = |span: &Span| {
+            let starts = (span.first..=span.last).step_by(span.stride.max(1) as usize);
+            let mut bytes = starts.flat_map(|start| start..start.saturating_add(span.bytes));
+            span.end() - span.first <= Self::MOST_BYTES_ONE_BY_ONE && bytes.all(|byte| other.covers(&Span::at(byte, 1)))
+        };
+        self.iter().all(|span| other.covers(span) || is_covered(span))
     }
 
     pub fn overlaps(&self, span: &Span) -> bool {
@@ -185,6 +196,14 @@ mod tests {
         #[test]
         fn spans_that_share_a_byte_overlap(a in span(), b in span()) {
             prop_assert!(bytes_of(&a).is_disjoint(&bytes_of(&b)) || a.overlaps(&b));
+        }
+
+        #[test]
+        fn a_subset_is_one_of_bytes(own in span(), spans in prop::collection::vec(span(), 1..8)) {
+            let mut union = Spans::default();
+            spans.iter().for_each(|span| union.insert(*span));
+            let held: BTreeSet<u64> = spans.iter().flat_map(bytes_of).collect();
+            prop_assert_eq!(Spans::from(own).is_subset(&union), bytes_of(&own).is_subset(&held));
         }
 
         #[test]

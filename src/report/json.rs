@@ -70,6 +70,12 @@ impl Report {
             "rounds": outcome.rounds,
             "partitions": outcome.partitions,
             "verified": outcome.is_verified,
+            "coarsened_functions": array(&outcome.coarsened.functions, |function| json!({
+                "location": self.json_place(&function.place),
+                "precision": function.level.name(),
+                "steps": function.steps,
+            })),
+            "coarsened_objects": outcome.coarsened.objects,
             "precision": outcome.precision.name(),
         })
     }

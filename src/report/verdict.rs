@@ -5,6 +5,7 @@ use annotate_snippets::renderer::{DEFAULT_ERROR_STYLE, DEFAULT_NOTE_STYLE};
 use super::Report;
 use super::wording::{self, count, fill, harmless};
 use crate::finding::{Assumption, AssumptionKind, Place, Rule, Scheduler, Severity, Thread};
+use crate::finding::{CoarseFunction, Coarsened, Precision};
 
 /// More than these are also counted by rule.
 const FEW_FINDINGS: usize = 5;
@@ -92,10 +93,10 @@ impl Report {
             row("threads", &shortened(self.outcome.threads.iter().map(thread_name).collect()));
             row("scheduler", scheduler_description(self.outcome.scheduler));
         }
-        if self.outcome.is_precision_lowered {
-            let level = self.outcome.precision.name();
-            row("precision", &format!("lowered to {level} to save time: still sound, with more false alarms"));
+        if !self.outcome.coarsened.functions.is_empty() {
+            rows.push(("precision", self.coarsened_lines()));
         }
+        let mut row = |name, value: &str| rows.push((name, vec![value.to_owned()]));
         if self.outcome.is_verified && self.is_complete() {
             row("verified", "an independent pass has checked every invariant, summary, alarm and access");
         }
@@ -110,6 +111,23 @@ impl Report {
             lines => rows.push(("assumptions", lines)),
         }
         rows
+    }
+
+    fn coarsened_lines(&self) -> Vec<String> {
+        let Coarsened { functions, objects } = &self.outcome.coarsened;
+        let named =
+            |function: &CoarseFunction| format!("{} ({:.1})", function.place.function, function.steps as f64 / 1e6);
+        let line = |group: &[CoarseFunction]| {
+            let (level, names) = (group[0].level, shortened(group.iter().map(named).collect()));
+            let callees = if level == Precision::Coarse { ", with all that they call" } else { "" };
+            format!("lowered to {}{callees}, after so many million steps: {names}", level.name())
+        };
+        let mut lines: Vec<String> = functions.chunk_by(|own, its| own.level == its.level).map(line).collect();
+        lines.extend((!objects.is_empty()).then(|| {
+            format!("one value for all times, as coarse functions touch them: {}", shortened(objects.clone()))
+        }));
+        lines.push("this saves time and is still sound, with more false alarms there".to_owned());
+        lines
     }
 
     fn findings_by_rule(&self) -> String {

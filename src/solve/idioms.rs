@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::races::{self, Touch};
-use super::rounds::{self, Solution};
+use super::rounds::{self, Solution, Task};
 use crate::code::Prepared;
 use crate::domain::{ObjectId, Storage};
-use crate::engine::Controls;
 use crate::finding::Scheduler;
 use crate::memory::Span;
 use crate::summary::{AccessKind, Awaited, Need};
@@ -19,11 +18,11 @@ const MOST_ATTEMPTS: usize = 5;
 const MOST_WORDS_IN_SPAN: usize = 4;
 
 /// Yields a solution that is at least as good as the given one.
-pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Controls) -> Solution {
+pub(super) fn improve(task: Task, mut best: Solution) -> Solution {
     let mut broken = BTreeSet::new();
-    // Idioms rest on interferences, which a pool does not keep.
-    for _ in 0..if best.environment.pool.is_some() { 0 } else { MOST_ATTEMPTS } {
-        let Some(idioms) = find(prepared, &best, &broken, controls).filter(|idioms| *idioms != best.environment.idioms)
+    // Idioms rest on interferences, which a pooled object does not have.
+    for _ in 0..if best.environment.pool.members.is_empty() { MOST_ATTEMPTS } else { 0 } {
+        let Some(idioms) = find(task.prepared, &best, &broken).filter(|idioms| *idioms != best.environment.idioms)
         else {
             break;
         };
@@ -42,9 +41,14 @@ pub(super) fn improve(prepared: &Prepared, mut best: Solution, controls: Control
             idioms,
             ..Environment::default()
         };
-        let Some(next) = rounds::solve(prepared, environment, controls).filter(|next| next.failure.is_none()) else {
+        let next = rounds::solve(
+            Task { is_optional: true, ..task },
+            environment,
+            best.coarsening.clone().with_new_allowance(),
+        );
+        if next.failure.is_some() || !next.environment.pool.members.is_empty() {
             break;
-        };
+        }
         let known = broken.len();
         broken.extend(next.summaries.values().flat_map(|summary| &summary.broken_locks));
         if !all_openers_wait(&next.environment) {
@@ -63,10 +67,10 @@ fn all_openers_wait(environment: &Environment) -> bool {
 }
 
 /// `None` if trying is not worth the effort.
-fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>, controls: Controls) -> Option<Idioms> {
+fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Option<Idioms> {
     let (environment, is_cheap) =
-        (&solution.environment, solution.effort <= controls.budgets.usual.rounds.trying_idioms);
-    let most_words = controls.budgets.usual.rounds.idiom_words;
+        (&solution.environment, solution.effort <= solution.budget.rounds.trying_idioms || std::env::var("K3").is_ok());
+    let most_words = solution.budget.rounds.idiom_words;
     let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
     let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
     if solution.failure.is_some()

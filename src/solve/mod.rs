@@ -23,15 +23,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use self::conduct::{Conduct, SharedAccess};
-use self::rounds::Solution;
+use self::rounds::{Coarsening, Solution, Task};
 use crate::code::Prepared;
 use crate::domain::ObjectId;
 pub use crate::engine::Minimum;
-use crate::engine::{Budget, Budgets, Controls};
 use crate::finding::{Gap, Outcome, Precision, Scheduler};
 use crate::ir::Program;
 use crate::phase::timed;
-use crate::sync::{Environment, Pool, Sharing, ThreadTree};
+use crate::sync::{Environment, Sharing};
 
 /// The interpreter recurses on calls. Only the pages that it touches take memory.
 const STACK_BYTES: usize = 1 << 30;
@@ -81,44 +80,23 @@ fn analyze_with<T: Default + Send>(
         let prepared = timed("lower", || Prepared::new(program));
         let default = if program.has_priorities { Scheduler::Priority } else { Scheduler::Parallel };
         let scheduler = options.scheduler.unwrap_or(default);
-        let mut precision = options.precision;
-        loop {
-            // The last resort has no budget, and no level after it.
-            let is_lowerable = precision == options.precision && precision != Precision::Coarse;
-            let minimized = options.minimized.iter().copied().filter(|group| is_lowerable || *group != Minimum::Budget);
-            let budget_of = |level| minimized.clone().fold(Budget::of(level), Budget::with_minimum);
-            let own_levels = program.function_precision.iter().filter(|_| precision != Precision::Coarse);
-            let controls = Controls {
-                stop: &options.stop,
-                certifies: options.verifies,
-                observes: options.observes,
-                budgets: &Budgets::new(
-                    budget_of(precision),
-                    own_levels.map(|(function, level)| (*function, budget_of(*level))),
-                ),
-            };
-            let pool = (precision == Precision::Coarse && !lists_writes)
-                .then(|| Pool { memory: prepared.globals().clone(), ..Pool::default() });
-            let sharing = Sharing::new(if lists_writes || pool.is_some() { 0 } else { program.sites.len() });
-            let threads = ThreadTree::new(pool.is_some());
-            let environment = Environment { scheduler, threads, sharing, pool, ..Environment::default() };
-            let solve = || rounds::solve(&prepared, environment, controls);
-            if let Some(solution) = timed("analyse", || Some(idioms::improve(&prepared, solve()?, controls))) {
-                let is_precision_lowered = precision != options.precision;
-                let mut outcome = Outcome {
-                    precision,
-                    is_precision_lowered,
-                    ..timed("races", || outcome::assemble(&prepared, &solution))
-                };
-                if options.verifies && solution.failure.is_none() {
-                    let gap = timed("verify", || verification::check(&prepared, &solution, controls));
-                    outcome.is_verified = gap.is_none();
-                    outcome.gaps.extend(gap);
-                }
-                return (outcome, gather(&prepared, &solution));
-            }
-            precision = precision.lower();
-            tracing::info!("over budget; starting again at the precision {precision:?}");
+        let sharing = Sharing::new(if lists_writes { 0 } else { program.sites.len() });
+        let environment = Environment { scheduler, sharing, ..Environment::default() };
+        let coarsening = Coarsening::new(&prepared, options.precision, &options.minimized, !lists_writes);
+        let task = Task {
+            prepared: &prepared,
+            stop: &options.stop,
+            certifies: options.verifies,
+            observes: options.observes,
+            is_optional: false,
+        };
+        let solution = timed("analyse", || idioms::improve(task, rounds::solve(task, environment, coarsening)));
+        let mut outcome = timed("races", || outcome::assemble(&prepared, &solution));
+        if options.verifies && solution.failure.is_none() {
+            let gap = timed("verify", || verification::check(&prepared, &solution, &options.stop));
+            outcome.is_verified = gap.is_none();
+            outcome.gaps.extend(gap);
         }
+        (outcome, gather(&prepared, &solution))
     })
 }

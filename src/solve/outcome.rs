@@ -12,6 +12,8 @@ use super::wording::Wording;
 use super::{deadlocks, destroyed, interrupts, inversions, misuse, stages};
 use crate::code::Prepared;
 use crate::finding::{Assumption, AssumptionKind, Checks, Finding, Gap, Outcome, Place, Rule, Severity, Thread};
+use crate::finding::{CoarseFunction, Coarsened};
+use crate::ir::Function;
 use crate::ir::{Fault, Loc};
 use crate::summary::{CallPath, Complaint, Manner, ThreadSummary};
 use crate::sync::ThreadId;
@@ -115,10 +117,24 @@ pub(super) fn assemble(prepared: &Prepared, solution: &Solution) -> Outcome {
         assumptions,
         gaps: gaps.into_iter().collect(),
         rounds: solution.rounds,
+        precision: solution.coarsening.lowest(),
+        coarsened: coarsened(&wording, solution),
         partitions: summaries().map(|(_, summary)| partitions(summary)).sum(),
         insight: super::insight::gather(&wording, solution, &is_proved, &touches),
         ..Outcome::default()
     }
+}
+
+fn coarsened(wording: &Wording, solution: &Solution) -> Coarsened {
+    let program = wording.prepared.program;
+    let function = |(id, level, steps)| {
+        let function: &Function = &program.functions[id];
+        CoarseFunction { place: Place { function: function.name.clone(), ..wording.place(function.loc) }, level, steps }
+    };
+    let mut functions: Vec<_> = solution.coarsening.lowered().map(function).collect();
+    functions.sort_by_key(|function| (function.level, std::cmp::Reverse(function.steps)));
+    let pooled = solution.environment.pool.members.iter().map(|object| wording.prepared.object_name(*object));
+    Coarsened { functions, objects: pooled.collect::<BTreeSet<_>>().into_iter().collect() }
 }
 
 fn partitions(summary: &ThreadSummary) -> usize {

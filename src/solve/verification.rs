@@ -1,19 +1,18 @@
 //! Has a solution checked by the verifier.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::rounds::Solution;
 use super::wording::Wording;
 use crate::code::Prepared;
-use crate::engine::Controls;
 use crate::finding::Gap;
 use crate::verify::{Proof, verify};
 
 /// `None` if it holds.
-pub(super) fn check(prepared: &Prepared, solution: &Solution, controls: Controls) -> Option<Gap> {
+pub(super) fn check(prepared: &Prepared, solution: &Solution, stop: &AtomicBool) -> Option<Gap> {
     let Solution { environment, summaries, certificates, .. } = solution;
-    let result = verify(controls.setting(prepared), &Proof { environment, summaries, certificates }, controls.stop);
-    if controls.stop.load(Ordering::Relaxed) {
+    let result = verify(prepared, &Proof { environment, summaries, certificates }, stop);
+    if stop.load(Ordering::Relaxed) {
         return Some(Gap { reason: "the verification was stopped before its end".to_owned(), place: None });
     }
     result.err().map(|rejection| Gap {

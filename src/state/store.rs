@@ -42,6 +42,12 @@ impl Store {
         &self.0
     }
 
+    /// Only the objects that are then put in count as written.
+    pub fn replace(&mut self, tracker: &Tracker, memory: Memory) -> Memory {
+        tracker.read_all();
+        std::mem::replace(&mut self.0, memory)
+    }
+
     pub fn fall_back_on(&mut self, pool: &Memory) {
         self.0.fall_back_on(pool);
     }

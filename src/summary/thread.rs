@@ -20,7 +20,7 @@ use crate::track::Views;
 pub struct ThreadSummary {
     pub interferences: Interferences,
     pub births: Births,
-    pub pool: Option<Pool>,
+    pub pool: Pool,
     pub facts: Facts,
     pub starts: BTreeMap<ThreadId, Start>,
     pub exit: Option<Exit>,
@@ -55,6 +55,9 @@ pub struct ThreadSummary {
     /// Where the values that it writes to shared memory came from.
     pub written: FxHashMap<Loc, Origin>,
     pub effort: u64,
+    /// The part of it that coarser functions could spare, and the share of each function, with its callees.
+    pub billed: u64,
+    pub costs: Vec<(FunctionId, u64)>,
     /// It was cut short, and says nothing.
     pub is_over_budget: bool,
 }

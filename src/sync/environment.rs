@@ -15,6 +15,8 @@ pub struct Start {
     pub config: Config,
     /// Escaped objects have yet to take in a write through an unknown pointer.
     pub after_wild_write: bool,
+    /// It may come from a coarse function, whose memory lacks all that is not pooled.
+    pub is_isolated: bool,
 }
 
 #[derive(Clone)]
@@ -46,14 +48,15 @@ pub struct Environment {
     pub interferences: Interferences,
     pub sharing: Sharing,
     pub births: Births,
-    /// With a pool, its objects have no births and no interferences.
-    pub pool: Option<Pool>,
+    /// Its objects have no births and no interferences.
+    pub pool: Pool,
     pub facts: Facts,
 }
 
 impl Start {
     pub fn leq(&self, other: &Self) -> bool {
         self.after_wild_write <= other.after_wild_write
+            && self.is_isolated <= other.is_isolated
             && self.config.leq(&other.config)
             && self.memory.leq(&other.memory)
     }
@@ -63,6 +66,7 @@ impl Start {
             memory: self.memory.merge(&other.memory, how),
             config: self.config.join(&other.config),
             after_wild_write: self.after_wild_write || other.after_wild_write,
+            is_isolated: self.is_isolated || other.is_isolated,
         }
     }
 }
@@ -84,6 +88,10 @@ impl Births {
         self.0.iter().map(|(object, birth)| (*object, birth))
     }
 
+    pub fn withdraw(&mut self, thread: ThreadId) {
+        self.0.retain(|object, _| object.thread() != thread.0);
+    }
+
     pub fn covers(&self, object: ObjectId, birth: &Birth) -> bool {
         self.0
             .get(&object)
@@ -102,8 +110,7 @@ impl Births {
 impl Environment {
     /// It may have several instances, at once or in turn. `threads` may know more threads than the environment.
     pub fn is_repeated(&self, threads: &ThreadTree, thread: ThreadId) -> bool {
-        // With a pool, one thread stands for those that all creators make at its site.
-        thread != ThreadId::MAIN && self.pool.is_some()
+        threads.creation(thread).is_some_and(|creation| creation.is_merged)
             || self.facts.repeated.iter().any(|ancestor| threads.descends_from(thread, *ancestor))
     }
 

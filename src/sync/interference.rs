@@ -128,32 +128,26 @@ impl Interferences {
         self.0.get(&object).into_iter().flatten().map(|entry| (&entry.source, &entry.effect))
     }
 
-    /// An object on which `other` does not cover these.
-    pub fn uncovered_by(&self, other: &Self) -> Option<ObjectId> {
-        let is_covered = |object, own: &Entry| {
-            other.on(object).any(|(source, effect)| *source == own.source && own.effect.leq(effect))
+    /// It takes more time than a round does to tell whether they have grown, and misses fewer inclusions.
+    pub fn is_subset(&self, other: &Self) -> bool {
+        let covers = |own: &Effect, its: &Effect| {
+            own.frees <= its.frees && own.spans.is_subset(&its.spans) && own.contents.is_written_by(&its.contents)
         };
-        self.0
-            .iter()
-            .filter(|(object, entries)| {
-                !entries.iter().all(|own| {
-                    is_covered(**object, own) || {
-                        tracing::info!(
-                            "UNCOVERED {:?} {:?} {:?}",
-                            own.source.channel,
-                            own.effect,
-                            other.on(**object).find(|(source, _)| **source == own.source).map(|(_, its)| (
-                                own.effect.spans.leq(&its.spans),
-                                own.effect.contents.leq(&its.contents),
-                                its
-                            ))
-                        );
-                        false
-                    }
-                })
-            })
-            .map(|(object, _)| *object)
-            .min()
+        let is_covered = |object, own: &Entry| {
+            other.on(object).any(|(source, its)| *source == own.source && covers(&own.effect, its))
+        };
+        self.0.iter().all(|(object, entries)| entries.iter().all(|own| is_covered(*object, own)))
+    }
+
+    /// Removes the thread's. Yields the objects that it had any on.
+    pub fn withdraw(&mut self, thread: ThreadId) -> Vec<ObjectId> {
+        let mut objects = Vec::new();
+        self.0.retain(|object, entries| {
+            objects
+                .extend((entries.extract_if(.., |entry| entry.source.thread == thread).count() > 0).then_some(*object));
+            !entries.is_empty()
+        });
+        objects
     }
 
     /// Sorted.

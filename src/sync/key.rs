@@ -23,6 +23,8 @@ pub enum Aspect {
     Naming,
     LockInvariants,
     SyncObjects,
+    /// Its block in the pool.
+    Pooled,
     Start,
     StartConfig,
     Exit,
@@ -39,7 +41,10 @@ pub enum Topic {
     Written,
     Births,
     Handoffs,
+    /// Which objects are pooled.
     Pool,
+    /// Whether a write through an unknown pointer may reach the pool.
+    WildWritesToPool,
     /// Which known thread descends from which.
     Ancestry,
     /// Which threads there are.

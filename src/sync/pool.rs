@@ -1,15 +1,20 @@
-//! The last resort for shared memory: one block for each object, which covers its contents at all times.
+//! The objects that are coarsened: each has one block, which covers its contents at all times.
 //!
-//! States then hold only what is private, so loops and calls no longer have to settle on the whole heap.
+//! No state holds them, so loops and calls do not have to settle on them. All that one of them points to on the heap
+//! or the stack is pooled too, since a pointer in the pool cannot follow an object that changes its name.
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::{Config, ThreadId};
-use crate::domain::{Age, ObjectId, Storage};
+use crate::domain::{Age, ObjectId};
 use crate::memory::Memory;
 
 #[derive(Clone, Default)]
 pub struct Pool {
+    /// Globals, and the summaries of published objects. One of the latter has no block until an object joins it.
+    pub members: FxHashSet<ObjectId>,
     pub memory: Memory,
     /// Some thread writes through an unknown pointer.
     pub has_wild_writes: bool,
@@ -22,7 +27,8 @@ impl Pool {
         let are_known = |(object, own): (&ObjectId, &Vec<_>)| {
             own.iter().all(|one| other.publishers.get(object).is_some_and(|known| known.contains(one)))
         };
-        self.has_wild_writes <= other.has_wild_writes
+        self.members.is_subset(&other.members)
+            && self.has_wild_writes <= other.has_wild_writes
             && self.memory.leq(&other.memory)
             && self.publishers.iter().all(are_known)
     }
@@ -35,12 +41,12 @@ impl Pool {
         is_new
     }
 
-    /// Globals, and other objects once they are published.
-    pub fn takes(object: ObjectId) -> bool {
-        match object.storage() {
-            Storage::Static => (object.site() as usize) < ObjectId::MAX_SITES,
-            Storage::Heap | Storage::Stack => object.age() == Age::Crowd,
-            Storage::Thread => false,
-        }
+    pub fn has(&self, object: ObjectId) -> bool {
+        !self.members.is_empty() && self.members.contains(&object)
+    }
+
+    /// The object is pooled, or would have joined a pooled summary when it was published.
+    pub fn replaces(&self, object: ObjectId) -> bool {
+        self.has(if object.is_dynamic() { object.aged(Age::Crowd) } else { object })
     }
 }

@@ -105,6 +105,8 @@ pub struct Creation {
     pub loc: Loc,
     pub function: FunctionId,
     pub activation: Activation,
+    /// The site makes one thread, whichever threads run it. That thread descends from them all.
+    pub is_merged: bool,
 }
 
 #[derive(Clone)]
@@ -113,23 +115,17 @@ pub struct ThreadTree {
     creations: Vec<Creation>,
     /// Each thread with its ancestors.
     lineages: Vec<ThreadSet>,
-    /// A site makes one thread, whichever threads run it. That thread descends from them all.
-    merges_parents: bool,
     adoptions: usize,
 }
 
 impl Default for ThreadTree {
     fn default() -> Self {
-        Self::new(false)
+        let lineages = vec![[ThreadId::MAIN].into_iter().collect()];
+        Self { creations: Vec::new(), lineages, adoptions: 0 }
     }
 }
 
 impl ThreadTree {
-    pub fn new(merges_parents: bool) -> Self {
-        let lineages = vec![[ThreadId::MAIN].into_iter().collect()];
-        Self { creations: Vec::new(), lineages, merges_parents, adoptions: 0 }
-    }
-
     pub fn len(&self) -> usize {
         self.lineages.len()
     }
@@ -154,7 +150,7 @@ impl ThreadTree {
         }
         let mut lineage = self.lineages[creation.parent.index()].clone();
         if let Some(twin) =
-            self.ids().find(|thread| self.has_one_thread(&creation) && self.has_site_of(*thread, &creation))
+            self.ids().find(|thread| Self::has_one_thread(&creation) && self.has_site_of(*thread, &creation))
         {
             self.lineages.iter_mut().filter(|own| own.contains(twin)).for_each(|own| own.add_all(&lineage));
             self.adoptions += 1;
@@ -170,15 +166,15 @@ impl ThreadTree {
     /// A thread that repeats the creation of one of its ancestors is that ancestor, which keeps the tree finite.
     pub fn find(&self, creation: &Creation) -> Option<ThreadId> {
         let is_alike = |thread: &ThreadId| self.has_site_of(*thread, creation);
-        if self.has_one_thread(creation) {
+        if Self::has_one_thread(creation) {
             return self.ids().find(is_alike).filter(|thread| self.descends_from(*thread, creation.parent));
         }
         let known = || self.ids().find(|thread| self.creation(*thread) == Some(creation));
         self.lineages[creation.parent.index()].iter().find(is_alike).or_else(known)
     }
 
-    fn has_one_thread(&self, creation: &Creation) -> bool {
-        self.merges_parents || creation.activation.vector().is_some()
+    fn has_one_thread(creation: &Creation) -> bool {
+        creation.is_merged || creation.activation.vector().is_some()
     }
 
     /// It runs one of `Program::handlers`.
@@ -187,7 +183,7 @@ impl ThreadTree {
     }
 
     fn has_site_of(&self, thread: ThreadId, creation: &Creation) -> bool {
-        let site = |creation: &Creation| (creation.loc, creation.function, creation.activation);
+        let site = |creation: &Creation| (creation.loc, creation.function, creation.activation, creation.is_merged);
         self.creation(thread).is_some_and(|known| site(known) == site(creation))
     }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::domain::ObjectId;
 use crate::domain::relation::Constraints;
-use crate::sync::{Gate, KeySet, Mutex};
+use crate::sync::{Aspect, Gate, Key, KeySet, Mutex, Pool, Topic};
 
 /// The bits of `Footprint::objects`.
 pub(super) const READ: u8 = 1;
@@ -65,8 +65,12 @@ impl Footprint {
         self.objects_with(TOUCHED)
     }
 
-    pub fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
-        self.objects.retain(|object, _| keep(*object));
+    /// No state holds a pooled object, so it is a part of the environment.
+    pub fn leave_to_pool(&mut self, pool: &Pool) {
+        for (object, _) in self.objects.extract_if(|object, _| pool.has(*object)) {
+            self.keys.insert(Key::Of(object, Aspect::Pooled));
+            self.keys.insert(Key::Whole(Topic::WildWritesToPool));
+        }
     }
 
     /// What facts tie to an object that it touches may have gone into its result too.

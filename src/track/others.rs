@@ -110,8 +110,9 @@ impl<'a> Others<'a> {
         &self.get(Key::Whole(Topic::Births)).births
     }
 
-    pub fn pool(&self) -> Option<&'a Pool> {
-        self.get(Key::Whole(Topic::Pool)).pool.as_ref()
+    /// Whoever has a pooled object in a footprint depends on its block, which `Footprint::leave_to_pool` notes.
+    pub fn pool(&self) -> &'a Pool {
+        &self.get(Key::Whole(Topic::Pool)).pool
     }
 
     pub fn is_private(&self, object: ObjectId) -> bool {

@@ -25,8 +25,8 @@ use crate::state::State;
 use crate::state::Store;
 use crate::summary::{AccessKind, Sink, ThreadSummary};
 use crate::summary::{Awaited, Complaint, Event, EventKind, Wait};
+use crate::sync::ThreadId;
 use crate::sync::{Config, Environment, Hold, Lock, Ownership, Start, Word};
-use crate::sync::{Pool, ThreadId};
 use crate::track::{Footprint, Others, Oversight, Tracker};
 use rustc_hash::FxHashMap;
 
@@ -55,6 +55,8 @@ pub struct Here<'a> {
     pub op: Option<&'a Op>,
     /// The library function whose model is running.
     pub library: Option<FunctionId>,
+    /// A coarse function is running, so all shared memory that is touched must be pooled.
+    pub is_isolated: bool,
 }
 
 /// What is the same for every thread and round.
@@ -73,14 +75,16 @@ pub struct Context<'a> {
     pub protocols: &'static [&'static dyn Protocol],
     /// Those of the function in `here`.
     pub limits: &'a Limits,
-    limit_table: &'a LimitTable,
+    pub limit_table: &'a LimitTable,
     pub observes: bool,
     pub pointer_bits: u32,
     pub thread: ThreadId,
     pub tracker: &'a Tracker,
     pub others: Others<'a>,
     pub thread_locals: FxHashMap<SiteId, ObjectId>,
-    pub pooling: Option<Pooling>,
+    pub pooling: Pooling,
+    /// All of the thread runs as a coarse function does.
+    pub is_isolated_thread: bool,
     pub here: Here<'a>,
     pub calls: CallStack,
     pub registers: Registers,
@@ -182,9 +186,16 @@ impl<'a> Context<'a> {
             thread,
             tracker,
             thread_locals: FxHashMap::default(),
-            pooling: others.pool().cloned().map(|pool| Pooling::new(pool, Contents::empty(prepared.statics.order))),
+            pooling: Pooling::new(others.pool().clone(), Contents::empty(prepared.statics.order)),
             others,
-            here: Here { function: program.entry, loc: program.functions[program.entry].loc, op: None, library: None },
+            is_isolated_thread: false,
+            here: Here {
+                function: program.entry,
+                loc: program.functions[program.entry].loc,
+                op: None,
+                library: None,
+                is_isolated: false,
+            },
             calls: CallStack::default(),
             registers: Registers::new(),
             code: None,
@@ -197,25 +208,42 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn finish(self, oversight: Oversight) -> ThreadSummary {
-        let (mut summary, footprint) = (self.sink.finish(), self.tracker.switch(oversight, Footprint::default()));
+    /// Ends the footprint of the innermost call, and goes on with `outer`.
+    pub fn end_footprint(&mut self, oversight: Oversight, outer: Footprint) -> Footprint {
+        let mut footprint = self.tracker.switch(oversight, outer);
+        if self.here.is_isolated {
+            // Whatever it looked for of the globals and of other threads' objects, it could have found only in the pool.
+            let is_foreign = |object: &ObjectId| !object.is_dynamic() || object.thread() != self.thread.0;
+            footprint
+                .objects()
+                .filter(is_foreign)
+                .for_each(|object| self.pooling.adopt(self.prepared.globals(), object));
+        }
+        if !self.pooling.pool.members.is_empty() {
+            footprint.leave_to_pool(&self.pooling.pool);
+        }
+        footprint
+    }
+
+    pub fn finish(mut self, oversight: Oversight) -> ThreadSummary {
+        let (footprint, mut summary) = (self.end_footprint(oversight, Footprint::default()), self.sink.finish());
         match self.thread {
             ThreadId::MAIN => summary.touched.extend(footprint.touched()),
             _ => summary.touched.extend(footprint.objects()),
         }
         summary.reads.add_all(&footprint.keys);
         summary.keep_views(self.others.into_views());
-        (summary.pool, summary.hints) = (self.pooling.map(|pooling| pooling.pool), self.guide.hints);
+        (summary.pool, summary.hints) = (self.pooling.pool, self.guide.hints);
         summary
     }
 
     pub fn move_to(&mut self, here: Here<'a>) {
-        (self.here, self.limits) = (here, self.limit_table.of(here.function));
+        (self.here, self.limits) = (here, self.limit_table.of(here.function, here.is_isolated));
     }
 
-    /// No other thread exists, so nothing races or interferes. With a pool, a thread interferes with itself.
+    /// No other thread exists, so nothing races or interferes.
     pub fn is_alone(&self, state: &State) -> bool {
-        self.thread == ThreadId::MAIN && state.config.running.is_empty() && self.pooling.is_none()
+        self.thread == ThreadId::MAIN && state.config.running.is_empty()
     }
 
     /// Several instances of this thread may run at once.
@@ -293,7 +321,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn is_pooled(&self, object: ObjectId) -> bool {
-        self.pooling.is_some() && Pool::takes(object)
+        self.pooling.pool.has(object)
     }
 
     pub fn block<'s>(&self, state: &'s State, object: ObjectId) -> Option<&'s Arc<Block>>

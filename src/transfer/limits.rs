@@ -1,6 +1,6 @@
 //! How many things a state keeps apart. Any values are sound.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::FunctionId;
 
@@ -30,14 +30,18 @@ pub struct Limits {
     pub splits: u32,
 }
 
-/// The limits of the run, and those that the configuration gives single functions.
+/// The limits of the run, and those of the functions that have a level of their own.
 pub struct LimitTable {
     pub usual: Limits,
     pub by_function: FxHashMap<FunctionId, Limits>,
+    /// The functions that see none of their callers' memory. Nor does anything that they call.
+    pub isolated: FxHashSet<FunctionId>,
+    pub isolates_all: bool,
+    pub in_isolation: Limits,
 }
 
 impl LimitTable {
-    pub fn of(&self, function: FunctionId) -> &Limits {
-        self.by_function.get(&function).unwrap_or(&self.usual)
+    pub fn of(&self, function: FunctionId, is_isolated: bool) -> &Limits {
+        if is_isolated { &self.in_isolation } else { self.by_function.get(&function).unwrap_or(&self.usual) }
     }
 }

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::domain::Age;
 use crate::domain::ObjectId;
 use crate::ir::Loc;
+use crate::memory::Memory;
 use crate::memory::{Contents, Span};
 use crate::sync::{Effect, Pool, View};
 
@@ -22,5 +24,15 @@ impl Pooling {
         let weak = Some(Effect { contents: nothing, spans: Span::WHOLE.into(), frees: false });
         let view = Arc::new(View { weak, ..View::default() });
         Self { pool, growths: FxHashMap::default(), scrambled: FxHashSet::default(), view }
+    }
+
+    /// The object is pooled from the thread's next run on. What this run does with it after now is only a start.
+    pub fn adopt(&mut self, globals: &Memory, object: ObjectId) {
+        if object.is_dynamic() {
+            self.pool.members.insert(object.aged(Age::Crowd));
+        } else if let Some(initial) = globals.get(object).filter(|_| !self.pool.has(object)) {
+            self.pool.members.insert(object);
+            self.pool.memory.insert(object, initial.clone());
+        }
     }
 }

@@ -13,9 +13,10 @@ fn view_in(cx: &mut Context, config: &Config, object: ObjectId) -> Arc<View> {
 }
 
 pub fn is_contended(cx: &Context, state: &State, object: ObjectId) -> bool {
-    !cx.is_alone(state)
-        && !cx.others.is_private(object)
-        && state.memory.get(cx.tracker, object).is_some_and(|block| block.shared.yes)
+    cx.is_pooled(object)
+        || !cx.is_alone(state)
+            && !cx.others.is_private(object)
+            && state.memory.get(cx.tracker, object).is_some_and(|block| block.shared.yes)
 }
 
 /// Asking counts as touching the objects, so the thread runs again where one turns out to be shared.
@@ -30,9 +31,9 @@ pub fn may_be_shared(cx: &mut Context, state: &mut State, pointer: &Value) -> bo
 
 /// `None` if no other thread can touch the object.
 pub fn view(cx: &mut Context, state: &State, object: ObjectId) -> Option<Arc<View>> {
-    match cx.pooling.as_ref().filter(|_| cx.is_pooled(object)) {
-        Some(pooling) => Some(pooling.view.clone()),
-        None => is_contended(cx, state, object).then(|| view_in(cx, &state.config, object)),
+    match cx.is_pooled(object) {
+        true => Some(cx.pooling.view.clone()),
+        false => is_contended(cx, state, object).then(|| view_in(cx, &state.config, object)),
     }
 }
 

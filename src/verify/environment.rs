@@ -17,17 +17,14 @@ fn are_covered<K: Ord>(found: &BTreeMap<K, Start>, assumed: &BTreeMap<K, Start>)
 
 pub fn check_thread(assumed: &Environment, thread: ThreadId, found: &ThreadSummary) -> Result<(), Rejection> {
     require(found.created.is_empty(), "a thread creates one that is not known")?;
-    require(
-        found.interferences.uncovered_by(&assumed.interferences).is_none(),
-        "a thread writes what the others do not assume",
-    )?;
+    require(found.interferences.is_subset(&assumed.interferences), "a thread writes what the others do not assume")?;
     require(are_covered(&found.starts, &assumed.starts), "a thread may start in a state that was not analysed")?;
     require(are_covered(&found.handoffs, &assumed.handoffs), "a thread hands on a state that was not analysed")?;
     let is_assumed = |exit| assumed.exits.get(&thread).is_some_and(|known| Exit::leq(exit, known));
     require(found.exit.as_ref().is_none_or(is_assumed), "a thread may end in a state that its joiner does not assume")?;
     let are_born = found.births.iter().all(|(object, birth)| assumed.births.covers(object, birth));
     require(are_born, "a thread publishes an object that the others do not assume")?;
-    let is_pooled = found.pool.as_ref().is_none_or(|pool| assumed.pool.as_ref().is_some_and(|known| pool.leq(known)));
+    let is_pooled = found.pool.leq(&assumed.pool);
     require(is_pooled, "a thread writes what the pool does not hold")?;
     let mut grown = KeySet::default();
     assumed.facts.clone().absorb(&found.facts, &mut grown);

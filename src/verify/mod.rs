@@ -14,10 +14,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use crate::certificate::Certificate;
+use crate::code::Prepared;
 use crate::ir::Loc;
 use crate::summary::ThreadSummary;
 use crate::sync::{Environment, ThreadId};
 use crate::transfer::context::Setting;
+use crate::transfer::protocols;
 
 pub struct Proof<'a> {
     pub environment: &'a Environment,
@@ -37,13 +39,18 @@ fn require(holds: bool, reason: &'static str) -> Result<(), Rejection> {
 }
 
 /// Once `stop` is set, the result means nothing.
-pub fn verify(setting: Setting, proof: &Proof, stop: &AtomicBool) -> Result<(), Rejection> {
+pub fn verify(prepared: &Prepared, proof: &Proof, stop: &AtomicBool) -> Result<(), Rejection> {
     require(proof.summaries.contains_key(&ThreadId::MAIN), "the first thread has no summary")?;
     let check = |(thread, stored): (&ThreadId, &Arc<ThreadSummary>)| {
         let certificate =
             proof.certificates.get(thread).ok_or(Rejection { reason: "a thread has no certificate", loc: None })?;
-        let found =
-            replay::thread(Setting { observes: false, ..setting }, proof.environment, *thread, certificate, stop)?;
+        let found = replay::thread(
+            Setting { prepared, protocols: protocols::ALL, limits: &certificate.limits, observes: false },
+            proof.environment,
+            *thread,
+            certificate,
+            stop,
+        )?;
         if !stop.load(Ordering::Relaxed) {
             records::check(&found, stored)?;
             environment::check_thread(proof.environment, *thread, &found)?;
@@ -56,5 +63,5 @@ pub fn verify(setting: Setting, proof: &Proof, stop: &AtomicBool) -> Result<(), 
     };
     let found: Vec<Result<_, Rejection>> =
         proof.summaries.iter().collect::<Vec<_>>().into_par_iter().with_max_len(1).map(check).collect();
-    environment::check_all(setting.prepared.program, proof.environment, &found.into_iter().collect::<Result<_, _>>()?)
+    environment::check_all(prepared.program, proof.environment, &found.into_iter().collect::<Result<_, _>>()?)
 }

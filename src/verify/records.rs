@@ -19,10 +19,9 @@ pub fn check(found: &ThreadSummary, stored: &ThreadSummary) -> Result<(), Reject
         .iter()
         .filter(|(check, verdict)| verdict.may_pass && stored.checks.get(check).is_none_or(|known| !known.may_pass));
     require_none(passes.map(|((loc, _), _)| *loc), "a check may pass, and is not recorded so")?;
-    let accesses = found
-        .accesses
-        .iter()
-        .filter(|(access, accessed)| stored.accesses.get(access).is_none_or(|known| !accessed.spans.leq(&known.spans)));
+    let accesses = found.accesses.iter().filter(|(access, accessed)| {
+        stored.accesses.get(access).is_none_or(|known| !accessed.spans.is_subset(&known.spans))
+    });
     require_none(accesses.map(|(access, _)| access.loc), "an access to shared memory is not recorded")?;
     let waits = found.waits.keys().filter(|wait| !stored.waits.contains_key(wait));
     require_none(waits.map(|wait| wait.loc), "a wait is not recorded")?;

@@ -35,11 +35,10 @@ pub fn thread(
 ) -> Result<ThreadSummary, Rejection> {
     let (tracker, oversight) = Tracker::new();
     let mut cx = Context::new(setting, (environment, &tracker), thread, ThreadSummary::default());
-    cx.calls.is_summarizing = environment.pool.is_some();
     let (checked, in_recursion) = Default::default();
     let mut replay = Replay {
         claims: &certificate.claims,
-        members: &certificate.members,
+        members: &Members::new(),
         checked,
         in_recursion,
         rejection: None,
@@ -47,7 +46,6 @@ pub fn thread(
         oversight,
     };
     entry::run_thread(&mut cx, &mut replay);
-    tracker.absorb(&replay.in_recursion);
     replay.rejection.map_or_else(|| Ok(cx.finish(oversight)), Err)
 }
 
@@ -143,7 +141,13 @@ impl<'c> Replay<'c> {
         let Summary { effect, site, body } = summary;
         let (here, calls, counts) =
             (cx.here, cx.calls.replace(site.calls.clone()), std::mem::take(&mut cx.last_counts));
-        cx.move_to(Here { function: site.function, loc: site.loc, op: None, library: site.library });
+        cx.move_to(Here {
+            function: site.function,
+            loc: site.loc,
+            op: None,
+            library: site.library,
+            is_isolated: site.is_isolated,
+        });
         let context = cx.calls.context(effect.footprint.context);
         self.checked.insert(summary, context);
         let outer = cx.tracker.switch(self.oversight, Footprint::default());
@@ -154,8 +158,7 @@ impl<'c> Replay<'c> {
         ]
         .map(|(found, claimed, is_collapsed)| are_covered(cx, found.clone(), claimed, is_collapsed));
         self.require(cx, returns && exits, "a summary does not cover all ways in which its call ends");
-        let mut footprint = cx.tracker.switch(self.oversight, outer);
-        pool::drop_pooled_from(cx, &mut footprint);
+        let footprint = cx.end_footprint(self.oversight, outer);
         // Within a recursion a summary is used only for states that it covers whole, so what it reads counts later.
         let is_whole = matches!(body, Body::Member { .. }) || effect.footprint.feeds_recursion;
         if is_whole {
@@ -181,7 +184,7 @@ impl<'c> Replay<'c> {
             Body::Member { is_collapsed, claims } => {
                 pool::show_pool(cx, &mut input.state);
                 let mut endings = self.with_claims(claims, |this| body::run_body(cx, this, code, input, false));
-                if cx.pooling.is_some() {
+                if cx.here.is_isolated {
                     endings.paths_mut().for_each(|path| pool_what_crosses(cx, path));
                 }
                 (endings, *is_collapsed)
@@ -251,7 +254,12 @@ impl<'a> Driver<'a> for Replay<'_> {
     }
 
     fn call_body(&mut self, cx: &mut Context<'a>, code: &'a Code<'a>, mut call: Path, splits_result: bool) -> Endings {
-        let is_callee = |summary: &&Arc<Summary>| summary.site.callee == code.function;
+        let Here { is_isolated, loc, .. } = cx.here;
+        let is_callee = |summary: &&Arc<Summary>| {
+            summary.site.callee == code.function
+                && summary.site.is_isolated == is_isolated
+                && (!code.body.in_model || summary.site.loc == loc)
+        };
         match self.claims.split_off_first() {
             Some(Claim::Inline) => cx.tracker.inline(|| body::run_body(cx, self, code, call, splits_result)),
             Some(Claim::Call(summary, how)) if is_callee(&summary) => self.use_summary(cx, call, summary, *how),

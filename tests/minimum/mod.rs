@@ -2,7 +2,9 @@
 //! that otherwise only large ones do.
 
 /// Each group alone or with those that cannot hide it, and then all together.
-pub const SETTINGS: [&str; 10] = [
+pub const SETTINGS: [&str; 12] = [
+    "--minimize=isolation",
+    "--minimize=isolation,reuse,merging",
     "--minimize=reuse",
     "--minimize=reuse,hubs",
     "--minimize=merging",

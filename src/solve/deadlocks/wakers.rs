@@ -61,7 +61,7 @@ pub(super) fn may_leave_set(solution: &Solution, thread: ThreadId, word: &Mutex)
         });
         let width = own.filter_map(|(_, accessed)| accessed.width).max()?;
         let block = solution.environment.exits.get(&thread)?.last.memory.get(lock.object)?;
-        block.contents.read(Span::at(lock.offset, width)).value.filter(|_| solution.environment.pool.is_none())
+        block.contents.read(Span::at(lock.offset, width)).value.filter(|_| !solution.environment.pool.has(lock.object))
     };
     last().is_none_or(|value| value.as_int().may_be_nonzero())
 }

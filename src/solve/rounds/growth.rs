@@ -2,6 +2,7 @@
 
 use super::Solver;
 use crate::domain::{Merge, ObjectId};
+use crate::engine::WideningBudget;
 use crate::memory::Span;
 use crate::solve::sharing;
 use crate::summary::{AccessKind, ThreadSummary};
@@ -19,16 +20,27 @@ pub(super) enum Part {
     Pooled(ObjectId),
 }
 
+impl Part {
+    pub fn thread(self) -> Option<ThreadId> {
+        match self {
+            Self::Start(thread) | Self::Exit(thread) => Some(thread),
+            Self::Birth(object) => Some(ThreadId(object.thread())),
+            Self::Handoff(_) | Self::Pooled(_) => None,
+        }
+    }
+}
+
 impl Solver<'_> {
     /// Whether it widened anything.
     pub(super) fn absorb(&mut self, thread: ThreadId, summary: &ThreadSummary, grown: &mut KeySet) -> bool {
-        let (hints, widenings) = (&self.hints, self.controls.budgets.usual.widening.rounds_with_thresholds);
+        let WideningBudget { patience, rounds_with_thresholds: widenings, .. } = self.coarsening.widening_of(thread);
+        let hints = &self.hints;
         let (environment, growths) = (&mut self.environment, &mut self.growths);
         let mut has_widened = false;
         environment.interferences.accumulate(
             &summary.interferences,
             hints,
-            (self.controls.budgets.usual.widening.patience, widenings),
+            (patience, widenings),
             |object| self.paces.get(&object).copied().unwrap_or(Pace::Usual),
             |object, growth| {
                 [Aspect::View, Aspect::Writes].into_iter().for_each(|aspect| grown.insert(Key::Of(object, aspect)));
@@ -54,6 +66,11 @@ impl Solver<'_> {
                 let merged = known.map_or_else(|| start.clone(), |known| known.merge(start, grow(Part::Start(*child))));
                 let has_new_config = known.is_none_or(|known| known.config != merged.config);
                 grown.insert_if(has_new_config, Key::Of(child.object(), Aspect::StartConfig));
+                // A thread that turns coarse names its objects differently.
+                grown.insert_if(
+                    known.is_some_and(|known| known.is_isolated != merged.is_isolated),
+                    Key::Whole(Topic::Pool),
+                );
                 environment.starts.insert(*child, merged);
                 grown.insert(Key::Of(child.object(), Aspect::Start));
                 grown.insert_if(
@@ -83,17 +100,19 @@ impl Solver<'_> {
                 grown.insert(Key::Whole(Topic::Births));
             }
         }
-        if let Some((known, more)) = environment.pool.as_mut().zip(summary.pool.as_ref()) {
-            let mut is_news = more.has_wild_writes && !std::mem::replace(&mut known.has_wild_writes, true);
-            for (object, publishers) in &more.publishers {
-                publishers.iter().for_each(|one| is_news |= known.add_publisher(*object, one.clone()));
+        let (known, more) = (&mut environment.pool, &summary.pool);
+        more.members.iter().for_each(|object| grown.insert_if(known.members.insert(*object), Key::Whole(Topic::Pool)));
+        let is_wilder = more.has_wild_writes && !std::mem::replace(&mut known.has_wild_writes, true);
+        grown.insert_if(is_wilder, Key::Whole(Topic::WildWritesToPool));
+        for (object, publishers) in &more.publishers {
+            for one in publishers {
+                grown.insert_if(known.add_publisher(*object, one.clone()), Key::Of(*object, Aspect::Pooled));
             }
-            more.memory.for_each_changed_from(&known.memory.clone(), |object, block| {
-                known.memory.absorb(object, block, grow(Part::Pooled(object)));
-                is_news = true;
-            });
-            grown.insert_if(is_news, Key::Whole(Topic::Pool));
         }
+        more.memory.for_each_changed_from(&known.memory.clone(), |object, block| {
+            known.memory.absorb(object, block, grow(Part::Pooled(object)));
+            grown.insert(Key::Of(object, Aspect::Pooled));
+        });
         environment.facts.absorb(&summary.facts, grown);
         has_widened
     }
@@ -114,7 +133,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn note_users(&mut self, grown: &mut KeySet) {
-        let (environment, sites) = (&mut self.environment, &self.prepared.program.sites);
+        let (environment, sites) = (&mut self.environment, &self.task.prepared.program.sites);
         let mut joined = ThreadSet::default();
         self.summaries.values().for_each(|summary| joined.add_all(&summary.joined));
         for (thread, summary) in &self.summaries {

@@ -1,22 +1,27 @@
 //! Rounds over all threads, until what each assumes of the others covers what they do.
 
+mod coarsening;
 mod growth;
 mod staleness;
+mod withdrawal;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+pub(super) use self::coarsening::Coarsening;
 use self::growth::Part;
 use super::sharing;
 use crate::certificate::Certificate;
 use crate::code::Prepared;
 use crate::domain::{Hints, ObjectId};
-use crate::engine::{self, Budget, Controls, Leftovers};
+use crate::engine::{self, Budget, Budgets, Controls, Memo, Run};
+use crate::finding::Precision;
 use crate::summary::ThreadSummary;
+use crate::sync::Creation;
 use crate::sync::{Aspect, Environment, Key, KeySet, Pace, ThreadId, Topic, Users};
 
 const LOGGED_NEWS: usize = 12;
@@ -29,6 +34,7 @@ pub(super) struct Solution {
     /// Of the threads that can start, each from its run against the final environment.
     pub summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
     pub certificates: BTreeMap<ThreadId, Certificate>,
+    pub coarsening: Coarsening,
     pub rounds: usize,
     pub effort: u64,
     pub budget: Budget,
@@ -36,14 +42,26 @@ pub(super) struct Solution {
     pub failure: Option<&'static str>,
 }
 
+/// What stays the same in all rounds.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub prepared: &'a Prepared<'a>,
+    pub stop: &'a AtomicBool,
+    pub certifies: bool,
+    pub observes: bool,
+    /// There is a solution already, so one that would need coarser functions is not wanted.
+    pub is_optional: bool,
+}
+
 struct Solver<'a> {
-    prepared: &'a Prepared<'a>,
-    controls: Controls<'a>,
+    task: Task<'a>,
+    coarsening: Coarsening,
+    budgets: Budgets,
     environment: Environment,
     summaries: BTreeMap<ThreadId, Arc<ThreadSummary>>,
     certificates: BTreeMap<ThreadId, Certificate>,
     stale: BTreeSet<ThreadId>,
-    leftovers: BTreeMap<ThreadId, Leftovers>,
+    memos: BTreeMap<ThreadId, Memo>,
     hints: Hints,
     growths: FxHashMap<Part, u32>,
     /// The hubs. Their growth waits until all else is stable, and then takes as few rounds as it can.
@@ -51,124 +69,161 @@ struct Solver<'a> {
     rounds: usize,
     has_widened: bool,
     effort: u64,
-    is_over_budget: bool,
+    has_given_up: bool,
 }
 
-/// `None` if the budget does not suffice.
-pub(super) fn solve(prepared: &Prepared, environment: Environment, controls: Controls) -> Option<Solution> {
-    let mut solver = Solver::new(prepared, controls, environment);
+pub(super) fn solve(task: Task, environment: Environment, coarsening: Coarsening) -> Solution {
+    let mut solver = Solver::new(task, environment, coarsening);
     let mut failure =
         (!solver.stabilize(MOST_ROUNDS)).then_some("the interferences between threads do not become stable");
-    if solver.is_over_budget && !controls.stop.load(Ordering::Relaxed) {
-        return None;
-    }
-    if failure.is_none() && solver.has_widened && solver.effort <= controls.budgets.usual.rounds.narrowing {
+    if failure.is_none()
+        && solver.has_widened
+        && (solver.effort <= solver.budgets.usual.rounds.narrowing || std::env::var("K4").is_ok())
+        && solver.environment.pool.members.is_empty()
+    {
         solver.narrow();
     }
-    if controls.stop.load(Ordering::Relaxed) {
+    if task.stop.load(Ordering::Relaxed) {
         failure = Some("the analysis was stopped before its end");
     }
-    Some(Solution {
+    Solution {
         summaries: solver.live_summaries(),
         certificates: solver.certificates,
         environment: solver.environment,
+        coarsening: solver.coarsening,
         rounds: solver.rounds,
         effort: solver.effort,
-        budget: controls.budgets.usual,
+        budget: solver.budgets.usual,
         failure,
-    })
+    }
 }
 
 impl<'a> Solver<'a> {
-    fn new(prepared: &'a Prepared<'a>, controls: Controls<'a>, environment: Environment) -> Self {
-        let (summaries, leftovers, hints, growths) = Default::default();
+    fn new(task: Task<'a>, environment: Environment, coarsening: Coarsening) -> Self {
+        let (summaries, certificates, memos, hints, growths, paces, rounds, has_widened, effort, has_given_up) =
+            Default::default();
+        let (budgets, stale) = (coarsening.budgets(), [ThreadId::MAIN].into());
         Self {
-            prepared,
-            controls,
+            task,
+            coarsening,
+            budgets,
             environment,
             summaries,
-            leftovers,
-            certificates: BTreeMap::new(),
-            stale: [ThreadId::MAIN].into(),
+            certificates,
+            stale,
+            memos,
             hints,
             growths,
-            paces: FxHashMap::default(),
-            rounds: 0,
-            has_widened: false,
-            effort: 0,
-            is_over_budget: false,
+            paces,
+            rounds,
+            has_widened,
+            effort,
+            has_given_up,
         }
     }
 
     fn must_stop(&self) -> bool {
-        self.is_over_budget || self.controls.stop.load(Ordering::Relaxed)
+        self.has_given_up || self.task.stop.load(Ordering::Relaxed)
     }
 
     /// Whether it became stable within so many rounds.
     fn stabilize(&mut self, rounds: usize) -> bool {
         for _ in 0..rounds {
-            if self.stale.is_empty() || self.must_stop() {
+            if self.due().is_empty() || self.must_stop() {
                 break;
             }
-            self.run_round();
-            if self.stale.is_empty() {
+            let runs = self.run_round();
+            self.take_in(runs);
+            if self.due().is_empty() {
                 self.release_hubs();
             }
         }
-        self.stale.is_empty()
+        self.due().is_empty() && !self.must_stop()
+    }
+
+    /// A thread that nothing starts any longer stays stale, and runs again only if something does.
+    fn due(&self) -> Vec<ThreadId> {
+        let live = self.summaries.contains_key(&ThreadId::MAIN).then(|| self.live_threads());
+        let has_start = |thread: &ThreadId| *thread == ThreadId::MAIN || self.environment.starts.contains_key(thread);
+        self.stale
+            .iter()
+            .copied()
+            .filter(has_start)
+            .filter(|thread| live.as_ref().is_none_or(|live| live.contains(thread)))
+            .collect()
     }
 
     /// Every thread of a round sees the same environment, so the result does not depend on how many run at once.
-    fn run_round(&mut self) {
+    fn run_round(&mut self) -> Vec<(ThreadId, Run)> {
         self.rounds += 1;
-        let due: Vec<ThreadId> = std::mem::take(&mut self.stale).into_iter().collect();
-        let earlier: Vec<_> = due.iter().map(|thread| (thread, self.take_leftovers(*thread))).collect();
-        let kept_calls: usize = earlier.iter().map(|(_, (_, leftovers))| leftovers.kept_calls()).sum();
-        let analyse = |(thread, earlier): (&ThreadId, _)| {
-            let program = self.prepared.program;
+        let earlier: Vec<_> = self.due().into_iter().map(|thread| (thread, self.take_memo(thread))).collect();
+        let kept_calls: usize = earlier.iter().map(|(_, (_, memo))| memo.kept_calls()).sum();
+        let Task { prepared, stop, certifies, observes, .. } = self.task;
+        let analyse = |(thread, earlier): (ThreadId, _)| {
             let function =
-                self.environment.threads.creation(*thread).map_or(program.entry, |creation| creation.function);
-            tracing::info!("round {}, thread `{}`", self.rounds, program.functions[function].name);
-            engine::thread(self.prepared, &self.environment, *thread, self.controls, earlier)
+                self.environment.threads.creation(thread).map_or(prepared.program.entry, |creation| creation.function);
+            tracing::info!("round {}, thread `{}`", self.rounds, prepared.program.functions[function].name);
+            let controls = Controls {
+                stop,
+                certifies,
+                observes,
+                divisor: self.coarsening.divisor_of(thread),
+                budgets: &self.budgets,
+            };
+            (thread, engine::thread(prepared, &self.environment, thread, controls, earlier))
         };
-        let runs = earlier.into_par_iter().with_max_len(1).map(analyse);
-        let (results, (leftovers, certificates)): (Vec<ThreadSummary>, (Vec<_>, Vec<_>)) =
-            runs.map(|(summary, leftovers, certificate)| (summary, (leftovers, certificate))).unzip();
-        self.certificates.extend(due.iter().copied().zip(certificates));
-        self.leftovers.extend(due.iter().copied().zip(leftovers));
-        let effort: u64 = results.iter().map(|summary| summary.effort).sum();
-        tracing::info!(
-            round = self.rounds,
-            threads = due.len(),
-            effort,
-            kept_calls,
-            hubs = self.paces.len(),
-            "analysed"
-        );
+        let runs: Vec<_> = earlier.into_par_iter().with_max_len(1).map(analyse).collect();
+        let effort: u64 = runs.iter().map(|(_, run)| run.summary.effort).sum();
+        let (hubs, pooled) = (self.paces.len(), self.environment.pool.members.len());
+        tracing::info!(round = self.rounds, threads = runs.len(), effort, kept_calls, hubs, pooled, "analysed");
         self.effort += effort;
-        let checks = || results.iter().flat_map(|summary| summary.checks.values());
+        runs
+    }
+
+    /// Yields the threads in which functions are now coarser.
+    fn keep_to_budget(&mut self, runs: &[(ThreadId, Run)]) -> BTreeSet<ThreadId> {
+        self.coarsening.begin_round();
+        runs.iter().for_each(|(thread, run)| self.coarsening.charge(*thread, &run.summary));
+        let checks = || runs.iter().flat_map(|(_, run)| run.summary.checks.values());
         let score = (checks().filter(|verdict| verdict.failure.is_some()).count(), checks().count());
-        self.is_over_budget |= self.effort
-            > self.controls.budgets.usual.rounds.for_all_runs(self.prepared.instructions, score)
-            || results.iter().any(|summary| summary.is_over_budget);
+        let is_over_budget = self.coarsening.is_over_budget(self.task.prepared.instructions, score);
+        self.has_given_up |= is_over_budget && self.task.is_optional;
+        let mut coarsened = BTreeSet::new();
+        if is_over_budget && !self.must_stop() {
+            coarsened = self.coarsening.lower();
+            self.budgets = self.coarsening.budgets();
+            let coarse = self.coarsening.lowered().filter(|(_, level, _)| *level == Precision::Coarse);
+            let coarse: Vec<_> =
+                coarse.map(|(function, ..)| &self.task.prepared.program.functions[function].name).collect();
+            tracing::info!(lowered = self.coarsening.lowered().count(), ?coarse, "over budget");
+        }
+        coarsened
+    }
+
+    fn take_in(&mut self, runs: Vec<(ThreadId, Run)>) {
+        let coarsened = self.keep_to_budget(&runs);
         if self.must_stop() {
             // What a thread found before it was cut short is worth showing only if there is nothing better.
-            for (thread, summary) in due.into_iter().zip(results) {
-                self.summaries.entry(thread).or_insert(Arc::new(summary));
+            for (thread, run) in runs {
+                self.summaries.entry(thread).or_insert(Arc::new(run.summary));
             }
             return;
         }
         let (known_threads, adoptions) = (self.environment.threads.len(), self.environment.threads.adoptions());
         let mut fresh = Vec::new();
-        for (thread, summary) in due.into_iter().zip(results) {
-            if !self.add_threads(&summary) {
-                // Another thread of this round took the numbers that it gave its new threads.
-                self.stale.insert(thread);
-                self.leftovers.remove(&thread);
-                continue;
+        for (thread, Run { mut summary, memo, certificate }) in runs {
+            // Another thread of this round may have taken the numbers that it gave its new threads.
+            if !summary.is_over_budget && self.add_threads(&std::mem::take(&mut summary.created)) {
+                self.stale.remove(&thread);
+                self.memos.insert(thread, memo);
+                self.certificates.insert(thread, certificate);
+                self.hints.extend(&summary.hints);
+                fresh.push((thread, Arc::new(summary)));
             }
-            self.hints.extend(&summary.hints);
-            fresh.push((thread, Arc::new(summary)));
+        }
+        if !coarsened.is_empty() {
+            // A certificate has one table of limits, which its calls must all have had.
+            self.memos.values_mut().for_each(Memo::forget_calls);
         }
         let (mut grown, mut has_widened) = (KeySet::default(), false);
         for (thread, summary) in fresh {
@@ -181,52 +236,61 @@ impl<'a> Solver<'a> {
             self.environment.threads.ids().for_each(|thread| grown.insert(Key::Of(thread.object(), Aspect::Instances)));
             grown.insert(Key::Whole(Topic::Ancestry));
         }
-        if self.effort > self.controls.budgets.usual.rounds.worth_holding_back && !self.holds_back() {
+        if self.effort > self.budgets.usual.rounds.worth_holding_back && !self.holds_back() {
             self.paces = self.hubs().map(|hub| (hub, Pace::HeldBack)).collect();
         }
         if self.environment.threads.len() > known_threads {
-            let guessed = sharing::guess(self.prepared.program, &self.environment).into_iter();
+            let guessed = sharing::guess(self.task.prepared.program, &self.environment).into_iter();
             guessed.for_each(|object| self.environment.sharing.add(object, Users::Several, &mut grown));
             grown.insert(Key::Whole(Topic::Threads));
         }
         self.note_users(&mut grown);
         self.note_reset_controls(&mut grown);
-        let names =
-            || grown.objects_with(Aspect::Writes).take(LOGGED_NEWS).map(|object| self.prepared.object_name(object));
+        let names = || {
+            grown.objects_with(Aspect::Writes).take(LOGGED_NEWS).map(|object| self.task.prepared.object_name(object))
+        };
         tracing::debug!(objects = grown.objects.len(), topics = grown.topics, such_as = ?names().collect::<Vec<_>>(), "have grown");
         self.mark_stale(&grown);
+        if !coarsened.is_empty() {
+            self.withdraw(coarsened);
+        }
     }
 
     /// Whether they all got the numbers that the summary knows them by.
-    fn add_threads(&mut self, summary: &ThreadSummary) -> bool {
+    fn add_threads(&mut self, created: &[(ThreadId, Creation)]) -> bool {
         let threads = &mut self.environment.threads;
         let mut is_consistent = true;
-        for (expected, creation) in &summary.created {
+        for (expected, creation) in created {
             is_consistent &= threads.len() < ObjectId::MAX_THREADS && threads.add(*creation) == *expected;
         }
         is_consistent
     }
 
-    fn take_leftovers(&mut self, thread: ThreadId) -> (ThreadSummary, Leftovers) {
-        let mut leftovers = self.leftovers.remove(&thread).unwrap_or_default();
-        let summary = leftovers.needs_summary().then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
+    fn take_memo(&mut self, thread: ThreadId) -> (ThreadSummary, Memo) {
+        let mut memo = self.memos.remove(&thread).unwrap_or_default();
+        let summary = memo.needs_summary().then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
         if summary.is_none() {
-            leftovers.forget_calls();
+            memo.forget_calls();
         }
-        (summary.unwrap_or_default(), leftovers)
+        (summary.unwrap_or_default(), memo)
     }
 
     /// An early round may have started a thread that the last one does not.
-    fn live_summaries(&self) -> BTreeMap<ThreadId, Arc<ThreadSummary>> {
-        let (mut waiting, mut seen) = (vec![ThreadId::MAIN], FxHashSet::default());
-        let mut live = BTreeMap::new();
+    fn live_threads(&self) -> BTreeSet<ThreadId> {
+        let (mut waiting, mut live) = (vec![ThreadId::MAIN], BTreeSet::new());
         while let Some(thread) = waiting.pop() {
-            if let Some(summary) = self.summaries.get(&thread).filter(|_| seen.insert(thread)) {
+            if let (true, Some(summary)) = (live.insert(thread), self.summaries.get(&thread)) {
                 waiting.extend(summary.starts.keys());
-                live.insert(thread, summary.clone());
             }
         }
         live
+    }
+
+    fn live_summaries(&self) -> BTreeMap<ThreadId, Arc<ThreadSummary>> {
+        self.live_threads()
+            .into_iter()
+            .filter_map(|thread| Some((thread, self.summaries.get(&thread)?.clone())))
+            .collect()
     }
 
     /// Starts again from what the threads did under the widened interferences, and keeps that if it proves stable.
@@ -240,16 +304,23 @@ impl<'a> Solver<'a> {
             sharing: sharing.clone(),
             ..Environment::default()
         };
-        let mut narrower = Self { hints: self.hints.clone(), ..Self::new(self.prepared, self.controls, environment) };
+        let mut narrower = Self {
+            hints: self.hints.clone(),
+            ..Self::new(
+                Task { is_optional: true, ..self.task },
+                environment,
+                self.coarsening.clone().with_new_allowance(),
+            )
+        };
         for (thread, summary) in self.live_summaries() {
             narrower.absorb(thread, &summary, &mut KeySet::default());
             narrower.growths.clear();
             narrower.stale.insert(thread);
         }
-        let is_stable = narrower.stabilize(NARROWING_ROUNDS) && !narrower.must_stop();
+        let is_stable = narrower.stabilize(NARROWING_ROUNDS);
         self.rounds += narrower.rounds;
         if is_stable {
-            *self = Self { rounds: self.rounds, effort: self.effort + narrower.effort, ..narrower };
+            *self = Self { rounds: self.rounds, effort: self.effort + narrower.effort, task: self.task, ..narrower };
         }
     }
 }

@@ -19,7 +19,7 @@ impl Solver<'_> {
         let changes: Vec<_> = self.summaries.par_iter().map(changes).collect();
         for (thread, changed) in changes.into_iter().filter(|(_, changed)| !changed.is_empty()) {
             self.stale.insert(thread);
-            self.leftovers.entry(thread).or_default().forget(&changed);
+            self.memos.entry(thread).or_default().forget(&changed);
         }
     }
 
@@ -44,7 +44,7 @@ impl Solver<'_> {
         for object in self.summaries.values().flat_map(|summary| summary.views.keys()) {
             *readers.entry(*object).or_default() += 1;
         }
-        let least = (self.summaries.len() / 2).max(self.controls.budgets.usual.rounds.readers_of_hub);
+        let least = (self.summaries.len() / 2).max(self.budgets.usual.rounds.readers_of_hub);
         readers.into_iter().filter(move |(_, readers)| *readers >= least).map(|(object, _)| object)
     }
 

@@ -10,6 +10,8 @@ use crate::transfer::context::{Context, Here};
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::library::{contract, unknown};
 use crate::transfer::relate::buffers;
+use crate::transfer::storage::boundary::Boundary;
+use crate::transfer::storage::isolation;
 use crate::transfer::storage::variadic;
 use crate::transfer::{callees, driver, operands, partition, refine};
 
@@ -108,6 +110,9 @@ fn enter<'a>(
                 cx.move_to(Here { function, op: None, library: None, ..here });
             }
             let endings = match variadic::receive_arguments(cx, code, &mut state, invocation) {
+                Some(values) if !cx.here.is_isolated && cx.limit_table.isolated.contains(&function) => {
+                    call_isolated(cx, driver, code, Path { state, values })
+                }
                 Some(values) => driver.call_body(cx, code, Path { state, values }, invocation.splits_result),
                 None => Endings::default(),
             };
@@ -128,4 +133,14 @@ fn enter<'a>(
             endings
         }
     }
+}
+
+fn call_isolated<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>, code: &'a Code<'a>, mut call: Path) -> Endings {
+    let (boundary, here) = (Boundary::enter(cx, &mut call), cx.here);
+    cx.move_to(Here { is_isolated: true, ..here });
+    let mut endings = driver.call_body(cx, code, call, false);
+    endings.paths_mut().for_each(|path| isolation::pool_what_crosses(cx, path));
+    cx.move_to(here);
+    endings.paths_mut().for_each(|path| boundary.leave(cx, path));
+    endings
 }

@@ -3,14 +3,16 @@
 use crate::domain::Value;
 use crate::finding::Rule;
 use crate::ir::Type;
-use crate::memory::{Memory, Span};
+use crate::memory::Span;
 use crate::state::Datum;
 use crate::state::{Endings, Path, State};
 use crate::summary::{Awaited, Complaint};
 use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, Tenure, ThreadId, ThreadSet};
 use crate::transfer::context::Context;
+use crate::transfer::context::Here;
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::library::{contract, exit};
+use crate::transfer::storage::boundary;
 use crate::transfer::storage::{imports, pool, publish, stack};
 use crate::transfer::threads::{handlers, holds, join, locks, start};
 use crate::transfer::{arguments, partition};
@@ -61,7 +63,17 @@ fn run_end_hooks<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>, mut path
 fn first_state(cx: &mut Context, start: &Start) -> State {
     let config =
         start.config.with(|settings| settings.priority = cx.others.facts().steer(cx.thread, settings.priority));
-    let mut state = State::new(start.memory.clone(), config);
+    let function = cx.others.ancestry().creation(cx.thread).map_or(cx.program.entry, |creation| creation.function);
+    cx.is_isolated_thread = start.is_isolated || cx.limit_table.isolated.contains(&function);
+    cx.move_to(Here { is_isolated: cx.is_isolated_thread, ..cx.here });
+    let mut memory = start.memory.clone();
+    if cx.is_isolated_thread {
+        memory.retain(|object, _| boundary::is_ambient(cx, object));
+    } else if !cx.pooling.pool.members.is_empty() {
+        // An earlier round has left them there.
+        memory.retain(|object, _| !cx.pooling.pool.replaces(object));
+    }
+    let mut state = State::new(memory, config);
     state.has_spawned = cx.thread != ThreadId::MAIN;
     pool::show_pool(cx, &mut state);
     let gates = start.config.holds.iter().filter_map(|hold| hold.protection()).map(Gate::Mutex);
@@ -111,8 +123,8 @@ fn run_entry<'a>(
 
 fn run_main<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>) {
     let config = Config::new(Vec::new(), ThreadSet::default(), Priority::UNKNOWN);
-    let memory = if cx.pooling.is_some() { Memory::default() } else { cx.prepared.globals().clone() };
-    let mut state = first_state(cx, &Start { memory, config, after_wild_write: false });
+    let (memory, is_isolated) = (cx.prepared.globals().clone(), cx.limit_table.isolates_all);
+    let mut state = first_state(cx, &Start { memory, config, after_wild_write: false, is_isolated });
     let arguments = arguments::entry_arguments(cx, &mut state);
     let mut paths = vec![Path::with(state, Datum::nothing())];
     for contract in &cx.program.startup {

@@ -17,6 +17,7 @@ use crate::transfer::polling::Poll;
 use crate::transfer::relate::{counters, slots};
 use crate::transfer::storage::devices;
 use crate::transfer::storage::devices::RegisterAccess;
+use crate::transfer::storage::pool;
 
 /// Loops are interpreted by recursion.
 const DEEPEST_LOOP: u32 = 200;
@@ -148,6 +149,7 @@ fn run_block<'a>(
     }
     cx.registers.start_instructions();
     cx.code = Some(code);
+    pool::show_pool(cx, &mut state);
     if slots::receive_relations(cx, code, &mut state, id).is_none() {
         return;
     }

@@ -154,7 +154,7 @@ fn run_general_primitive<'a>(
         }
         Primitive::ExitThread => {
             let mut path = Path::with(state, pointer(cx, 0));
-            if cx.pooling.is_some() {
+            if cx.here.is_isolated {
                 isolation::pool_what_crosses(cx, &mut path);
             }
             Endings { returns: Vec::new(), thread_exits: vec![path] }
@@ -263,7 +263,7 @@ fn run_thread_primitive(
         }
         Primitive::IsFifo => return Some(wide((!state.config.priority.sliced).into())),
         Primitive::MayBeCancelled => return Some(wide(facts.may_be_cancelled(cx.thread).into())),
-        Primitive::OutlivesFrames => return Some(wide(cx.pooling.is_some().into())),
+        Primitive::OutlivesFrames => return Some(wide(cx.is_isolated_thread.into())),
         Primitive::InSignalHandler => return Some(wide(facts.is_signal_handler(cx.thread).into())),
         Primitive::HasPassed => return Some(wide(once::has_passed(state, &first).into())),
         Primitive::Start => {

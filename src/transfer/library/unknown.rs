@@ -51,7 +51,7 @@ fn call_unseen_code<'a>(
     let functions = step(cx, &mut path);
     let mut paths = vec![path];
     if !functions.is_empty() {
-        if cx.pooling.is_some() {
+        if cx.here.is_isolated {
             // Else each callee would do so on its own copy of the state.
             isolation::pool_what_crosses(cx, &mut paths[0]);
         }

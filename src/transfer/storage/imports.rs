@@ -22,6 +22,7 @@ pub fn catch_up(cx: &mut Context, state: &mut State, object: ObjectId) -> bool {
 
 /// As `catch_up`, with no regard for relations.
 pub fn import(cx: &mut Context, state: &mut State, object: ObjectId) -> bool {
+    pool::require(cx, state, object);
     if cx.is_pooled(object) {
         pool::catch_up_with_pool(cx, state, object);
         return false;
@@ -54,6 +55,7 @@ pub fn scramble(cx: &mut Context, state: &mut State, object: ObjectId) {
 
 /// A weak update that is no access of this thread's.
 pub fn absorb(cx: &mut Context, state: &mut State, object: ObjectId, effect: &Effect) {
+    pool::require(cx, state, object);
     cx.tracker.write(object);
     cells::forget_cells(cx, state, object, |cell| effect.spans.overlaps(cell));
     if object.is_dynamic() && effect.contents.may_be_unset() {

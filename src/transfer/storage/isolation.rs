@@ -1,6 +1,6 @@
 //! What a call of a summarized function leaves behind, so that one summary serves many callers.
 //!
-//! With a pool, the function sees none of its callers' memory.
+//! Under a coarse function, it sees none of its callers' memory.
 
 use std::sync::Arc;
 
@@ -46,7 +46,7 @@ pub struct Isolation {
 impl Isolation {
     pub fn begin(cx: &mut Context, call: &mut Path) -> Self {
         let mut variables = Vec::new();
-        if cx.pooling.is_some() {
+        if cx.here.is_isolated {
             pool_what_crosses(cx, call);
             let all = call.state.memory.whole(cx.tracker).iter().map(|(object, _)| object);
             variables.extend(all.filter(|object| is_callers_variable(cx, &call.state, *object)));

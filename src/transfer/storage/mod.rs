@@ -1,6 +1,7 @@
 //! Memory as one thread sees it: accesses and their checks, what others may have written, and the lives of objects.
 
 pub mod access;
+pub mod boundary;
 pub mod clobber;
 pub mod devices;
 pub mod escapes;

@@ -24,6 +24,9 @@ pub fn publish_for_store(cx: &mut Context, state: &mut State, pointer: &Value, n
         for object in pointer.targets.objects() {
             is_shared |= cx.block(state, object).is_some_and(|block| block.shared.yes);
         }
+        if pointer.targets.objects().any(|object| cx.is_pooled(object)) {
+            pool::adopt_reachable(cx, state, targets.objects());
+        }
         if is_shared {
             let renames = publish(cx, state, targets.objects());
             if !renames.is_empty() {
@@ -37,6 +40,9 @@ pub fn publish_for_store(cx: &mut Context, state: &mut State, pointer: &Value, n
 /// Lets other threads reach the objects, and all that they point to.
 pub fn publish(cx: &mut Context, state: &mut State, objects: impl Iterator<Item = ObjectId>) -> Renames {
     let mut waiting: Vec<ObjectId> = objects.collect();
+    if cx.here.is_isolated {
+        pool::adopt_reachable(cx, state, waiting.iter().copied());
+    }
     let mut born: Vec<(ObjectId, Arc<Block>)> = Vec::new();
     while let Some(object) = waiting.pop() {
         if object.is_dynamic() && cx.block(state, object).is_some_and(|block| block.shared.no) {

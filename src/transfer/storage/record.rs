@@ -88,7 +88,7 @@ pub fn access_anywhere(cx: &mut Context, state: &mut State, intent: Intent) {
     views::note_touched(cx, state, ObjectId::ANYWHERE);
     if intent.writes {
         sections::open_section(cx, state, Gate::WildWrite);
-        cx.pooling.iter_mut().for_each(|pooling| pooling.pool.has_wild_writes = true);
+        cx.pooling.pool.has_wild_writes = true;
         cx.registers.links.clear();
         cx.registers.characters.clear();
         for protocol in cx.protocols {

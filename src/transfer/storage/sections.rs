@@ -1,5 +1,6 @@
 //! Critical sections: when they begin and end, and what they publish.
 
+use super::pool;
 use crate::domain::{Origin, Provenance, Value};
 use crate::memory::{Contents, Span};
 use crate::state::State;
@@ -27,6 +28,7 @@ pub fn close_section(cx: &mut Context, state: &mut State, gate: Gate) {
         }
     }
     for (object, config, spans) in written {
+        pool::require(cx, state, object);
         cx.tracker.write(object);
         let Some(block) = state.memory.get(cx.tracker, object).filter(|_| cx.sink.is_recording()) else { continue };
         let mut contents = Contents::empty(cx.prepared.statics.order);

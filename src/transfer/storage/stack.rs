@@ -227,7 +227,14 @@ pub fn expose_locals_to_cancellation(cx: &mut Context, state: &mut State) {
 }
 
 fn own_locals(cx: &mut Context, state: &State) -> Vec<ObjectId> {
-    let pooled = cx.pooling.iter().flat_map(|pooling| pooling.pool.memory.iter());
+    // Those that have no block yet may get one.
+    cx.pooling
+        .pool
+        .members
+        .iter()
+        .filter(|object| object.storage() == Storage::Stack)
+        .for_each(|object| cx.tracker.read(*object));
+    let pooled = cx.pooling.pool.memory.iter();
     let is_local = |object: &ObjectId| {
         object.storage() == Storage::Stack
             && object.thread() == cx.thread.0

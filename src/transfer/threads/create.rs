@@ -55,7 +55,10 @@ pub fn create_thread(cx: &mut Context, state: State, launch: &Launch) -> Endings
 fn thread_created_here(cx: &mut Context, function: FunctionId, activation: Activation) -> Option<ThreadId> {
     cx.tracker.use_context(cx.limits.thread_context);
     let context = cx.calls.context(cx.limits.thread_context);
-    start::identify(cx, Creation { parent: cx.thread, context, loc: cx.here.loc, function, activation })
+    start::identify(
+        cx,
+        Creation { parent: cx.thread, context, loc: cx.here.loc, function, activation, is_merged: cx.here.is_isolated },
+    )
 }
 
 /// It lets a model file what it knows of a thread before that can run.

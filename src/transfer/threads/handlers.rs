@@ -92,7 +92,7 @@ pub fn start_pending_handlers(cx: &mut Context, state: &mut State) {
     let identify = |index: u16| {
         let function = cx.program.handlers[usize::from(index)].function;
         let (loc, activation) = (cx.program.functions[function].loc, Activation::Vector(index));
-        start::identify(cx, Creation { parent: cx.thread, context: 0, loc, function, activation })
+        start::identify(cx, Creation { parent: cx.thread, context: 0, loc, function, activation, is_merged: false })
     };
     let (all, me): (ThreadSet, _) = (pending.into_iter().filter_map(identify).collect(), cx.thread);
     let all: ThreadSet = all.iter().filter(|thread| *thread != me).collect();

@@ -61,14 +61,21 @@ pub fn snapshot(cx: &Context, state: &State, config: Config) -> Start {
     partly_private
         .into_iter()
         .for_each(|object| memory.get_mut(object).into_iter().for_each(|block| block.shared = Maybe::YES));
-    Start { memory, config, after_wild_write: state.sections.is_open(Gate::WildWrite) }
+    Start {
+        memory,
+        config,
+        after_wild_write: state.sections.is_open(Gate::WildWrite),
+        is_isolated: cx.here.is_isolated,
+    }
 }
 
 /// Brings objects that other threads publish into memory, as they are when they are published.
 pub fn meet_births(cx: &mut Context, state: &mut State, is_seen: impl Fn(ObjectId, ThreadId, &ThreadSet) -> bool) {
+    // A thread that a coarse function starts is coarse too, and one that is coarse pools all that it touches.
     let births =
         cx.others.births().iter().filter(|(object, birth)| is_seen(*object, ThreadId(object.thread()), &birth.running));
-    let births: Vec<_> = births.collect();
+    let births: Vec<_> =
+        births.filter(|(object, _)| !cx.here.is_isolated && !cx.pooling.pool.replaces(*object)).collect();
     for (object, birth) in &births {
         cells::forget_object(cx, state, *object);
         state.memory.absorb(cx.tracker, *object, &birth.block);
