@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::domain::ObjectId;
 use crate::domain::relation::Variable;
 use crate::ir::{FunctionId, Loc};
-use crate::state::{CallEffect, Path};
+use crate::state::{ByEnding, CallEffect, Path};
 use crate::transfer::call_stack::Calls;
 use crate::transfer::limits::LimitTable;
 
@@ -85,9 +85,9 @@ pub enum Body {
         splits_result: bool,
         claims: Vec<Claim>,
     },
-    /// Of a member of a recursion. For its returns and for the thread's exits, whether they are collapsed.
+    /// Of a member of a recursion. Its endings are collapsed as an `Invariant` is.
     Member {
-        is_collapsed: [bool; 2],
+        is_collapsed: ByEnding<bool>,
         claims: Vec<Claim>,
     },
     /// The outermost call of a recursion is this member.

@@ -1,4 +1,4 @@
-//! What is worked out from the program once, and shared by every thread and round.
+//! What the text of a program says about how to interpret it.
 
 pub mod contracts;
 mod expressions;

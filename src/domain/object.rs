@@ -29,7 +29,7 @@ pub enum Age {
     /// Any number of earlier objects that only their own thread can reach.
     Old,
     /// Any number of objects that other threads can reach.
-    Crowd,
+    Shared,
 }
 
 /// Of an alignment. The five bits that hold it number the allocators from there on.
@@ -65,7 +65,7 @@ impl ObjectId {
     pub const ANYWHERE: Self = Self::fixed(Self::MAX_SITES as u32);
     /// The array that `argv` points to.
     pub const ARGUMENT_VECTOR: Self = Self::fixed(Self::MAX_SITES as u32 + 1);
-    pub const ARGUMENT_STRINGS: Self = Self::fixed(Self::MAX_SITES as u32 + 2).aged(Age::Crowd);
+    pub const ARGUMENT_STRINGS: Self = Self::fixed(Self::MAX_SITES as u32 + 2).aged(Age::Shared);
     /// Its bytes name the scheduler's own locks, such as the interrupt mask.
     pub const SCHEDULER: Self = Self::fixed(Self::MAX_SITES as u32 + 3);
     /// The same for the numbers that a thread has drawn.
@@ -150,7 +150,7 @@ impl ObjectId {
         match (self.0 >> AGE_SHIFT) & 3 {
             0 => Age::Recent,
             1 => Age::Old,
-            _ => Age::Crowd,
+            _ => Age::Shared,
         }
     }
 

@@ -106,15 +106,7 @@ impl Ascent {
         }
         let last_effort = (effort - self.patient_effort.min(effort)).saturating_sub(self.patient_effort);
         let how = match self.widenings {
-            0 if self.steps < self.joins => {
-                tracing::debug!(
-                    step = self.steps,
-                    effort,
-                    function = cx.program.functions[cx.here.function].name,
-                    "narrowed paths are not inductive"
-                );
-                Merge::Join
-            }
+            0 if self.steps < self.joins => Merge::Join,
             0 if self.steps == 0 && effort < policy.budget().widening.cheap_pass => Merge::Join,
             0 if self.stalls < policy.budget().widening.patience => Merge::Patient(&cx.guide.hints),
             steps if steps < most_steps && (steps < FEWEST_STEPS_WITH_THRESHOLDS || last_effort < most_effort) => {

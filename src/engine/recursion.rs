@@ -12,7 +12,7 @@ use crate::code::Code;
 use crate::domain::{Merge, ObjectId};
 use crate::ir::{FunctionId, Loc};
 use crate::state::CallEffect;
-use crate::state::{Endings, Path};
+use crate::state::{ByEnding, Ending, Endings, Path};
 use crate::track::Footprint;
 use crate::transfer::context::{Context, Here};
 use crate::transfer::control::body::run_body;
@@ -48,7 +48,7 @@ struct Member {
     assumed: Arc<CallEffect>,
     /// Of its last recorded run, where a certificate is being written.
     certified: Option<Arc<Summary>>,
-    ascents: [Ascent; 2],
+    ascents: ByEnding<Ascent>,
     /// The last step that ran the body, and whether it was recorded.
     last_run: (u64, bool),
     /// The last step that used `assumed`.
@@ -228,14 +228,11 @@ impl<'a> Engine<'a> {
             endings.paths_mut().for_each(|path| pool_what_crosses(cx, path));
         }
         endings.forget_inner_renames(&input.state);
-        let mut grew =
-            ascents[0].ascend(cx, (&self.policy, self.oversight), &mut endings.returns, self.policy.effort() - start);
-        grew |= ascents[1].ascend(
-            cx,
-            (&self.policy, self.oversight),
-            &mut endings.thread_exits,
-            self.policy.effort() - start,
-        );
+        let mut grew = false;
+        for kind in Ending::ALL {
+            let effort = self.policy.effort() - start;
+            grew |= ascents[kind].ascend(cx, (&self.policy, self.oversight), &mut endings[kind], effort);
+        }
         let mut footprint = cx.end_footprint(self.oversight, outer);
         footprint.spawns = footprint.spawns.min(1);
 
@@ -243,9 +240,9 @@ impl<'a> Engine<'a> {
         let summary = &mut recursion.summaries[index];
         summary.certified = None;
         let assumed = Arc::make_mut(&mut summary.assumed);
-        assumed.endings = Endings { returns: ascents[0].paths.clone(), thread_exits: ascents[1].paths.clone() };
+        assumed.endings = Endings::from_fn(|kind| ascents[kind].paths.clone());
         grew |= assumed.footprint.absorb(&footprint);
-        let body = Body::Member { is_collapsed: ascents.each_ref().map(|ascent| ascent.collapsed), claims };
+        let body = Body::Member { is_collapsed: ByEnding::from_fn(|kind| ascents[kind].collapsed), claims };
         summary.certified = self.notary.summary(cx, code.function, &summary.assumed, body);
         (summary.ascents, summary.running_at) = (ascents, None);
         recursion.is_stale |= grew && summary.last_use == step;

@@ -23,7 +23,7 @@ impl Maybe {
 
 /// A string starts at `start`. Its bytes are initialized, and its first zero lies in the object, in `low..=high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Terminator {
+pub struct StringEnd {
     pub start: u64,
     pub low: u64,
     pub high: u64,
@@ -43,7 +43,7 @@ pub struct Block {
     pub exposed: bool,
     /// Every object that may hold a pointer to this one, if this one is dynamic. Sorted.
     pub holders: Arc<[ObjectId]>,
-    pub terminators: Vec<Terminator>,
+    pub terminators: Vec<StringEnd>,
     /// The bounds of a number, such that so many bytes from the start are initialized. Relations say more of it.
     pub filled: (u64, u64),
 }
@@ -83,13 +83,13 @@ impl Block {
     }
 
     /// The string that holds the bytes from `offset` on, whatever its length.
-    pub fn terminator_after(&self, offset: u64) -> Option<Terminator> {
+    pub fn terminator_after(&self, offset: u64) -> Option<StringEnd> {
         self.terminator_of(1, offset)
     }
 
     /// The same for characters of `unit` bytes.
-    pub fn terminator_of(&self, unit: u64, offset: u64) -> Option<Terminator> {
-        let holds = |known: &&Terminator| {
+    pub fn terminator_of(&self, unit: u64, offset: u64) -> Option<StringEnd> {
+        let holds = |known: &&StringEnd| {
             known.unit == unit
                 && (known.start..=known.low).contains(&offset)
                 && (offset - known.start).is_multiple_of(unit)
@@ -120,18 +120,18 @@ impl Block {
         lengths: (u64, u64),
         unit: u64,
         is_certain: bool,
-    ) -> Vec<Terminator> {
+    ) -> Vec<StringEnd> {
         let low = starts.first + lengths.0 * unit;
         let high = starts.last.saturating_add(lengths.1 * unit + unit - 1).min(self.max_bytes - 1);
         let mut origins: Vec<u64> = self.terminators.iter().map(|known| known.start).chain([0, starts.first]).collect();
         origins.sort_unstable();
         origins.dedup();
         let after = |start: u64| match self.string_of(unit, start) {
-            _ if is_certain && start == starts.first => Some(Terminator { start, low, high, unit }),
-            Some(old) if is_certain && starts.first <= old.low => Some(Terminator { start, low, high, unit }),
+            _ if is_certain && start == starts.first => Some(StringEnd { start, low, high, unit }),
+            Some(old) if is_certain && starts.first <= old.low => Some(StringEnd { start, low, high, unit }),
             // The new string continues the old one, or leaves its terminator alone.
             Some(old) if starts.first <= old.high => {
-                Some(Terminator { start, low: old.low.min(low), high: old.high.max(high), unit })
+                Some(StringEnd { start, low: old.low.min(low), high: old.high.max(high), unit })
             }
             _ => None,
         };
@@ -143,7 +143,7 @@ impl Block {
         origins.into_iter().filter(is_in_step).filter_map(after).collect()
     }
 
-    pub fn add_terminators(&mut self, new: &[Terminator]) {
+    pub fn add_terminators(&mut self, new: &[StringEnd]) {
         self.terminators.retain(|known| new.iter().all(|new| new.start != known.start));
         self.terminators.extend(new);
         self.terminators.sort_unstable_by_key(|known| known.start);
@@ -154,22 +154,22 @@ impl Block {
     }
 
     /// The string at `start`, from what is noted or else from the bytes.
-    pub fn string_at(&self, start: u64) -> Option<Terminator> {
+    pub fn string_at(&self, start: u64) -> Option<StringEnd> {
         self.string_of(1, start)
     }
 
-    fn string_of(&self, unit: u64, start: u64) -> Option<Terminator> {
+    fn string_of(&self, unit: u64, start: u64) -> Option<StringEnd> {
         if let Some(known) = self.terminator_of(unit, start) {
-            return Some(Terminator { start, ..known });
+            return Some(StringEnd { start, ..known });
         }
         let scan = self.contents.scan_for_terminator(unit, Span::at(start, unit), self.min_bytes);
         let (low, high) = (scan.first_possible?, scan.first_certain? + unit - 1);
-        scan.first_unset.is_none().then_some(Terminator { start, low, high, unit })
+        scan.first_unset.is_none().then_some(StringEnd { start, low, high, unit })
     }
 
     pub fn leq(&self, other: &Self) -> bool {
         super::work::count(1);
-        let has_string = |known: &Terminator| {
+        let has_string = |known: &StringEnd| {
             self.string_of(known.unit, known.start).is_some_and(|own| known.low <= own.low && own.high <= known.high)
         };
         other.min_bytes <= self.min_bytes
@@ -214,7 +214,7 @@ impl Block {
         merged
     }
 
-    fn merge_terminators(&self, other: &Self, widens: bool) -> Vec<Terminator> {
+    fn merge_terminators(&self, other: &Self, widens: bool) -> Vec<StringEnd> {
         let mut starts: Vec<_> =
             self.terminators.iter().chain(&other.terminators).map(|known| (known.start, known.unit)).collect();
         starts.sort_unstable();
@@ -224,7 +224,7 @@ impl Block {
             let low = if widens && its.low < own.low { start } else { own.low.min(its.low) };
             let last = self.max_bytes.max(other.max_bytes) - 1;
             let high = if widens && its.high > own.high { last } else { own.high.max(its.high) };
-            Some(Terminator { start, low, high, unit })
+            Some(StringEnd { start, low, high, unit })
         };
         starts.into_iter().filter_map(merge).collect()
     }

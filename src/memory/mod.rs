@@ -8,7 +8,7 @@ mod work;
 
 use std::sync::Arc;
 
-pub use block::{Block, Maybe, Terminator};
+pub use block::{Block, Maybe, StringEnd};
 pub use contents::{ByteOrder, Contents, LARGEST_CELL, Layout};
 pub use rename::{Rename, Renames};
 pub use span::{Span, Spans, gcd};

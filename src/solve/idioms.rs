@@ -30,7 +30,7 @@ pub(super) fn improve(task: Task, mut best: Solution) -> Solution {
             locks = idioms.flag_locks.len(),
             signals = idioms.signals.len(),
             dispensers = idioms.dispensers.len(),
-            openers = idioms.openers.len(),
+            leaders = idioms.leaders.len(),
             "trying idioms"
         );
         let Environment { scheduler, threads, sharing, .. } = &best.environment;
@@ -51,7 +51,7 @@ pub(super) fn improve(task: Task, mut best: Solution) -> Solution {
         }
         let known = broken.len();
         broken.extend(next.summaries.values().flat_map(|summary| &summary.broken_locks));
-        if !all_openers_wait(&next.environment) {
+        if !all_leaders_wait(&next.environment) {
             break;
         }
         if broken.len() == known {
@@ -61,21 +61,20 @@ pub(super) fn improve(task: Task, mut best: Solution) -> Solution {
     best
 }
 
-/// An opener that never waits keeps the others from running, but their findings are still worth having.
-fn all_openers_wait(environment: &Environment) -> bool {
-    (0..environment.idioms.openers.len() as u16).all(|rank| environment.handoffs.contains_key(&Handoff::Opening(rank)))
+/// A leader that never waits keeps the others from running, but their findings are still worth having.
+fn all_leaders_wait(environment: &Environment) -> bool {
+    (0..environment.idioms.leaders.len() as u16).all(|rank| environment.handoffs.contains_key(&Handoff::Opening(rank)))
 }
 
-/// `None` if trying is not worth the effort.
+/// `None` if no idiom can help.
 fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Option<Idioms> {
-    let (environment, is_cheap) =
-        (&solution.environment, solution.effort <= solution.budget.rounds.trying_idioms || std::env::var("K3").is_ok());
+    let (environment, is_thorough) = (&solution.environment, solution.budget.rounds.seeks_plain_idioms);
     let most_words = solution.budget.rounds.idiom_words;
     let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
     let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
     if solution.failure.is_some()
         || solution.summaries.len() < 2
-        || !is_cheap && !accesses.any(|access| is_atomic(access.kind))
+        || !is_thorough && !accesses.any(|access| is_atomic(access.kind))
     {
         return None;
     }
@@ -86,8 +85,8 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Op
     let mut idioms = environment.idioms.clone();
     // A later idiom may have shown a use that breaks an earlier lock.
     idioms.broken_locks = idioms.flag_locks.iter().copied().filter(|flag| broken.contains(flag)).collect();
-    if is_cheap && (has_races || may_fail) && idioms.turns.is_empty() {
-        (idioms.openers, idioms.turns) = opening_order(solution).unwrap_or_default();
+    if is_thorough && (has_races || may_fail) && idioms.turns.is_empty() {
+        (idioms.leaders, idioms.turns) = opening_order(solution).unwrap_or_default();
     }
     let spun_on: BTreeSet<Lock> = (solution.summaries.values().flat_map(|summary| summary.waits.keys()))
         .filter_map(|wait| if let Awaited::Others(word, Need::Release) = &wait.awaited { word.lock() } else { None })
@@ -99,7 +98,8 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Op
         let is_atomic = writes.iter().any(|touch| is_atomic(touch.access.kind));
         // A deadlock on a spin lock can only be judged once its holder is known.
         let is_awaited = spun_on.contains(&word.lock());
-        if !(has_races && (is_cheap || is_atomic) || may_fail && is_cheap || is_awaited) || is_used(&idioms, word) {
+        if !(has_races && (is_thorough || is_atomic) || may_fail && is_thorough || is_awaited) || is_used(&idioms, word)
+        {
             continue;
         }
         let role = writes.iter().map(|touch| touch.accessed.role).reduce(Role::join).unwrap_or_default();
@@ -121,7 +121,8 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Op
                 );
             }
             Role::Takes
-                if (has_races && !broken.contains(&word) || is_awaited) && idioms.flag_locks.len() < most_words =>
+                if (has_races && !broken.contains(&word) && may_be_lock(environment, word, &writes) || is_awaited)
+                    && idioms.flag_locks.len() < most_words =>
             {
                 idioms.broken_locks.extend(broken.get(&word));
                 idioms.flag_locks.push(word);
@@ -174,6 +175,19 @@ fn written_words<'a>(touches: &BTreeMap<ObjectId, Vec<Touch<'a>>>) -> impl Itera
     )
 }
 
+/// Several threads take it, and no other thread clears it. Each attempt is a whole analysis, so this is asked first.
+fn may_be_lock(environment: &Environment, word: Word, writes: &[Touch]) -> bool {
+    let takers: BTreeSet<ThreadId> =
+        writes.iter().filter(|touch| touch.accessed.role == Role::Takes).map(|touch| touch.thread).collect();
+    let mut clearings = environment.interferences.on(word.object).filter(|(source, effect)| {
+        !matches!(source.channel, Channel::Leaving(_))
+            && effect.spans.overlaps(&word.span)
+            && effect.contents.read(word.span).value.is_none_or(|value| value.as_int().may_be_zero())
+    });
+    (takers.len() > 1 || takers.iter().any(|thread| environment.is_multiple(*thread)))
+        && clearings.all(|(source, _)| takers.contains(&source.thread))
+}
+
 /// It is written once in the source's terms: always the same value, or the same objects, and never zero.
 fn is_signal(environment: &Environment, word: Word) -> bool {
     let mut writes = environment
@@ -212,15 +226,15 @@ fn opening_order(solution: &Solution) -> Option<(Vec<ThreadId>, BTreeMap<ThreadI
         .map(|thread| Some((thread, environment.starts.get(&thread)?.config.priority)))
         .collect::<Option<_>>()?;
     waiting.sort_by_key(|(_, priority)| priority.high);
-    let mut openers = Vec::new();
+    let mut leaders = Vec::new();
     while let [.., (_, next), (thread, priority)] = waiting[..]
         && priority.low > next.high
         && !environment.is_multiple(thread)
     {
-        openers.push(thread);
+        leaders.push(thread);
         waiting.pop();
     }
-    let rest = waiting.iter().map(|(thread, _)| (*thread, openers.len() as u16));
-    let turns = openers.iter().copied().zip(0..).chain(rest).collect();
-    (!openers.is_empty()).then_some((openers, turns))
+    let rest = waiting.iter().map(|(thread, _)| (*thread, leaders.len() as u16));
+    let turns = leaders.iter().copied().zip(0..).chain(rest).collect();
+    (!leaders.is_empty()).then_some((leaders, turns))
 }

@@ -8,7 +8,7 @@ use crate::domain::Value;
 use crate::finding::{Finding, Related, Rule, Severity};
 use crate::ir::Loc;
 use crate::summary::{AccessKind, Awaited, CallPath, Claim, EventKind};
-use crate::sync::{Config, Mode, Mutex, ThreadId};
+use crate::sync::{Config, Mode, Mutex, ThreadId, rules};
 
 /// A thread at one place, and what it does there.
 #[derive(Clone, Copy)]
@@ -78,7 +78,7 @@ impl<'a> Review<'a> {
                 let is_rival = |other: &&Step<&EventKind>| {
                     matches!(other.what, EventKind::WaitsWith { condition: same, mutex: its }
                         if same.may_alias(condition) && !its.may_alias(mutex))
-                        && self.can_coexist(&event, other)
+                        && self.are_concurrent(&event, other)
                 };
                 let message = format!("threads may wait on {} with different mutexes at once", name(condition));
                 (Rule::LockMisuse, message, Some((self.events.iter().find(is_rival)?.place(), "waits with another")))
@@ -86,7 +86,7 @@ impl<'a> Review<'a> {
             EventKind::ReadsBehindWriters(mutex) => {
                 let is_writer = |wait: &&Step<&Awaited>| {
                     matches!(wait.what, Awaited::Mutex(its, Mode::Exclusive) if its.may_alias(mutex))
-                        && self.can_coexist(&event, wait)
+                        && self.are_concurrent(&event, wait)
                 };
                 let message = format!("a second read lock of {} may wait behind a writer for ever", name(mutex));
                 (Rule::Deadlock, message, Some((self.waits.iter().find(is_writer)?.place(), "waits to write")))
@@ -140,11 +140,8 @@ impl<'a> Review<'a> {
         facts.objects.includes(mutex) && !facts.semaphores.contains(mutex)
     }
 
-    fn can_coexist<T, U>(&self, own: &Step<T>, its: &Step<U>) -> bool {
-        let threads = &self.solution.environment.threads;
-        !own.config.excludes(its.config)
-            && !own.config.is_ordered_with(its.config)
-            && threads.overlap((own.thread, &own.config.running), (its.thread, &its.config.running))
+    fn are_concurrent<T, U>(&self, own: &Step<T>, its: &Step<U>) -> bool {
+        rules::are_concurrent(&self.solution.environment.threads, (own.thread, own.config), (its.thread, its.config))
     }
 
     /// A thread that may hold such a lock during the step, where it waits for something else or has ended.
@@ -154,7 +151,7 @@ impl<'a> Review<'a> {
             let mutex = held.find(|held| is_meant(held) && self.is_lock(held))?;
             let has_ended = *wait.what == Awaited::Nothing
                 && self.solution.environment.threads.covers(&step.config.joined, wait.thread);
-            (has_ended || self.can_coexist(step, wait)).then_some((wait.place(), mutex))
+            (has_ended || self.are_concurrent(step, wait)).then_some((wait.place(), mutex))
         })
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::rounds::Solution;
 use crate::ir::Loc;
 use crate::summary::{CallPath, EventKind};
-use crate::sync::{Config, Environment, Level, Mode, Mutex, ThreadId};
+use crate::sync::{Config, Environment, Level, Mode, Mutex, ThreadId, rules};
 
 /// A thread in one configuration.
 #[derive(Clone)]
@@ -33,8 +33,7 @@ impl Stage {
     }
 
     pub fn coexists(&self, other: &Self, environment: &Environment) -> bool {
-        !self.config.excludes(&other.config)
-            && environment.threads.overlap((self.thread, &self.config.running), (other.thread, &other.config.running))
+        rules::can_coexist(&environment.threads, (self.thread, &self.config), (other.thread, &other.config))
     }
 }
 

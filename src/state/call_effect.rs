@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::path::{Endings, Path, State};
+use super::endings::Endings;
+use super::path::{Path, State};
 use crate::domain::{ObjectId, Storage};
 use crate::memory::block_leq;
 use crate::track::Footprint;
@@ -79,8 +80,6 @@ impl CallEffect {
             }
             Path { state, values: ending.values.clone() }
         };
-        let [returns, thread_exits] =
-            [&self.endings.returns, &self.endings.thread_exits].map(|paths| paths.iter().map(carry_over).collect());
-        Endings { returns, thread_exits }
+        Endings::from_fn(|kind| self.endings[kind].iter().map(carry_over).collect())
     }
 }

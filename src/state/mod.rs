@@ -1,7 +1,8 @@
-//! The abstract state of one thread at one point, and what flows along an edge.
+//! The abstract state of one thread: its memory, its registers, and the effect of a call on them.
 
 mod call_effect;
 mod datum;
+mod endings;
 mod measures;
 mod path;
 mod registers;
@@ -9,7 +10,8 @@ mod store;
 
 pub use call_effect::CallEffect;
 pub use datum::Datum;
+pub use endings::{ByEnding, Ending, Endings};
 pub use measures::Measures;
-pub use path::{Endings, Path, State, all_covered};
+pub use path::{Path, State, all_covered};
 pub use registers::{Link, Registers};
 pub use store::Store;

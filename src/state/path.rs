@@ -35,13 +35,6 @@ pub struct Path {
     pub values: Vec<Datum>,
 }
 
-/// The ways in which a call can end. Each path has the result first, and then perhaps what is left of the arguments.
-#[derive(Clone, Default)]
-pub struct Endings {
-    pub returns: Vec<Path>,
-    pub thread_exits: Vec<Path>,
-}
-
 impl State {
     pub fn new(memory: Memory, config: Config) -> Self {
         let (constraints, sections, frame, renames, pending) = Default::default();
@@ -133,27 +126,6 @@ impl Path {
 
     fn measures(&self) -> Measures<'_> {
         Measures::for_merging(&self.state.memory, &self.values)
-    }
-}
-
-impl Endings {
-    pub fn returning(state: State, value: impl Into<Datum>) -> Self {
-        Self { returns: vec![Path::with(state, value)], thread_exits: Vec::new() }
-    }
-
-    pub fn append(&mut self, mut other: Self) {
-        self.returns.append(&mut other.returns);
-        self.thread_exits.append(&mut other.thread_exits);
-    }
-
-    /// No caller points to an object that the call itself has made.
-    pub fn forget_inner_renames(&mut self, entry: &State) {
-        let is_older = |object| entry.memory.0.get(object).is_some() || entry.renames.mentions(object);
-        self.paths_mut().for_each(|path| path.state.renames.retain(is_older));
-    }
-
-    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut Path> {
-        self.returns.iter_mut().chain(&mut self.thread_exits)
     }
 }
 

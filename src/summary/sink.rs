@@ -166,15 +166,17 @@ impl Sink {
 mod tests {
     use super::*;
 
-    const CHECK: (Loc, Rule) = (Loc::from_u32(3), Rule::Assertion);
+    fn assertion() -> (Loc, Rule) {
+        (Loc::from_u32(3), Rule::Assertion)
+    }
 
     #[test]
     fn only_gaps_are_kept_while_an_invariant_is_sought() {
         let mut sink = Sink::new(ThreadSummary::default());
         sink.set_recording(false);
-        assert!(!sink.check(CHECK, true, true));
+        assert!(!sink.check(assertion(), true, true));
         sink.emit(Discovery::Repeated(ThreadId(1)));
-        sink.give_up("too deep", CHECK.0);
+        sink.give_up("too deep", assertion().0);
         let summary = sink.finish();
         assert_eq!((summary.checks.len(), summary.facts.repeated.len(), summary.gaps.len()), (0, 0, 1));
     }
@@ -182,10 +184,10 @@ mod tests {
     #[test]
     fn a_check_is_described_once_and_may_pass_if_it_does_in_any_context() {
         let mut sink = Sink::new(ThreadSummary::default());
-        assert!(sink.check(CHECK, false, true));
-        sink.fail(CHECK, Complaint::plain("first"), CallPath::default());
-        assert!(!sink.check(CHECK, true, true));
-        let verdict = &sink.finish().checks[&CHECK];
+        assert!(sink.check(assertion(), false, true));
+        sink.fail(assertion(), Complaint::plain("first"), CallPath::default());
+        assert!(!sink.check(assertion(), true, true));
+        let verdict = &sink.finish().checks[&assertion()];
         assert!(verdict.may_pass && verdict.failure.is_some());
     }
 }

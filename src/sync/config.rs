@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Hold, Level, Lines, Lock, Mode, Mutex, Priority, Rank, Stage, ThreadId, ThreadSet};
+use super::{Hold, Level, Lines, Lock, Mode, Mutex, Priority, Progress, Rank, ThreadId, ThreadSet};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Settings {
@@ -30,7 +30,7 @@ pub struct Settings {
     pub lines: Lines,
     /// A device may have been given an address.
     pub has_lent_memory: bool,
-    pub stage: Stage,
+    pub progress: Progress,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,7 +76,7 @@ impl Hash for Config {
 
 impl Config {
     pub fn new(holds: Vec<Hold>, running: ThreadSet, priority: Priority) -> Self {
-        let (maybe_held, joined, detached, declared, punctual, lines, has_lent_memory, stage) = Default::default();
+        let (maybe_held, joined, detached, declared, punctual, lines, has_lent_memory, progress) = Default::default();
         Settings {
             holds,
             maybe_held,
@@ -89,7 +89,7 @@ impl Config {
             priority,
             lines,
             has_lent_memory,
-            stage,
+            progress,
         }
         .into()
     }
@@ -120,7 +120,7 @@ impl Config {
             joined.punctual = self.punctual.iter().filter(|one| other.punctual.contains(*one)).collect();
             joined.lines.join_with(&other.lines);
             joined.has_lent_memory |= other.has_lent_memory;
-            joined.stage = joined.stage.join(other.stage);
+            joined.progress = joined.progress.join(other.progress);
             joined.priority = joined.priority.join(other.priority);
         })
     }
@@ -165,11 +165,12 @@ impl Settings {
         })
     }
 
-    /// A signal, or the order of the openers, puts this point before the other.
+    /// A signal, or the order of the leaders, puts this point before the other.
     pub fn precedes(&self, other: &Self) -> bool {
         let has_earlier_turn =
-            |hold: &Hold| hold.mutex.lock().and_then(Lock::as_opening).is_some_and(|rank| rank < other.stage.turn);
-        self.stage.before & other.stage.after != 0 || other.stage.turn > 0 && self.holds.iter().any(has_earlier_turn)
+            |hold: &Hold| hold.mutex.lock().and_then(Lock::as_opening).is_some_and(|rank| rank < other.progress.turn);
+        self.progress.before & other.progress.after != 0
+            || other.progress.turn > 0 && self.holds.iter().any(has_earlier_turn)
     }
 
     pub fn is_ordered_with(&self, other: &Self) -> bool {

@@ -39,7 +39,7 @@ impl DeviceBuffer {
 
 /// One more entry for the field of `Facts` that has the like name.
 pub enum Discovery {
-    Crowded(ObjectId),
+    Summarized(ObjectId),
     Unordered(ObjectId),
     Repeated(ThreadId),
     Claimed(ThreadId),
@@ -63,8 +63,8 @@ pub enum Discovery {
 
 #[derive(Clone, Default)]
 pub struct Facts {
-    /// Allocations of which several may be shared at once, so that each joins the crowd when it is published.
-    pub crowded: FxHashSet<ObjectId>,
+    /// Allocations of which several may be shared at once, so that each joins the shared summary when it is published.
+    pub summarized: FxHashSet<ObjectId>,
     /// Objects whose address another thread reads with no synchronization, so that it may see them half built.
     pub unordered: FxHashSet<ObjectId>,
     /// Threads whose site may run more than once, so that their instances have different handles.
@@ -108,7 +108,7 @@ fn grow<T: Clone + Eq + Hash>(own: &mut FxHashSet<T>, more: &FxHashSet<T>) -> bo
 impl Facts {
     pub fn add(&mut self, discovery: Discovery) {
         match discovery {
-            Discovery::Crowded(object) => _ = self.crowded.insert(object),
+            Discovery::Summarized(object) => _ = self.summarized.insert(object),
             Discovery::Unordered(object) => _ = self.unordered.insert(object),
             Discovery::Repeated(thread) => _ = self.repeated.insert(thread),
             Discovery::Claimed(thread) => _ = self.claimed.insert(thread),
@@ -135,7 +135,7 @@ impl Facts {
         self.lock_invariants
             .absorb(&more.lock_invariants, |object| grown.insert(Key::Of(object, Aspect::LockInvariants)));
         self.objects.absorb(&more.objects, |object| grown.insert(Key::Of(object, Aspect::SyncObjects)));
-        for (own, more) in [(&mut self.crowded, &more.crowded), (&mut self.unordered, &more.unordered)] {
+        for (own, more) in [(&mut self.summarized, &more.summarized), (&mut self.unordered, &more.unordered)] {
             more.iter().for_each(|object| grown.insert_if(own.insert(*object), Key::Of(*object, Aspect::Naming)));
         }
         let mut contenders: Vec<_> = more.contenders.iter().collect();

@@ -30,8 +30,8 @@ pub struct Idioms {
     pub dispensers: Vec<(Word, u64)>,
     /// Under strict priorities, threads that start at once run one after another, each up to its first blocking point.
     /// These are the first of them, in that order.
-    pub openers: Vec<ThreadId>,
-    /// How many openers have had their turn when each thread first runs.
+    pub leaders: Vec<ThreadId>,
+    /// How many leaders have had their turn when each thread first runs.
     pub turns: BTreeMap<ThreadId, u16>,
 }
 
@@ -51,13 +51,13 @@ pub enum Role {
 pub enum Handoff {
     /// The setting of this signal.
     Signal(usize),
-    /// The first blocking point of this opener.
+    /// The first blocking point of this leader.
     Opening(u16),
 }
 
 /// Where a point lies in the order that the idioms give.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Stage {
+pub struct Progress {
     /// One bit for each signal that is certainly still zero.
     pub before: u32,
     /// For each that it has seen set. What others wrote before that is in its own copy.
@@ -90,7 +90,7 @@ impl Role {
     }
 }
 
-impl Stage {
+impl Progress {
     pub fn join(self, other: Self) -> Self {
         Self { before: self.before & other.before, after: self.after & other.after, turn: self.turn.min(other.turn) }
     }

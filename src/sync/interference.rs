@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rules::{self, Channel, Sight};
 use super::{Config, Gate, ThreadId, ThreadTree};
 use crate::domain::{Hints, Merge, ObjectId};
 use crate::finding::Scheduler;
@@ -9,16 +10,6 @@ use crate::memory::{Contents, Spans};
 
 /// An interference is widened once it has grown in this many rounds.
 const JOINS_BEFORE_WIDENING: u32 = 2;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Channel {
-    /// A weak interference: a value as it is written.
-    Write,
-    /// As `Write`, by an atomic operation that orders the thread's earlier writes before it.
-    Release,
-    /// A synchronized interference: the value that a section leaves behind.
-    Leaving(Gate),
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
@@ -96,30 +87,6 @@ impl View {
             && self.has_release_writes <= other.has_release_writes
             && self.weak.as_ref().is_none_or(|own| other.weak.as_ref().is_some_and(|its| own.leq(its)))
             && self.imports.iter().all(is_imported)
-    }
-}
-
-enum Sight {
-    Hidden,
-    Always,
-    Before(Gate),
-}
-
-impl Source {
-    /// The paper's `intf` and `in`, with priorities.
-    fn sight(&self, reader: &Config, scheduler: Scheduler) -> Sight {
-        let by_priority =
-            || if self.config.can_preempt(reader) { Sight::Always } else { Sight::Before(Gate::Processor) };
-        match self.channel {
-            _ if self.config.excludes(reader) || self.config.is_ordered_with(reader) => Sight::Hidden,
-            Channel::Leaving(gate @ Gate::Mutex(lock)) if reader.imports_through(lock) => Sight::Before(gate),
-            Channel::Leaving(Gate::Processor) => by_priority(),
-            Channel::Leaving(_) => Sight::Hidden,
-            Channel::Write | Channel::Release if scheduler == Scheduler::Parallel => Sight::Always,
-            // A reader that cannot cut the writer short sees only what the writer leaves when it blocks.
-            Channel::Write | Channel::Release if reader.can_preempt(&self.config) => by_priority(),
-            Channel::Write | Channel::Release => Sight::Hidden,
-        }
     }
 }
 
@@ -210,10 +177,8 @@ impl Interferences {
     ) -> View {
         let mut view = View::default();
         for (source, effect) in self.on(object) {
-            if !threads.overlap((reader.0, &reader.1.running), (source.thread, &source.config.running)) {
-                continue;
-            }
-            match (source.sight(reader.1, scheduler), &mut view.weak) {
+            let sight = rules::sight(threads, scheduler, (source.thread, &source.config), source.channel, reader);
+            match (sight, &mut view.weak) {
                 (Sight::Hidden, _) => continue,
                 (Sight::Always, Some(weak)) => weak.merge(effect, Merge::Join),
                 (Sight::Always, weak) => *weak = Some(effect.clone()),

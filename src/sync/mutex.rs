@@ -37,7 +37,7 @@ impl Lock {
         self.offset.checked_sub(Self::FIRST_LINE).filter(|_| self.object == ObjectId::SCHEDULER)?.try_into().ok()
     }
 
-    /// Marks the opener of this rank until its first blocking point.
+    /// Marks the leader of this rank until its first blocking point.
     pub fn opening(rank: u16) -> Self {
         Self::of_scheduler(Self::FIRST_OPENING + u64::from(rank))
     }
@@ -146,7 +146,7 @@ pub enum Mode {
     Free,
     /// Not held, but no thread will take it again: a one-time initialization is over.
     Passed,
-    /// No mutex at all, but something that keeps states apart: a number that was drawn, or an opener's turn.
+    /// No mutex at all, but something that keeps states apart: a number that was drawn, or a leader's turn.
     Marked,
 }
 

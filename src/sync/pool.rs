@@ -47,6 +47,6 @@ impl Pool {
 
     /// The object is pooled, or would have joined a pooled summary when it was published.
     pub fn replaces(&self, object: ObjectId) -> bool {
-        self.has(if object.is_dynamic() { object.aged(Age::Crowd) } else { object })
+        self.has(if object.is_dynamic() { object.aged(Age::Shared) } else { object })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::sync::rules::{self, Point};
 use crate::sync::{Creation, ThreadId, ThreadSet, ThreadTree};
 
 /// It cannot list the threads, so a new one changes none of its answers.
@@ -22,6 +23,10 @@ impl Ancestry {
 
     pub fn covers(&self, running: &ThreadSet, thread: ThreadId) -> bool {
         self.0.covers(running, thread)
+    }
+
+    pub fn can_coexist(&self, first: Point, second: Point) -> bool {
+        rules::can_coexist(&self.0, first, second)
     }
 
     pub fn overlap(&self, first: (ThreadId, &ThreadSet), second: (ThreadId, &ThreadSet)) -> bool {

@@ -20,8 +20,8 @@ impl<'a> KnownFacts<'a> {
         self.facts
     }
 
-    pub fn is_crowded(self, object: ObjectId) -> bool {
-        self.get(Key::Of(object, Aspect::Naming)).crowded.contains(&object)
+    pub fn is_summarized(self, object: ObjectId) -> bool {
+        self.get(Key::Of(object, Aspect::Naming)).summarized.contains(&object)
     }
 
     pub fn is_unordered(self, object: ObjectId) -> bool {

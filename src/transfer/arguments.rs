@@ -5,7 +5,7 @@ use super::objects;
 use crate::domain::{Int, ObjectId, Origin, Value};
 use crate::finding::AssumptionKind;
 use crate::ir::{BlockId, Type, ValueId};
-use crate::memory::{Block, Contents, Maybe, Terminator};
+use crate::memory::{Block, Contents, Maybe, StringEnd};
 use crate::state::Datum;
 use crate::state::State;
 
@@ -29,7 +29,7 @@ pub fn entry_arguments(cx: &mut Context, state: &mut State) -> Vec<Datum> {
     cx.assume(AssumptionKind::Model, "`main` gets the program's name as its first argument");
     let (order, pointer_bytes) = (cx.prepared.statics.order, u64::from(cx.program.target.pointer_bytes));
     let size = cx.prepared.statics.largest_object.min(i32::MAX as u64) / pointer_bytes * pointer_bytes - pointer_bytes;
-    let terminators = vec![Terminator { start: 0, low: 0, high: size - 1, unit: 1 }];
+    let terminators = vec![StringEnd { start: 0, low: 0, high: size - 1, unit: 1 }];
     let strings = Block {
         terminators,
         ..Block::new(Contents::filled(order, Value::any(8).coming_from(Origin::Argument), size), 1, size, Maybe::YES)

@@ -24,7 +24,7 @@ pub fn each_or_all(threads: Option<Vec<ThreadId>>) -> impl Iterator<Item = Optio
 
 pub fn handle_of(cx: &mut Context, thread: ThreadId) -> Value {
     let is_repeated = cx.others.is_repeated(thread);
-    Value::address(thread.object().aged(if is_repeated { Age::Crowd } else { Age::Recent }), cx.offset(0))
+    Value::address(thread.object().aged(if is_repeated { Age::Shared } else { Age::Recent }), cx.offset(0))
 }
 
 /// The thread is claimed. Only of the exact joins of `main` does it show later whether a creation follows.

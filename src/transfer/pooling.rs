@@ -29,7 +29,7 @@ impl Pooling {
     /// The object is pooled from the thread's next run on. What this run does with it after now is only a start.
     pub fn adopt(&mut self, globals: &Memory, object: ObjectId) {
         if object.is_dynamic() {
-            self.pool.members.insert(object.aged(Age::Crowd));
+            self.pool.members.insert(object.aged(Age::Shared));
         } else if let Some(initial) = globals.get(object).filter(|_| !self.pool.has(object)) {
             self.pool.members.insert(object);
             self.pool.memory.insert(object, initial.clone());

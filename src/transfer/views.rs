@@ -38,7 +38,7 @@ pub fn view(cx: &mut Context, state: &State, object: ObjectId) -> Option<Arc<Vie
 }
 
 /// Another thread may write to it through an unknown pointer at any moment.
-pub fn is_under_wild_fire(cx: &mut Context, state: &State, object: ObjectId) -> bool {
+pub fn has_wild_writer(cx: &mut Context, state: &State, object: ObjectId) -> bool {
     cx.others.has_wild_writes()
         && is_contended(cx, state, object)
         && state.memory.get(cx.tracker, object).is_some_and(|block| objects::has_escaped(cx, object, block))

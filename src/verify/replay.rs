@@ -11,7 +11,7 @@ use crate::certificate::{Body, Certificate, Claim, Invariant, Iteration, Members
 use crate::code::Code;
 use crate::domain::ObjectId;
 use crate::ir::{FunctionId, Loop};
-use crate::state::{CallEffect, Endings, Path, State, all_covered};
+use crate::state::{ByEnding, CallEffect, Ending, Endings, Path, State, all_covered};
 use crate::summary::ThreadSummary;
 use crate::sync::{Environment, ThreadId};
 use crate::track::{Footprint, Oversight, Tracker};
@@ -152,12 +152,10 @@ impl<'c> Replay<'c> {
         self.checked.insert(summary, context);
         let outer = cx.tracker.switch(self.oversight, Footprint::default());
         let (endings, is_collapsed) = self.run_body(cx, summary);
-        let [returns, exits] = [
-            (&endings.returns, &effect.endings.returns, is_collapsed[0]),
-            (&endings.thread_exits, &effect.endings.thread_exits, is_collapsed[1]),
-        ]
-        .map(|(found, claimed, is_collapsed)| are_covered(cx, found.clone(), claimed, is_collapsed));
-        self.require(cx, returns && exits, "a summary does not cover all ways in which its call ends");
+        for kind in Ending::ALL {
+            let holds = are_covered(cx, endings[kind].clone(), &effect.endings[kind], is_collapsed[kind]);
+            self.require(cx, holds, "a summary does not cover all ways in which its call ends");
+        }
         let footprint = cx.end_footprint(self.oversight, outer);
         // Within a recursion a summary is used only for states that it covers whole, so what it reads counts later.
         let is_whole = matches!(body, Body::Member { .. }) || effect.footprint.feeds_recursion;
@@ -173,14 +171,15 @@ impl<'c> Replay<'c> {
         (endings, context)
     }
 
-    /// Also yields whether the returns and the thread's exits are collapsed.
-    fn run_body(&mut self, cx: &mut Context, Summary { effect, site, body }: &'c Summary) -> (Endings, [bool; 2]) {
+    /// Also yields which endings are collapsed.
+    fn run_body(&mut self, cx: &mut Context, Summary { effect, site, body }: &'c Summary) -> (Endings, ByEnding<bool>) {
         let Some(code) = cx.prepared.code(site.callee) else { return self.reject(cx, MISFIT) };
         let mut input = effect.input.clone();
         let (mut endings, is_collapsed) = match body {
-            Body::Plain { splits_result, claims } => {
-                (self.with_claims(claims, |this| body::run_body(cx, this, code, input, *splits_result)), [false; 2])
-            }
+            Body::Plain { splits_result, claims } => (
+                self.with_claims(claims, |this| body::run_body(cx, this, code, input, *splits_result)),
+                ByEnding::default(),
+            ),
             Body::Member { is_collapsed, claims } => {
                 pool::show_pool(cx, &mut input.state);
                 let mut endings = self.with_claims(claims, |this| body::run_body(cx, this, code, input, false));
@@ -198,7 +197,10 @@ impl<'c> Replay<'c> {
                 cx.tracker.absorb(&self.in_recursion);
                 (self.members, self.in_recursion) = outer;
                 // The summary has them as they are after the root's were collapsed.
-                (endings, if let Body::Member { is_collapsed, .. } = root.body { is_collapsed } else { [false; 2] })
+                (
+                    endings,
+                    if let Body::Member { is_collapsed, .. } = root.body { is_collapsed } else { ByEnding::default() },
+                )
             }
         };
         endings.forget_inner_renames(&effect.input.state);

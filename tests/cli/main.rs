@@ -25,6 +25,7 @@ mod linking;
 mod origins;
 mod output;
 mod plugin;
+mod precision;
 mod programs;
 mod project;
 mod released;

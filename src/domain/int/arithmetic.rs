@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Halves, Int, Span, gcd, ones};
+use super::{Halves, Int, Strided, gcd, ones};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arithmetic {
@@ -49,22 +49,22 @@ impl Int {
     /// A zero divisor is left out, here as in the other divisions.
     pub fn signed_div(&self, divisor: &Self) -> Self {
         self.pointwise(divisor, Self::signed_div)
-            .unwrap_or_else(|| self.divide(divisor, true, Span::quotient, |left, right| left != right))
+            .unwrap_or_else(|| self.divide(divisor, true, Strided::quotient, |left, right| left != right))
     }
 
     pub fn unsigned_div(&self, divisor: &Self) -> Self {
         self.pointwise(divisor, Self::unsigned_div)
-            .unwrap_or_else(|| self.divide(divisor, false, Span::quotient, |_, _| false))
+            .unwrap_or_else(|| self.divide(divisor, false, Strided::quotient, |_, _| false))
     }
 
     pub fn signed_rem(&self, divisor: &Self) -> Self {
         self.pointwise(divisor, Self::signed_rem)
-            .unwrap_or_else(|| self.divide(divisor, true, Span::remainder, |left, _| left))
+            .unwrap_or_else(|| self.divide(divisor, true, Strided::remainder, |left, _| left))
     }
 
     pub fn unsigned_rem(&self, divisor: &Self) -> Self {
         self.pointwise(divisor, Self::unsigned_rem)
-            .unwrap_or_else(|| self.divide(divisor, false, Span::remainder, |_, _| false))
+            .unwrap_or_else(|| self.divide(divisor, false, Strided::remainder, |_, _| false))
     }
 
     /// Counts from the width up are left out, here as in the other shifts.
@@ -74,7 +74,7 @@ impl Int {
         }
         let shifted = self.shift(counts, |result, span, count| {
             if span.extent().leading_zeros() >= count {
-                let steps = Span { low: 0, high: span.extent() << count, stride: span.stride << count };
+                let steps = Strided { low: 0, high: span.extent() << count, stride: span.stride << count };
                 result.add_from(span.low << count, steps);
             } else {
                 result.add_low_bits(span.low << count, span.stride.trailing_zeros() + count);
@@ -183,12 +183,12 @@ impl Int {
     }
 
     /// `least_addend` is the first of the values that a half of `other` adds.
-    fn sum(&self, other: &Self, least_addend: impl Fn(Span) -> u128) -> Self {
+    fn sum(&self, other: &Self, least_addend: impl Fn(Strided) -> u128) -> Self {
         let mut result = Halves::new(self.bits());
         for left in self.spans() {
             for right in other.spans() {
                 let steps =
-                    Span { low: 0, high: left.extent() + right.extent(), stride: gcd(left.stride, right.stride) };
+                    Strided { low: 0, high: left.extent() + right.extent(), stride: gcd(left.stride, right.stride) };
                 result.add_from(left.low.wrapping_add(least_addend(right)), steps);
             }
         }
@@ -199,7 +199,7 @@ impl Int {
         &self,
         divisor: &Self,
         signed: bool,
-        on_magnitudes: impl Fn(Span, Span) -> Span,
+        on_magnitudes: impl Fn(Strided, Strided) -> Strided,
         is_negative: impl Fn(bool, bool) -> bool,
     ) -> Self {
         debug_assert_eq!(self.bits(), divisor.bits());
@@ -213,7 +213,7 @@ impl Int {
         result.pack()
     }
 
-    fn shift(&self, counts: &Self, add_shifted: impl Fn(&mut Halves, Span, u32)) -> Self {
+    fn shift(&self, counts: &Self, add_shifted: impl Fn(&mut Halves, Strided, u32)) -> Self {
         let mut result = Halves::new(self.bits());
         for count in counts.shift_counts(self.bits()) {
             self.spans().for_each(|span| add_shifted(&mut result, span, count));
@@ -246,11 +246,11 @@ impl Int {
 }
 
 /// Adds the products of two sets of magnitudes, which differ by sums of the products in `steps`.
-fn add_products(result: &mut Halves, negative: bool, left: Span, right: Span, steps: &[(u128, u128)]) {
+fn add_products(result: &mut Halves, negative: bool, left: Strided, right: Strided, steps: &[(u128, u128)]) {
     let low = left.low.wrapping_mul(right.low);
     if let Some(high) = left.high.checked_mul(right.high) {
         let stride = steps.iter().fold(0, |stride, (first, second)| gcd(stride, first * second));
-        result.add_signed(negative, Span::new(low, high, stride));
+        result.add_signed(negative, Strided::new(low, high, stride));
     } else {
         let varying = steps.iter().fold(0, |varying, (first, second)| varying | first.wrapping_mul(*second));
         result.add_low_bits(if negative { low.wrapping_neg() } else { low }, varying.trailing_zeros());

@@ -3,9 +3,9 @@
 use std::iter::successors;
 
 use super::masks::KnownBits;
-use super::{Halves, Int, Span};
+use super::{Halves, Int, Strided};
 
-impl Span {
+impl Strided {
     pub(super) fn and(self, other: Self) -> Self {
         self.reflect(u128::MAX).or(other.reflect(u128::MAX)).reflect(u128::MAX)
     }
@@ -42,7 +42,7 @@ fn descending_bits(word: u128) -> impl Iterator<Item = u128> {
 }
 
 /// A bit that one operand sets anyway is free for the other, which can then clear all of its lower bits.
-fn least_or(left: Span, right: Span) -> u128 {
+fn least_or(left: Strided, right: Strided) -> u128 {
     let raised = descending_bits(left.low ^ right.low).find_map(|bit| {
         let (lacking, other) = if left.low & bit == 0 { (left, right) } else { (right, left) };
         let raised = (lacking.low | bit) & !(bit - 1);
@@ -52,7 +52,7 @@ fn least_or(left: Span, right: Span) -> u128 {
 }
 
 /// One operand can give up a bit that both set, and set all the lower bits instead.
-fn greatest_or(left: Span, right: Span) -> u128 {
+fn greatest_or(left: Strided, right: Strided) -> u128 {
     let spare = descending_bits(left.high & right.high)
         .find(|bit| [left, right].iter().any(|span| (span.high - bit) | (bit - 1) >= span.low));
     left.high | right.high | spare.map_or(0, |bit| bit - 1)
@@ -61,7 +61,7 @@ fn greatest_or(left: Span, right: Span) -> u128 {
 impl Int {
     pub fn and(&self, other: &Self) -> Self {
         self.fold(other, |left, right| left & right).unwrap_or_else(|| {
-            self.pairwise(other, Span::and, |own, its| KnownBits {
+            self.pairwise(other, Strided::and, |own, its| KnownBits {
                 certain: own.certain & its.certain,
                 possible: own.possible & its.possible,
             })
@@ -70,7 +70,7 @@ impl Int {
 
     pub fn or(&self, other: &Self) -> Self {
         self.fold(other, |left, right| left | right).unwrap_or_else(|| {
-            self.pairwise(other, Span::or, |own, its| KnownBits {
+            self.pairwise(other, Strided::or, |own, its| KnownBits {
                 certain: own.certain | its.certain,
                 possible: own.possible | its.possible,
             })
@@ -78,7 +78,8 @@ impl Int {
     }
 
     pub fn xor(&self, other: &Self) -> Self {
-        self.fold(other, |left, right| left ^ right).unwrap_or_else(|| self.pairwise(other, Span::xor, KnownBits::xor))
+        self.fold(other, |left, right| left ^ right)
+            .unwrap_or_else(|| self.pairwise(other, Strided::xor, KnownBits::xor))
     }
 
     pub fn count_ones(&self) -> Self {
@@ -116,7 +117,7 @@ impl Int {
     fn pairwise(
         &self,
         other: &Self,
-        operation: impl Fn(Span, Span) -> Span,
+        operation: impl Fn(Strided, Strided) -> Strided,
         on_bits: impl Fn(KnownBits, KnownBits) -> KnownBits,
     ) -> Self {
         let mut result = Halves::new(self.bits());
@@ -127,9 +128,9 @@ impl Int {
         if result.is_empty() { result } else { result.with_bits(on_bits(self.known_bits(), other.known_bits())) }
     }
 
-    fn count_bits(&self, bounds: impl Fn(Span) -> (u32, u32)) -> Self {
+    fn count_bits(&self, bounds: impl Fn(Strided) -> (u32, u32)) -> Self {
         let mut result = Halves::new(self.bits());
-        self.spans().map(bounds).for_each(|(low, high)| result.add(Span::dense(low.into(), high.into())));
+        self.spans().map(bounds).for_each(|(low, high)| result.add(Strided::dense(low.into(), high.into())));
         result.pack()
     }
 
@@ -137,7 +138,7 @@ impl Int {
     fn mirror(&self, reverse: impl Fn(u128) -> u128) -> Self {
         let reverse = |pattern: u128| reverse(pattern) >> (128 - self.bits());
         let mut result = Halves::new(self.bits());
-        for known in self.spans().map(Span::known_bits) {
+        for known in self.spans().map(Strided::known_bits) {
             result.add(KnownBits { certain: reverse(known.certain), possible: reverse(known.possible) }.span());
         }
         if self.may_be_zero() { result.pack() } else { result.pack().without(0) }

@@ -1,6 +1,6 @@
 //! The working form of an [`Int`], and the packed form in which it is kept.
 
-use super::span::{Span, ones};
+use super::strided::{Strided, ones};
 
 /// A set of machine words of 1 to 128 bits, as two strided intervals: one of the words whose sign bit is clear, and one
 /// of the others. That gives signed bounds, unsigned bounds, a congruence and "not zero" at once.
@@ -52,7 +52,7 @@ pub(super) enum Detail {
 pub(super) struct Halves {
     bits: u32,
     /// The non-negative half, then the negative one.
-    spans: [Option<Span>; 2],
+    spans: [Option<Strided>; 2],
 }
 
 impl Int {
@@ -81,31 +81,31 @@ impl Int {
 
     /// The non-negative half, then the negative one.
     #[inline]
-    pub(super) fn unpack(&self) -> [Option<Span>; 2] {
+    pub(super) fn unpack(&self) -> [Option<Strided>; 2] {
         let mask = self.mask();
         let stride = |half: usize| u128::from(self.odd_factors[half]) << self.shifts[half];
-        let alone = |span: Span| if span.low > mask >> 1 { [None, Some(span)] } else { [Some(span), None] };
+        let alone = |span: Strided| if span.low > mask >> 1 { [None, Some(span)] } else { [Some(span), None] };
         match self.form {
             Form::Empty => [None, None],
-            Form::Constant => alone(Span::single(self.double_word(0))),
+            Form::Constant => alone(Strided::single(self.double_word(0))),
             Form::Narrow | Form::Listed | Form::Masked => {
                 let half = |half: usize| {
                     let (low, high) = match self.form {
                         Form::Narrow => (self.words[2 * half], self.words[2 * half + 1]),
                         _ => (self.words[half] & u64::from(u32::MAX), self.words[half] >> 32),
                     };
-                    (low <= high).then(|| Span { low: low.into(), high: high.into(), stride: stride(half) })
+                    (low <= high).then(|| Strided { low: low.into(), high: high.into(), stride: stride(half) })
                 };
                 [half(0), half(1).map(|span| span.reflect(mask))]
             }
             Form::WideHalf => {
-                alone(Span { low: self.double_word(0), high: self.double_word(1), stride: stride(0) | stride(1) })
+                alone(Strided { low: self.double_word(0), high: self.double_word(1), stride: stride(0) | stride(1) })
             }
             Form::Wide | Form::WideNonZero => {
                 let (greatest, least) = (self.double_word(0), self.double_word(1));
                 let floor = u128::from(self.form == Form::WideNonZero);
-                let upper = Span::new(0, greatest - floor, stride(0)).reflect(greatest);
-                [Some(upper), Some(Span::new(least, mask, stride(1)))]
+                let upper = Strided::new(0, greatest - floor, stride(0)).reflect(greatest);
+                [Some(upper), Some(Strided::new(least, mask, stride(1)))]
             }
         }
     }
@@ -154,13 +154,13 @@ impl Halves {
     }
 
     /// Each span lies in its own half.
-    pub fn of(bits: u32, spans: [Option<Span>; 2]) -> Self {
+    pub fn of(bits: u32, spans: [Option<Strided>; 2]) -> Self {
         Self { bits, spans }
     }
 
     /// Adds patterns that fit the width.
     #[inline]
-    pub fn add(&mut self, span: Span) {
+    pub fn add(&mut self, span: Strided) {
         let sign = 1 << (self.bits - 1);
         let parts = if span.high < sign {
             [Some(span), None]
@@ -174,41 +174,41 @@ impl Halves {
 
     /// Adds the steps of `span` from `start` on, wrapped into the width.
     #[inline]
-    pub fn add_from(&mut self, start: u128, span: Span) {
+    pub fn add_from(&mut self, start: u128, span: Strided) {
         let mask = ones(self.bits);
         let start = start & mask;
         if span.extent() <= mask - start {
             self.add(span.moved_to(start));
         } else if span.extent() <= mask {
             let end = start.wrapping_add(span.extent()) & mask;
-            self.add(Span::new(start, mask, span.stride));
-            self.add(Span::new(0, end, span.stride).reflect(end));
+            self.add(Strided::new(start, mask, span.stride));
+            self.add(Strided::new(0, end, span.stride).reflect(end));
         } else {
             self.add_low_bits(start, span.stride.trailing_zeros());
         }
     }
 
     /// Adds the values, or their negations, wrapped into the width.
-    pub fn add_signed(&mut self, negative: bool, magnitudes: Span) {
+    pub fn add_signed(&mut self, negative: bool, magnitudes: Strided) {
         self.add_from(if negative { magnitudes.high.wrapping_neg() } else { magnitudes.low }, magnitudes);
     }
 
     /// Adds every word that shares its low `count` bits with `value`.
     pub fn add_low_bits(&mut self, value: u128, count: u32) {
         let count = count.min(self.bits);
-        self.add(Span::new(value & ones(count), ones(self.bits), 1u128.unbounded_shl(count)));
+        self.add(Strided::new(value & ones(count), ones(self.bits), 1u128.unbounded_shl(count)));
     }
 
     #[inline]
     pub fn pack(&self) -> Int {
         let mut int = Int::empty(self.bits);
-        let fits = |span: Option<Span>| span.is_none_or(|span| span.high <= u128::from(u64::MAX));
+        let fits = |span: Option<Strided>| span.is_none_or(|span| span.high <= u128::from(u64::MAX));
         let near_zero = [self.spans[0], self.spans[1].map(|span| span.reflect(ones(self.bits)))];
         (int.form, int.words) = match self.spans {
             [None, None] => return int,
             [Some(span), None] | [None, Some(span)] if span.stride == 0 => return Int::constant(self.bits, span.low),
             _ if fits(near_zero[0]) && fits(near_zero[1]) => {
-                let bounds = |span: Option<Span>| span.map_or((1, 0), |span| (span.low as u64, span.high as u64));
+                let bounds = |span: Option<Strided>| span.map_or((1, 0), |span| (span.low as u64, span.high as u64));
                 let (upper, lower) = (bounds(near_zero[0]), bounds(near_zero[1]));
                 (Form::Narrow, [upper.0, upper.1, lower.0, lower.1])
             }
@@ -218,7 +218,7 @@ impl Halves {
             }
         };
         for (half, span) in self.spans.iter().enumerate() {
-            if let Some(Span { stride: stride @ 1.., .. }) = *span {
+            if let Some(Strided { stride: stride @ 1.., .. }) = *span {
                 // Any divisor of a stride describes more values.
                 int.odd_factors[half] = odd_factor(stride).unwrap_or(1);
                 int.shifts[half] = stride.trailing_zeros() as u8;
@@ -229,8 +229,8 @@ impl Halves {
 }
 
 #[inline]
-pub(super) fn join_spans(left: [Option<Span>; 2], right: [Option<Span>; 2]) -> [Option<Span>; 2] {
-    let join = |left: Option<Span>, right: Option<Span>| match (left, right) {
+pub(super) fn join_spans(left: [Option<Strided>; 2], right: [Option<Strided>; 2]) -> [Option<Strided>; 2] {
+    let join = |left: Option<Strided>, right: Option<Strided>| match (left, right) {
         (Some(left), Some(right)) => Some(left.join(right)),
         _ => left.or(right),
     };

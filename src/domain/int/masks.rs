@@ -1,7 +1,7 @@
 //! Known bits, as in a word of flags. The halves know only the highest and the lowest.
 
 use super::halves::Detail;
-use super::{Halves, Int, Span, ones};
+use super::{Halves, Int, Strided, ones};
 
 /// The bits that are set in every value of a set, and those that may be set in some.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,8 +17,8 @@ impl KnownBits {
         self.certain ^ self.possible
     }
 
-    pub fn span(self) -> Span {
-        Span { low: self.certain, high: self.possible, stride: self.varying() & self.varying().wrapping_neg() }
+    pub fn span(self) -> Strided {
+        Strided { low: self.certain, high: self.possible, stride: self.varying() & self.varying().wrapping_neg() }
     }
 
     pub fn join(self, other: Self) -> Self {
@@ -43,7 +43,7 @@ impl KnownBits {
     }
 }
 
-impl Span {
+impl Strided {
     /// The values agree above the highest bit in which the bounds differ, and below the lowest bit of the stride.
     pub(super) fn known_bits(self) -> KnownBits {
         let varying = ones(128 - (self.low ^ self.high).leading_zeros()) & !ones(self.stride.trailing_zeros());
@@ -59,11 +59,11 @@ impl Int {
     }
 
     pub(super) fn known_bits(&self) -> KnownBits {
-        let of = |spans: &mut dyn Iterator<Item = Span>| {
-            spans.map(Span::known_bits).fold(KnownBits::NO_VALUE, KnownBits::join)
+        let of = |spans: &mut dyn Iterator<Item = Strided>| {
+            spans.map(Strided::known_bits).fold(KnownBits::NO_VALUE, KnownBits::join)
         };
         self.stored_bits().unwrap_or_else(|| match self.members() {
-            Some(members) => of(&mut members.into_iter().map(Span::single)),
+            Some(members) => of(&mut members.into_iter().map(Strided::single)),
             None => of(&mut self.spans()),
         })
     }

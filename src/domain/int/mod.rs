@@ -6,7 +6,7 @@ mod halves;
 mod masks;
 mod refine;
 mod sets;
-mod span;
+mod strided;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +16,7 @@ pub use arithmetic::Arithmetic;
 pub use halves::Int;
 use halves::{Halves, join_spans, odd_factor};
 pub use refine::Comparison;
-use span::{Span, gcd, ones};
+use strided::{Strided, gcd, ones};
 
 use super::{Lattice, Thresholds};
 
@@ -34,7 +34,7 @@ impl Int {
     pub fn unsigned_range(bits: u32, low: u128, high: u128) -> Self {
         let mut result = Halves::new(bits);
         if low <= high {
-            result.add_from(low, Span::dense(low, high));
+            result.add_from(low, Strided::dense(low, high));
         }
         result.pack()
     }
@@ -43,18 +43,19 @@ impl Int {
     pub fn strided(bits: u32, low: i128, high: i128, stride: u128) -> Self {
         let mut result = Halves::new(bits);
         if low <= high {
-            result.add_from(low as u128, Span::new(0, high.abs_diff(low), stride.max(1)));
+            result.add_from(low as u128, Strided::new(0, high.abs_diff(low), stride.max(1)));
         }
         result.pack()
     }
 
     pub fn boolean(may_be_false: bool, may_be_true: bool) -> Self {
-        Halves::of(1, [may_be_false.then_some(Span::single(0)), may_be_true.then_some(Span::single(1))]).pack()
+        Halves::of(1, [may_be_false.then_some(Strided::single(0)), may_be_true.then_some(Strided::single(1))]).pack()
     }
 
     pub fn is_top(&self) -> bool {
         let sign = self.sign_bit();
-        !self.has_detail() && self.unpack() == [Some(Span::dense(0, sign - 1)), Some(Span::dense(sign, self.mask()))]
+        !self.has_detail()
+            && self.unpack() == [Some(Strided::dense(0, sign - 1)), Some(Strided::dense(sign, self.mask()))]
     }
 
     /// The value of a singleton.
@@ -175,27 +176,27 @@ impl Int {
         (pattern << unused) as i128 >> unused
     }
 
-    fn spans(&self) -> impl DoubleEndedIterator<Item = Span> + use<> {
+    fn spans(&self) -> impl DoubleEndedIterator<Item = Strided> + use<> {
         self.unpack().into_iter().flatten()
     }
 
     /// Whether each half is negative, and its absolute values. Read as unsigned, none is negative.
-    fn magnitudes(&self, signed: bool) -> impl Iterator<Item = (bool, Span)> + use<> {
+    fn magnitudes(&self, signed: bool) -> impl Iterator<Item = (bool, Strided)> + use<> {
         let [upper, lower] = self.unpack();
         let lower = lower.map(|span| (signed, if signed { self.negated(span) } else { span }));
         [upper.map(|span| (false, span)), lower].into_iter().flatten()
     }
 
     /// The two's complement of patterns that are not zero.
-    fn negated(&self, span: Span) -> Span {
+    fn negated(&self, span: Strided) -> Strided {
         span.moved_to(self.mask() - span.high + 1)
     }
 
     /// Replaces each half by a part of it. The closure is told whether the half is the negative one.
-    fn filter(&self, mut part: impl FnMut(bool, Span) -> Option<Span>) -> Self {
+    fn filter(&self, mut part: impl FnMut(bool, Strided) -> Option<Strided>) -> Self {
         let [upper, lower] = self.unpack();
         // Packing would replace a stride that is too long by one that the half itself need not have.
-        let mut part = |negative, span: Span| {
+        let mut part = |negative, span: Strided| {
             let part = part(negative, span)?;
             if odd_factor(part.stride).is_some() { Some(part) } else { span.clamp(part.low, part.high) }
         };
@@ -209,7 +210,7 @@ impl Int {
     }
 
     /// Where the bounds of `grown` stop if they move outward: at the nearest thresholds, or at the ends of its half.
-    fn stops(&self, grown: Span, thresholds: &Thresholds, to_the_end: bool) -> (u128, u128) {
+    fn stops(&self, grown: Strided, thresholds: &Thresholds, to_the_end: bool) -> (u128, u128) {
         let start = grown.low & self.sign_bit();
         let ends = (start, start + (self.sign_bit() - 1));
         let (mut low, mut high) = ends;
@@ -276,7 +277,7 @@ impl Lattice for Int {
 
     fn leq(&self, other: &Self) -> bool {
         debug_assert_eq!(self.bits(), other.bits());
-        let covered = |(mine, theirs): (Option<Span>, Option<Span>)| {
+        let covered = |(mine, theirs): (Option<Strided>, Option<Strided>)| {
             mine.is_none_or(|mine| theirs.is_some_and(|theirs| theirs.covers(mine)))
         };
         let has_detail = || match other.stored_bits() {

@@ -3,7 +3,7 @@
 //! Each `before_` function returns the part of the operand, `self`, that can give a value within `result`.
 
 use super::masks::KnownBits;
-use super::{Int, Span, gcd, ones};
+use super::{Int, Strided, gcd, ones};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -49,7 +49,7 @@ impl Int {
     fn ordered(&self, other: &Self, bias: u128, gap: u128) -> Option<(Self, Self)> {
         let least = self.spans().map(|span| span.low ^ bias).min()?;
         let greatest = other.spans().map(|span| span.high ^ bias).max()?;
-        let flip = |span: Span| span.moved_to(span.low ^ bias);
+        let flip = |span: Strided| span.moved_to(span.low ^ bias);
         let clamp = |int: &Self, low, high| int.filter(|_, span| flip(span).clamp(low, high).map(flip));
         Some((clamp(self, 0, greatest.checked_sub(gap)?), clamp(other, least.checked_add(gap)?, u128::MAX)))
     }
@@ -82,11 +82,11 @@ impl Int {
         // Up to the mask's highest bit, the operand is the result plus some of the bits that the mask clears.
         let window = ones(128 - mask.leading_zeros());
         let part = self.preimage(result, |_, span, result| {
-            let result = span.and(Span::single(mask)).meet(result)?;
+            let result = span.and(Strided::single(mask)).meet(result)?;
             let known = span.known_bits();
             let (certain, possible) = (known.certain & window & !mask, known.possible & window & !mask);
             let cleared_step = 1u128.unbounded_shl((certain ^ possible).trailing_zeros());
-            let residues = Span::new(result.low + certain, result.high + possible, gcd(result.stride, cleared_step));
+            let residues = Strided::new(result.low + certain, result.high + possible, gcd(result.stride, cleared_step));
             match window.checked_add(1) {
                 Some(modulus) => span.with_residues(modulus, residues),
                 None => span.meet(residues),
@@ -101,7 +101,7 @@ impl Int {
         let modulus = if signed { divisor.as_signed().map(i128::unsigned_abs) } else { divisor.as_unsigned() };
         let possible = if signed { self.signed_rem(divisor) } else { self.unsigned_rem(divisor) };
         self.preimage(&possible.meet(result), |negative, span, result| {
-            let part = |magnitudes: Span, residues: Span| match modulus {
+            let part = |magnitudes: Strided, residues: Strided| match modulus {
                 Some(modulus) => magnitudes.with_residues(modulus, residues),
                 None => magnitudes.clamp(residues.low, u128::MAX),
             };
@@ -119,20 +119,20 @@ impl Int {
         let mask = self.mask();
         self.preimage(result, |negative, span, result| {
             // On complements, an arithmetic shift of a negative value is a logical one.
-            let flip = |span: Span| if arithmetic && negative { span.reflect(mask) } else { span };
+            let flip = |span: Strided| if arithmetic && negative { span.reflect(mask) } else { span };
             let (span, result) = (flip(span), flip(result));
             let parts = counts.shift_counts(self.bits()).filter_map(|count| {
                 let result = span.shift_right(count).meet(result)?;
                 span.clamp(result.low << count, result.high << count | ones(count))
             });
-            parts.reduce(Span::join).map(flip)
+            parts.reduce(Strided::join).map(flip)
         })
     }
 
     /// Keeps of each half, negative or not, the parts that lead to the halves of `result`.
-    fn preimage(&self, result: &Self, part: impl Fn(bool, Span, Span) -> Option<Span>) -> Self {
+    fn preimage(&self, result: &Self, part: impl Fn(bool, Strided, Strided) -> Option<Strided>) -> Self {
         self.filter(|negative, span| {
-            result.spans().filter_map(|result| part(negative, span, result)).reduce(Span::join)
+            result.spans().filter_map(|result| part(negative, span, result)).reduce(Strided::join)
         })
     }
 }

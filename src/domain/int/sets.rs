@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::halves::Detail;
-use super::{Halves, Int, Span};
+use super::{Halves, Int, Strided};
 
 /// At least two of them are bounds, which leaves four to store.
 const MOST_MEMBERS: usize = 6;
@@ -30,7 +30,7 @@ impl Int {
             }
             Some(Detail::Bits { .. }) => return None,
             None => {
-                let is_short = |span: &Span| span.extent() <= span.stride.saturating_mul(MOST_MEMBERS as u128);
+                let is_short = |span: &Strided| span.extent() <= span.stride.saturating_mul(MOST_MEMBERS as u128);
                 for span in self.spans() {
                     let steps = 0..Some(span).filter(is_short)?.count();
                     members.extend(steps.map(|step| span.low + step * span.stride));
@@ -43,8 +43,8 @@ impl Int {
     /// As many patterns as `count` says.
     pub fn values(&self) -> impl Iterator<Item = u128> + use<> {
         let listed = self.is_listed().then(|| self.members()).flatten();
-        let spans: SmallVec<[Span; 2]> = self.spans().filter(|_| listed.is_none()).collect();
-        let steps = |span: Span| (0..span.count()).map(move |step| span.low + step * span.stride);
+        let spans: SmallVec<[Strided; 2]> = self.spans().filter(|_| listed.is_none()).collect();
+        let steps = |span: Strided| (0..span.count()).map(move |step| span.low + step * span.stride);
         listed.into_iter().flatten().chain(spans.into_iter().flat_map(steps))
     }
 
@@ -53,7 +53,7 @@ impl Int {
         members.sort_unstable();
         members.dedup();
         let mut halves = Halves::new(bits);
-        members.iter().for_each(|member| halves.add(Span::single(*member)));
+        members.iter().for_each(|member| halves.add(Strided::single(*member)));
         let hull = halves.pack();
         if members.len() > MOST_MEMBERS || hull.count() == members.len() as u128 {
             return hull;

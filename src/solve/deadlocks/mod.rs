@@ -14,7 +14,7 @@ use super::wording::Wording;
 use crate::finding::Finding;
 use crate::ir::Loc;
 use crate::summary::{Awaited, CallPath, Need, Wait};
-use crate::sync::{Environment, Mode, Mutex, ThreadId, ThreadSet, Users};
+use crate::sync::{Environment, Mode, Mutex, ThreadId, ThreadSet, Users, rules};
 
 #[derive(Clone, Copy)]
 struct Waiter<'a> {
@@ -112,7 +112,7 @@ impl<'a> Graph<'a> {
                     || config.maybe_held.iter().any(|(held, _)| held.may_alias(mutex))
             }
         };
-        is_kept && self.can_coexist(waiter, other)
+        is_kept && self.can_wait_together(waiter, other)
     }
 
     fn has_writer(&self, mutex: &Mutex) -> bool {
@@ -121,7 +121,7 @@ impl<'a> Graph<'a> {
         )
     }
 
-    fn can_coexist(&self, first: &Waiter, second: &Waiter) -> bool {
+    fn can_wait_together(&self, first: &Waiter, second: &Waiter) -> bool {
         let (own, its) = (&first.wait.config, &second.wait.config);
         // A thread that has ended keeps its mutexes after it is joined, also from its next instance. The first thread
         // runs the exit handlers after its own end.
@@ -132,9 +132,8 @@ impl<'a> Graph<'a> {
         };
         let outlasts =
             second.wait.awaited == Awaited::Nothing && (first.thread != second.thread || has_successor(first.thread));
-        !own.excludes(its)
-            && (outlasts
-                || self.environment.threads.overlap((first.thread, &own.running), (second.thread, &its.running)))
+        outlasts && !own.excludes(its)
+            || rules::can_coexist(&self.environment.threads, (first.thread, own), (second.thread, its))
     }
 
     /// The waits from which `target` can be reached.
@@ -155,7 +154,7 @@ impl<'a> Graph<'a> {
                 return true;
             }
             if !chain.contains(next)
-                && chain.iter().all(|earlier| self.can_coexist(&self.waiters[*earlier], &self.waiters[*next]))
+                && chain.iter().all(|earlier| self.can_wait_together(&self.waiters[*earlier], &self.waiters[*next]))
             {
                 chain.push(*next);
                 if self.close(chain, leads_back, steps) {

@@ -3,7 +3,7 @@
 use crate::memory::Span;
 use crate::solve::rounds::Solution;
 use crate::summary::{AccessKind, Awaited, EventKind, Need, ThreadSummary, Wait};
-use crate::sync::{Config, Mutex, ThreadId, ThreadSet};
+use crate::sync::{Config, Mutex, ThreadId, ThreadSet, rules};
 
 /// The configurations in which the thread writes at the address.
 fn writes<'a>(summary: &'a ThreadSummary, address: &Mutex) -> impl Iterator<Item = (AccessKind, &'a Config)> {
@@ -25,22 +25,21 @@ fn waits_alike<'a>(summary: &'a ThreadSummary, address: &Mutex, need: Need) -> i
 pub(super) fn of(solution: &Solution, waiter: ThreadId, wait: &Wait) -> ThreadSet {
     let Awaited::Others(address, need) = &wait.awaited else { return ThreadSet::default() };
     let is_waker = |thread: ThreadId, summary: &ThreadSummary| {
-        let coexists = |config: &Config| {
-            solution.environment.threads.overlap((waiter, &wait.config.running), (thread, &config.running))
-        };
+        let overlaps =
+            |config: &Config| rules::overlap(&solution.environment.threads, (waiter, &wait.config), (thread, config));
         let mut alike = waits_alike(summary, address, *need);
         match need {
             Need::Write => {
                 !alike.any(|other| other.loc == wait.loc)
-                    && writes(summary, address).any(|(_, config)| coexists(config))
+                    && writes(summary, address).any(|(_, config)| overlaps(config))
             }
             Need::Post => {
                 let posts = |kind: &EventKind| matches!(kind, EventKind::Posts(posted) if posted.may_alias(address));
                 alike.next().is_none()
-                    && summary.events.keys().any(|event| posts(&event.kind) && coexists(&event.config))
+                    && summary.events.keys().any(|event| posts(&event.kind) && overlaps(&event.config))
             }
-            Need::Release => writes(summary, address).any(|(kind, config)| kind.is_atomic() && coexists(config)),
-            Need::Arrival => alike.any(|other| coexists(&other.config)),
+            Need::Release => writes(summary, address).any(|(kind, config)| kind.is_atomic() && overlaps(config)),
+            Need::Arrival => alike.any(|other| overlaps(&other.config)),
         }
     };
     solution

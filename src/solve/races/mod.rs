@@ -16,11 +16,11 @@ use self::updates::{Part, Updates};
 use super::rounds::Solution;
 use super::wording::Wording;
 use crate::domain::{Age, ObjectId, Storage};
-use crate::finding::{Finding, RaceKind, Rivals, Rule, Scheduler};
+use crate::finding::{Finding, RaceKind, Rivals, Rule};
 use crate::ir::{Loc, Processor};
 use crate::memory::Span;
 use crate::summary::{Access, AccessKind, Accessed, Manner};
-use crate::sync::{Config, Environment, Ownership, ThreadId};
+use crate::sync::{Config, Environment, Ownership, ThreadId, rules};
 
 #[derive(Clone, Copy)]
 pub(super) struct Touch<'a> {
@@ -115,16 +115,11 @@ pub(super) fn conflicts(environment: &Environment, own: Class, its: Class) -> bo
     let ((thread, kind, config, ownership), (other, its_kind, its_config, its_ownership)) = (own, its);
     let are_synchronized = || {
         kind.is_atomic() && its_kind.is_atomic()
-            || config.excludes(its_config)
-            || config.is_ordered_with(its_config)
             || ownership.zip(its_ownership).is_some_and(|(own, its)| own.excludes(its))
     };
     (kind.writes() || its_kind.writes())
         && !are_synchronized()
-        && environment.threads.overlap((thread, &config.running), (other, &its_config.running))
-        && (environment.scheduler == Scheduler::Parallel
-            || config.can_preempt(its_config)
-            || its_config.can_preempt(config))
+        && rules::can_interleave(&environment.threads, environment.scheduler, (thread, config), (other, its_config))
 }
 
 /// Sorted by where their spans start. Accesses past the end of `parts` are no part of an update.

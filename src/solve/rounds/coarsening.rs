@@ -71,6 +71,7 @@ impl Coarsening {
             attempts,
             exhausted,
             accounts,
+            rounds,
         }
     }
 

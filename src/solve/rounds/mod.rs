@@ -69,6 +69,8 @@ struct Solver<'a> {
     rounds: usize,
     has_widened: bool,
     effort: u64,
+    /// Of the runs after each thread's first. They reuse the calls that read nothing shared, so those count for nothing.
+    repeated_effort: u64,
     has_given_up: bool,
 }
 
@@ -78,7 +80,7 @@ pub(super) fn solve(task: Task, environment: Environment, coarsening: Coarsening
         (!solver.stabilize(MOST_ROUNDS)).then_some("the interferences between threads do not become stable");
     if failure.is_none()
         && solver.has_widened
-        && (solver.effort <= solver.budgets.usual.rounds.narrowing || std::env::var("K4").is_ok())
+        && solver.repeated_effort <= solver.budgets.usual.rounds.narrowing
         && solver.environment.pool.members.is_empty()
     {
         solver.narrow();
@@ -118,6 +120,7 @@ impl<'a> Solver<'a> {
             rounds,
             has_widened,
             effort,
+            repeated_effort: 0,
             has_given_up,
         }
     }
@@ -177,6 +180,8 @@ impl<'a> Solver<'a> {
         let (hubs, pooled) = (self.paces.len(), self.environment.pool.members.len());
         tracing::info!(round = self.rounds, threads = runs.len(), effort, kept_calls, hubs, pooled, "analysed");
         self.effort += effort;
+        let repeated = runs.iter().filter(|(thread, _)| self.certificates.contains_key(thread));
+        self.repeated_effort += repeated.map(|(_, run)| run.summary.effort).sum::<u64>();
         runs
     }
 
@@ -268,7 +273,10 @@ impl<'a> Solver<'a> {
 
     fn take_memo(&mut self, thread: ThreadId) -> (ThreadSummary, Memo) {
         let mut memo = self.memos.remove(&thread).unwrap_or_default();
-        let summary = memo.needs_summary().then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
+        // A lock may look broken only while the environment is incomplete, and a summary that is added to would keep that.
+        let is_kept =
+            memo.needs_summary() && self.summaries.get(&thread).is_some_and(|own| own.broken_locks.is_empty());
+        let summary = is_kept.then(|| Arc::into_inner(self.summaries.remove(&thread)?)).flatten();
         if summary.is_none() {
             memo.forget_calls();
         }

@@ -2,7 +2,7 @@
 
 use super::walk;
 use crate::code::Code;
-use crate::state::{Endings, Path};
+use crate::state::{Ending, Endings, Path};
 use crate::sync::ThreadId;
 use crate::transfer::context::Context;
 use crate::transfer::driver::Driver;
@@ -33,12 +33,17 @@ pub fn run_body<'a>(
     }
     // The program ends when its entry function returns, while that function's variables are still alive.
     if cx.calls.activations.len() > 1 || code.function != cx.program.entry || cx.thread != ThreadId::MAIN {
-        endings.returns.iter_mut().for_each(|path| stack::leave_frame(cx, path));
+        endings[Ending::Return].iter_mut().for_each(|path| stack::leave_frame(cx, path));
     }
-    endings.thread_exits.iter_mut().for_each(|path| stack::leave_frame(cx, path));
+    for kind in Ending::UNWINDING {
+        endings[kind].iter_mut().for_each(|path| stack::leave_frame(cx, path));
+    }
     if let Some((_, after)) = around {
-        endings.returns =
-            endings.returns.into_iter().flat_map(|path| contract::run_hook(cx, driver, after, path)).collect();
+        endings[Ending::Return] = endings
+            .take(Ending::Return)
+            .into_iter()
+            .flat_map(|path| contract::run_hook(cx, driver, after, path))
+            .collect();
     }
     cx.here = here;
     endings

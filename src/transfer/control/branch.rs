@@ -7,7 +7,7 @@ use crate::domain::{Int, Lattice, Value};
 use crate::finding::Rule;
 use crate::ir::{BlockId, ConstantId, Edge, Op, Operand, Predicate, Terminator};
 use crate::state::Datum;
-use crate::state::{Path, State};
+use crate::state::{Ending, Path, State};
 use crate::summary::Complaint;
 use crate::transfer::context::Context;
 use crate::transfer::driver::{Distance, Driver, Walk};
@@ -70,7 +70,7 @@ pub fn run_terminator<'a>(
             slots::send_relations(cx, code, &mut state, &returned, &[]);
             let mut path = Path::with(state, result.map_or_else(Datum::nothing, |result| cx.datum(result)));
             path.values.extend(code.tested_parameters.iter().map(|(_, value)| cx.datum(Operand::Value(*value))));
-            partition::add_path(cx, &mut walk.scope.endings.returns, path, walk.splits_result);
+            partition::add_path(cx, &mut walk.scope.endings[Ending::Return], path, walk.splits_result);
         }
         Terminator::Unreachable => cx.check(Rule::Unreachable, false, true, |_| {
             Complaint::plain("code that is marked unreachable may be reached")

@@ -5,7 +5,7 @@ use crate::code::Code;
 use crate::ir::{Call, Definition, Operand, ValueId};
 use crate::state::Datum;
 use crate::state::Link;
-use crate::state::{Path, State};
+use crate::state::{Ending, Path, State};
 use crate::transfer::context::Context;
 use crate::transfer::driver::{Driver, Walk};
 use crate::transfer::relate::{guards, slots};
@@ -28,12 +28,12 @@ pub fn run_call<'a>(
     let mut waiting = relations::begin_related_call(cx, code, &mut state, call);
     let (links, writes) = (std::mem::take(&mut cx.registers.links), cx.tracker.writes());
     let characters = std::mem::take(&mut cx.registers.characters);
-    let endings = dispatch::call_pointer(cx, driver, state, &callee, &invocation);
+    let mut endings = dispatch::call_pointer(cx, driver, state, &callee, &invocation);
     relations::end_related_call(cx, &mut waiting);
     cx.registers.links.clear();
     let (links, characters) = if cx.tracker.writes() == writes { (links, characters) } else { Default::default() };
-    let (mut live, count) = (Some(live), endings.returns.len());
-    for (index, Path { state, values: mut returned }) in endings.returns.into_iter().enumerate() {
+    let (mut live, count) = (Some(live), endings[Ending::Return].len());
+    for (index, Path { state, values: mut returned }) in endings.take(Ending::Return).into_iter().enumerate() {
         let values = if index + 1 < count { live.clone() } else { live.take() };
         let mut path = Path { state, values: values.unwrap_or_default() };
         path.settle();
@@ -51,9 +51,9 @@ pub fn run_call<'a>(
         }
         edges::deliver(cx, walk, call.next, path);
     }
-    for mut path in endings.thread_exits {
+    for (kind, mut path) in endings.take_unwinding() {
         path.state.settle([]);
-        partition::add_path(cx, &mut walk.scope.endings.thread_exits, path, false);
+        partition::add_path(cx, &mut walk.scope.endings[kind], path, false);
     }
 }
 

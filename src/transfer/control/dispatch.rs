@@ -5,7 +5,7 @@ use crate::domain::{Origin, Value};
 use crate::finding::AssumptionKind;
 use crate::ir::{Argument, Call, Definition, FunctionId, Operand, Type};
 use crate::state::Datum;
-use crate::state::{Endings, Path, State};
+use crate::state::{Ending, Endings, Path, State};
 use crate::transfer::context::{Context, Here};
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::library::{contract, unknown};
@@ -76,7 +76,7 @@ pub fn call_function<'a>(
 ) -> Endings {
     let mut endings = driver::in_new_frame(cx, state, |cx, state| enter(cx, driver, state, function, invocation));
     let has_no_source = cx.here.library.is_none() && cx.prepared.code(function).is_none_or(|code| code.body.in_model);
-    for Path { state, values } in &mut endings.returns {
+    for Path { state, values } in &mut endings[Ending::Return] {
         values[0] = operands::fit(cx, std::mem::replace(&mut values[0], Datum::nothing()), invocation.result);
         if has_no_source {
             values[0] = values[0].map(|value| value.clone().coming_from(Origin::Returned(cx.here.loc.as_u32())));

@@ -5,7 +5,7 @@ use crate::finding::Rule;
 use crate::ir::Type;
 use crate::memory::Span;
 use crate::state::Datum;
-use crate::state::{Endings, Path, State};
+use crate::state::{Ending, Endings, Path, State};
 use crate::summary::{Awaited, Complaint};
 use crate::sync::{Activation, Config, Creation, Exit, Gate, Hold, Priority, Start, Tenure, ThreadId, ThreadSet};
 use crate::transfer::context::Context;
@@ -30,15 +30,19 @@ pub fn run_thread<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>) {
         protocol.resume(cx, &mut state);
     }
     let arguments = take_arguments(cx, &mut state);
-    let endings = run_entry(cx, driver, state, creation, arguments);
+    let mut endings = run_entry(cx, driver, state, creation, arguments);
     if cx.others.facts().is_endless(cx.thread) {
-        cx.check(Rule::Assertion, true, !endings.returns.is_empty(), |cx| {
+        cx.check(Rule::Assertion, true, !endings[Ending::Return].is_empty(), |cx| {
             let name = &cx.program.functions[creation.function].name;
             Complaint::plain(&format!("the task `{name}` may return, though it has no caller"))
                 .label("loop for ever, or delete the task at its end".into())
         });
     }
-    for path in run_end_hooks(cx, driver, endings.returns.into_iter().chain(endings.thread_exits).collect()) {
+    for path in run_end_hooks(
+        cx,
+        driver,
+        endings.take(Ending::Return).into_iter().chain(endings.take(Ending::ThreadExit)).collect(),
+    ) {
         end_thread(cx, path);
     }
 }
@@ -115,8 +119,10 @@ fn run_entry<'a>(
     let (_, endings) = driver.repeat(cx, vec![Path::with(state, Datum::nothing())], &mut |cx, driver, paths| {
         let paths = begin_activation(cx, driver, paths, activation);
         let mut endings = exit::call_on_each(cx, driver, paths, creation.function, &invocation);
-        endings.returns.iter_mut().for_each(|path| handlers::end_activation(cx, &mut path.state, activation, priority));
-        (partition::joined(cx, std::mem::take(&mut endings.returns)), endings)
+        endings[Ending::Return]
+            .iter_mut()
+            .for_each(|path| handlers::end_activation(cx, &mut path.state, activation, priority));
+        (partition::joined(cx, endings.take(Ending::Return)), endings)
     });
     endings
 }
@@ -133,10 +139,10 @@ fn run_main<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>) {
     let mut exits = Vec::new();
     let first = cx.program.roots.reset.unwrap_or(cx.program.entry);
     for function in cx.program.constructors.iter().chain([&first]) {
-        let endings =
+        let mut endings =
             exit::call_on_each(cx, driver, paths, *function, &Invocation::by_model(arguments.clone(), Type::Void));
-        exits.extend(endings.thread_exits);
-        paths = endings.returns;
+        exits.extend(endings.take(Ending::ThreadExit));
+        paths = endings.take(Ending::Return);
     }
     if cx.program.target.processor.is_some() {
         // Its return ends a process, but not a microcontroller's other threads.

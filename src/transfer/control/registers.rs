@@ -2,8 +2,8 @@
 
 use crate::code::statics::stored_bytes;
 use crate::domain::{Int, Value};
-use crate::state::Datum;
 use crate::state::Path;
+use crate::state::{Datum, Ending};
 use crate::transfer::context::Context;
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::library::contract;
@@ -35,7 +35,7 @@ pub fn access_registers<'a>(
                 let run = |cx: &mut Context<'a>, state| {
                     contract::run_contract(cx, driver, &register.contract, state, &invocation)
                 };
-                after.extend(driver::in_new_frame(cx, path.state.clone(), run).returns);
+                after.extend(driver::in_new_frame(cx, path.state.clone(), run).take(Ending::Return));
             }
         }
         after.iter_mut().for_each(|path| path.values.truncate(1));

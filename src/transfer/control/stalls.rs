@@ -17,7 +17,7 @@ use crate::transfer::driver::{Driver, Scope, Walk};
 use crate::transfer::polling::{Poll, Polling};
 
 fn has_exit(scope: &Scope) -> bool {
-    !scope.exits.is_empty() || !scope.endings.returns.is_empty() || !scope.endings.thread_exits.is_empty()
+    !scope.exits.is_empty() || !scope.endings.is_empty()
 }
 
 /// What other threads may wait for. Masks are none of that.

@@ -67,11 +67,11 @@ pub fn run_iteration<'a>(
     (std::mem::take(&mut walk.pending[head.index()]), std::mem::replace(&mut walk.scope, outer))
 }
 
-pub fn leave_iteration<'a>(cx: &mut Context<'a>, walk: &mut Walk<'a>, scope: Scope) {
+pub fn leave_iteration<'a>(cx: &mut Context<'a>, walk: &mut Walk<'a>, mut scope: Scope) {
     cx.last_counts = [None; 2];
     scope.exits.into_iter().for_each(|(target, path)| edges::deliver(cx, walk, target, path));
-    for path in scope.endings.thread_exits {
-        partition::add_path(cx, &mut walk.scope.endings.thread_exits, path, false);
+    for (kind, path) in scope.endings.take_unwinding() {
+        partition::add_path(cx, &mut walk.scope.endings[kind], path, false);
     }
 }
 

@@ -122,7 +122,7 @@ fn is_steady_read(cx: &mut Context, state: &State, places: &Places) -> bool {
     let mut is_steady = |(object, span): &(ObjectId, Span)| {
         let view = views::view(cx, state, *object);
         view.is_none_or(|view| view.weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(span)))
-            && !views::is_under_wild_fire(cx, state, *object)
+            && !views::has_wild_writer(cx, state, *object)
             && !objects::has_inputs(cx, *object)
     };
     !places.anywhere && !places.outside && places.spots.iter().all(&mut is_steady)

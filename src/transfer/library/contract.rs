@@ -8,7 +8,7 @@ use crate::domain::{Float, FloatFormat, Number, Value};
 use crate::finding::AssumptionKind;
 use crate::ir::{Contract, Expr, Predicate, Step, Type};
 use crate::state::Datum;
-use crate::state::{Endings, Path, State};
+use crate::state::{Ending, Endings, Path, State};
 use crate::summary::Complaint;
 use crate::transfer::comparison::comparison_of;
 use crate::transfer::context::Context;
@@ -61,13 +61,14 @@ pub fn run_hook_with<'a>(
     arguments: &[Datum],
 ) -> Vec<Path> {
     let invocation = Invocation::by_model(arguments.into(), Type::Void);
-    let endings = driver::in_new_frame(cx, state, |cx, state| run_contract(cx, driver, contract, state, &invocation));
+    let mut endings =
+        driver::in_new_frame(cx, state, |cx, state| run_contract(cx, driver, contract, state, &invocation));
     let resume = |ending: Path| {
         let mut path = Path { state: ending.state, values: values.clone() };
         path.settle();
         path
     };
-    endings.returns.into_iter().map(resume).collect()
+    endings.take(Ending::Return).into_iter().map(resume).collect()
 }
 
 fn finish(cx: &mut Context, run: &mut Run, path: Path, result: &Value) {

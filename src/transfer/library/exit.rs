@@ -2,7 +2,7 @@
 
 use crate::ir::{FunctionId, Type};
 use crate::state::Datum;
-use crate::state::{Endings, Path, State};
+use crate::state::{Ending, Endings, Path, State};
 use crate::transfer::context::Context;
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::partition;
@@ -31,13 +31,13 @@ pub fn exit_program<'a>(cx: &mut Context<'a>, driver: &mut dyn Driver<'a>, state
         (paths, _) = driver.repeat(cx, paths, &mut |cx, driver, paths| {
             let returns: Vec<Path> = handlers
                 .iter()
-                .flat_map(|handler| call_on_each(cx, driver, paths.clone(), *handler, &invocation).returns)
+                .flat_map(|handler| call_on_each(cx, driver, paths.clone(), *handler, &invocation).take(Ending::Return))
                 .collect();
             (partition::joined(cx, returns), Endings::default())
         });
     }
     for destructor in &cx.program.destructors {
-        paths = call_on_each(cx, driver, paths, *destructor, &invocation).returns;
+        paths = call_on_each(cx, driver, paths, *destructor, &invocation).take(Ending::Return);
     }
     // Flushing the streams may wait, and in firmware the other threads may simply go on.
     paths.iter_mut().for_each(|path| holds::wait(cx, &mut path.state));

@@ -9,7 +9,7 @@ use crate::domain::{Float, FloatFormat, Int, ObjectId, Value};
 use crate::finding::AssumptionKind;
 use crate::ir::{Definition, Expr, Primitive, Type};
 use crate::state::Datum;
-use crate::state::{Endings, Path, State};
+use crate::state::{Ending, Endings, Path, State};
 use crate::summary::{Awaited, EventKind, Need};
 use crate::sync::{Activation, Discovery, Level, Lock, Mode, Mutex, Priority, Tenure};
 use crate::transfer::context::Context;
@@ -56,7 +56,7 @@ pub fn finish_with(cx: &mut Context, run: &mut Run, Path { state, values }: Path
         Some(numbers::narrowed(cx, &values[*index].scalar(), run.invocation.call?.arguments.get(*index)?.ty))
     };
     path.values.extend(run.tested.iter().map_while(given));
-    partition::add_path(cx, &mut run.endings.returns, path, run.invocation.splits_result);
+    partition::add_path(cx, &mut run.endings[Ending::Return], path, run.invocation.splits_result);
 }
 
 /// Each path that comes out has the result on top.
@@ -118,11 +118,11 @@ pub fn run_primitive<'a>(
         }
         _ => run_general_primitive(cx, driver, primitive, state, arguments),
     });
-    for mut exit in std::mem::take(&mut endings.thread_exits) {
+    for (kind, mut exit) in endings.take_unwinding() {
         exit.state.settle([]);
-        run.endings.thread_exits.push(exit);
+        run.endings[kind].push(exit);
     }
-    let (count, mut values) = (endings.returns.len(), Some(values));
+    let (count, mut values) = (endings[Ending::Return].len(), Some(values));
     let resume = |(index, Path { state, values: result }): (usize, Path)| {
         let mut path =
             Path { state, values: if index + 1 < count { values.clone() } else { values.take() }.unwrap_or_default() };
@@ -130,7 +130,7 @@ pub fn run_primitive<'a>(
         path.values.extend(result);
         path
     };
-    endings.returns.into_iter().enumerate().map(resume).collect()
+    endings.take(Ending::Return).into_iter().enumerate().map(resume).collect()
 }
 
 fn run_general_primitive<'a>(
@@ -157,7 +157,7 @@ fn run_general_primitive<'a>(
             if cx.here.is_isolated {
                 isolation::pool_what_crosses(cx, &mut path);
             }
-            Endings { returns: Vec::new(), thread_exits: vec![path] }
+            Endings::only(Ending::ThreadExit, vec![path])
         }
         Primitive::Spawn
         | Primitive::SpawnMany
@@ -182,7 +182,7 @@ fn run_general_primitive<'a>(
             result.map(|result| Endings::returning(state, result)).unwrap_or_default()
         }
     };
-    for Path { state, values } in &mut endings.returns {
+    for Path { state, values } in &mut endings[Ending::Return] {
         state.settle([]);
         values[0] = widened(&values[0].scalar(), false).into();
     }
@@ -448,7 +448,8 @@ fn call_for_each_object<'a>(
     for one in objects.chain(numbers.map(Value::from)) {
         endings.append(call_from_model(cx, driver, state.clone(), &[function.clone(), one]));
     }
-    endings.returns = partition::joined(cx, endings.returns.into_iter().map(|path| Path::with(path.state, wide(0))));
+    endings[Ending::Return] =
+        partition::joined(cx, endings.take(Ending::Return).into_iter().map(|path| Path::with(path.state, wide(0))));
     endings
 }
 

@@ -9,7 +9,7 @@ use crate::domain::relation::{Place, Range, Reading};
 use crate::domain::{Int, Member, ObjectId, Value};
 use crate::finding::Rule;
 use crate::ir::{Constant, Global, Primitive, SiteKind};
-use crate::memory::{Contents, Span, Terminator};
+use crate::memory::{Contents, Span, StringEnd};
 use crate::state::State;
 use crate::summary::Complaint;
 use crate::transfer::context::Context;
@@ -207,7 +207,7 @@ fn write_string(
     characters.overwrite(last.first, last.end(), &scalars::filled(cx, Value::constant(8, 0), unit).placed(last));
     let places = resolve::resolve(cx, state, &members::as_string(cx, pointer), extent, intent)?;
     let is_certain = places.exact().is_some();
-    let known: Vec<Vec<Terminator>> = (places.spots.iter())
+    let known: Vec<Vec<StringEnd>> = (places.spots.iter())
         .map(|(object, span)| {
             state
                 .memory
@@ -288,7 +288,7 @@ pub fn run_string_primitive(
         _ => {
             let (length, unit) = (length_of(cx, &arguments[0], unit(1)), unit(1));
             let extent = length.with_terminator(unit);
-            let string = Terminator { start: 0, low: length.min * unit, high: extent.max - 1, unit };
+            let string = StringEnd { start: 0, low: length.min * unit, high: extent.max - 1, unit };
             let characters =
                 if unit == 1 { some_characters(cx, length) } else { scalars::filled(cx, Value::any(8), extent.max) };
             return Some(heap::allocate(cx, state, extent, &characters, Some(string)));

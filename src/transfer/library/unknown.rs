@@ -2,7 +2,7 @@
 
 use crate::domain::{Int, Value};
 use crate::ir::{FunctionId, SiteKind, Type};
-use crate::state::{Endings, Path, State};
+use crate::state::{Ending, Endings, Path, State};
 use crate::transfer::context::Context;
 use crate::transfer::driver::{Driver, Invocation};
 use crate::transfer::partition;
@@ -59,7 +59,7 @@ fn call_unseen_code<'a>(
             driver.repeat_call_backs(cx, paths, &mut |cx, driver, paths| call_back(cx, driver, paths, &mut step));
     }
     let result = cx.any(invocation.result);
-    endings.returns = paths.into_iter().map(|path| Path::with(path.state, result.clone())).collect();
+    endings[Ending::Return] = paths.into_iter().map(|path| Path::with(path.state, result.clone())).collect();
     endings
 }
 
@@ -70,7 +70,7 @@ fn call_back<'a>(
     paths: Vec<Path>,
     step: &mut impl FnMut(&mut Context<'a>, &mut Path) -> Vec<FunctionId>,
 ) -> (Vec<Path>, Endings) {
-    let (mut returned, mut exited) = (Vec::new(), Vec::new());
+    let (mut returned, mut exited) = (Vec::new(), Endings::default());
     for mut path in paths {
         let functions = step(cx, &mut path);
         let mut pointer = Value::any(cx.pointer_bits);
@@ -83,18 +83,19 @@ fn call_back<'a>(
             let parameters = cx.program.functions[function].signature.parameters.iter();
             let arguments =
                 parameters.map(|ty| if *ty == Type::Pointer { pointer.clone().into() } else { cx.any(*ty) }).collect();
-            let endings = driver.call(cx, path.state.clone(), function, &Invocation::by_model(arguments, Type::Void));
-            for Path { state, .. } in endings.returns {
+            let mut endings =
+                driver.call(cx, path.state.clone(), function, &Invocation::by_model(arguments, Type::Void));
+            for Path { state, .. } in endings.take(Ending::Return) {
                 let mut after = Path { state, values: path.values.clone() };
                 after.settle();
                 partition::add_path(cx, &mut returned, after, false);
             }
-            exited.extend(endings.thread_exits.into_iter().map(|mut exit| {
+            for (kind, mut exit) in endings.take_unwinding() {
                 exit.state.settle([]);
-                exit
-            }));
+                exited[kind].push(exit);
+            }
         }
         partition::add_path(cx, &mut returned, path, false);
     }
-    (returned, Endings { returns: Vec::new(), thread_exits: exited })
+    (returned, exited)
 }

@@ -76,17 +76,17 @@ fn note_early_signals(cx: &mut Context, state: &mut State) {
     }
 }
 
-/// Brings the stage up to date with the thread's own copy of each signal.
+/// Brings the progress up to date with the thread's own copy of each signal.
 fn review_signals(cx: &mut Context, state: &mut State) {
     for (index, word) in cx.others.idioms().signals.iter().enumerate() {
         let Some(value) = words::own_value(cx, state, *word) else { continue };
         let (bit, is_before) = (1 << index, is_zero(&value) && words::is_steady(cx, state, *word));
-        if is_set(&value) && state.config.stage.after & bit == 0 {
+        if is_set(&value) && state.config.progress.after & bit == 0 {
             import_earlier_writes(cx, state, index);
         }
         sections::change_config(cx, state, |settings| {
-            settings.stage.before = settings.stage.before & !bit | if is_before { bit } else { 0 };
-            settings.stage.after = settings.stage.after & !bit | if is_set(&value) { bit } else { 0 };
+            settings.progress.before = settings.progress.before & !bit | if is_before { bit } else { 0 };
+            settings.progress.after = settings.progress.after & !bit | if is_set(&value) { bit } else { 0 };
         });
     }
 }
@@ -96,7 +96,7 @@ fn import_earlier_writes<'a>(cx: &mut Context<'a>, state: &mut State, index: usi
     let writes = |cx: &Context<'a>, object| {
         cx.others.writes(object).filter(|(source, _)| !matches!(source.channel, Channel::Leaving(_)))
     };
-    let is_earlier = |source: &Source| source.config.stage.before >> index & 1 == 1;
+    let is_earlier = |source: &Source| source.config.progress.before >> index & 1 == 1;
     let mut setters = writes(cx, signal.object)
         .filter(|(_, effect)| effect.spans.overlaps(&signal.span))
         .map(|(source, _)| source.thread);

@@ -20,7 +20,7 @@ impl Protocol for StartOrder {
     }
 }
 
-/// The thread goes on from where the opener before it first waits. `None` while that is not known to happen.
+/// The thread goes on from where the leader before it first waits. `None` while that is not known to happen.
 fn start_in_turn(cx: &mut Context, declared: &Start) -> Option<Start> {
     let (idioms, me) = (cx.others.idioms(), cx.thread);
     let Some(turn) = idioms.turns.get(&me).copied() else { return Some(declared.clone()) };
@@ -34,8 +34,8 @@ fn start_in_turn(cx: &mut Context, declared: &Start) -> Option<Start> {
         .into_iter()
         .for_each(|argument| start.memory.insert(me.object(), argument.clone()));
     start.config = declared.config.with(|settings| {
-        settings.stage.turn = turn;
-        let opens = idioms.openers.contains(&me);
+        settings.progress.turn = turn;
+        let opens = idioms.leaders.contains(&me);
         settings.holds.extend(opens.then(|| Hold::new(Mutex::One(Lock::opening(turn)), Mode::Marked, false)));
     });
     Some(start)

@@ -49,7 +49,7 @@ pub fn parallel_view(cx: &mut Context, state: &State, word: Word) -> Arc<View> {
 /// No other thread can write it now.
 pub fn is_steady(cx: &mut Context, state: &State, word: Word) -> bool {
     !cx.is_pooled(word.object)
-        && !views::is_under_wild_fire(cx, state, word.object)
+        && !views::has_wild_writer(cx, state, word.object)
         && parallel_view(cx, state, word).weak.as_ref().is_none_or(|weak| !weak.spans.overlaps(&word.span))
 }
 

@@ -6,7 +6,7 @@ use crate::code::Code;
 use crate::domain::relation::{Fact, Form, Place, Range, Reading, Variable};
 use crate::domain::{Int, ObjectId, Value};
 use crate::ir::{Operand, ValueId};
-use crate::memory::{Span, Terminator};
+use crate::memory::{Span, StringEnd};
 use crate::state::State;
 use crate::transfer::context::Context;
 use crate::transfer::intent::{Intent, Places};
@@ -104,7 +104,7 @@ fn lengthen_string(cx: &mut Context, state: &mut State, excess: &Form) {
     let [(Variable { place: Place::End { object, start }, .. }, -1.0)] = excess.terms[..] else { return };
     let Some(block) = cx.block_mut(state, object) else { return };
     if let Some(string) = block.string_at(start) {
-        block.add_terminators(&[Terminator {
+        block.add_terminators(&[StringEnd {
             low: string.low.max(excess.constant.low as u64).min(string.high),
             ..string
         }]);
@@ -133,7 +133,7 @@ fn before_terminator(cx: &mut Context, state: &State, (object, offsets): (Object
 pub fn length_form(cx: &mut Context, state: &State, pointer: &Value) -> Option<Form> {
     let (object, start) = offsets(pointer)?;
     let is_steady = !objects::has_inputs(cx, object)
-        && !views::is_under_wild_fire(cx, state, object)
+        && !views::has_wild_writer(cx, state, object)
         && views::view(cx, state, object).is_none_or(|view| view.weak.is_none());
     start.as_point().filter(|_| is_steady)?;
     let end = enclosing_string(cx, state, object, &start.into())?;

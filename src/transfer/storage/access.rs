@@ -79,7 +79,7 @@ where
         contents = Cow::Owned(own.selected(hull));
         contents.to_mut().absorb(&weak.contents.selected(hull));
     }
-    if views::is_under_wild_fire(cx, state, object) {
+    if views::has_wild_writer(cx, state, object) {
         contents = Cow::Owned(contents.selected(hull));
         contents.to_mut().absorb(&Contents::filled(own.order(), Value::any(8), hull.bytes).placed(hull));
     }

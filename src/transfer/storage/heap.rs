@@ -3,7 +3,7 @@
 use super::{access, imports, links, publish};
 use crate::domain::{Age, HeapKind, ObjectId, Storage, Value};
 use crate::finding::Rule;
-use crate::memory::{Block, Contents, Maybe, Span, Terminator};
+use crate::memory::{Block, Contents, Maybe, Span, StringEnd};
 use crate::state::State;
 use crate::summary::{AccessKind, Complaint};
 use crate::sync::Discovery;
@@ -19,7 +19,7 @@ pub fn allocate(
     state: &mut State,
     size: Extent,
     contents: &Contents,
-    string: Option<Terminator>,
+    string: Option<StringEnd>,
 ) -> Value {
     allocate_as(cx, HeapKind::Block, state, size, contents, string)
 }
@@ -30,7 +30,7 @@ pub fn allocate_as(
     state: &mut State,
     size: Extent,
     contents: &Contents,
-    string: Option<Terminator>,
+    string: Option<StringEnd>,
 ) -> Value {
     lock_allocator(cx);
     allocate_in_context(cx, state, size, contents, string, (calls_that_tell_blocks_apart(cx), kind))
@@ -62,7 +62,7 @@ pub fn allocate_in_context(
     state: &mut State,
     size: Extent,
     contents: &Contents,
-    string: Option<Terminator>,
+    string: Option<StringEnd>,
     (calls, kind): (u32, HeapKind),
 ) -> Value {
     cx.tracker.use_context(calls);
@@ -70,12 +70,12 @@ pub fn allocate_in_context(
     let earlier = std::mem::take(&mut state.pending);
     if let Some(shared) = cx.block(state, object).map(|block| block.shared) {
         if shared.yes && !cx.is_alone(state) {
-            cx.sink.emit(Discovery::Crowded(object));
+            cx.sink.emit(Discovery::Summarized(object));
         }
         if shared.yes {
             publish::publish(cx, state, [object].into_iter());
         }
-        publish::rename(cx, state, object, Some(if shared.yes { Age::Crowd } else { Age::Old }));
+        publish::rename(cx, state, object, Some(if shared.yes { Age::Shared } else { Age::Old }));
     }
     let largest = cx.prepared.statics.largest_object - 1;
     let (min, max) = (size.min.min(largest), size.max.min(largest));

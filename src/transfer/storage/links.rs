@@ -9,7 +9,8 @@ use crate::transfer::context::Context;
 /// Notes that `holder` may now point to the targets.
 pub fn link(cx: &mut Context, state: &mut State, holder: ObjectId, targets: &Targets) {
     let me = cx.thread.0;
-    let may_be_renamed = |object: &ObjectId| object.is_dynamic() && object.thread() == me && object.age() != Age::Crowd;
+    let may_be_renamed =
+        |object: &ObjectId| object.is_dynamic() && object.thread() == me && object.age() != Age::Shared;
     for object in targets.objects().filter(may_be_renamed) {
         cx.tracker.write(object);
         if state.memory.get(cx.tracker, object).is_some_and(|block| !block.is_held_by(holder)) {

@@ -1,4 +1,4 @@
-//! A thread's copy of the pool. It grows as the thread runs, and the rounds go on until no thread adds to it.
+//! Reading and writing pooled objects. The rounds go on until no thread adds to the pool.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -53,7 +53,7 @@ fn with_pooled_targets<'c>(cx: &mut Context, state: &State, contents: &'c Conten
     adopt_reachable(cx, state, targets.objects());
     for from in targets.objects().filter(|object| object.is_dynamic() && !cx.is_pooled(*object)) {
         if state.memory.get(cx.tracker, from).is_none_or(|block| !block.shared.no) {
-            let rename = Rename { from, to: vec![from.aged(Age::Crowd)], may_dangle: false };
+            let rename = Rename { from, to: vec![from.aged(Age::Shared)], may_dangle: false };
             contents = Cow::Owned(contents.map(|value| rename.apply(value)));
         }
     }
@@ -76,9 +76,7 @@ pub fn catch_up_with_pool(cx: &mut Context, state: &mut State, object: ObjectId)
 pub fn has_racing_publisher(cx: &Context, state: &State, object: ObjectId) -> bool {
     let own = &state.config;
     let mut publishers = cx.pooling.pool.publishers.get(&object).into_iter().flatten();
-    publishers.any(|(thread, its)| {
-        !own.excludes(its) && cx.others.ancestry().overlap((cx.thread, &own.running), (*thread, &its.running))
-    })
+    publishers.any(|(thread, its)| cx.others.ancestry().can_coexist((cx.thread, own), (*thread, its)))
 }
 
 pub fn write_to_pool(cx: &mut Context, state: &mut State, object: ObjectId, written: &Contents, frees: bool) {

@@ -2,7 +2,7 @@
 //!
 //! The latest object of an allocation site is concrete and private. When the site allocates again, it grows old. When
 //! its address is stored where other threads can see it, it is published: it stays concrete if no other of its kind can
-//! be shared at the same time, and else joins the crowd.
+//! be shared at the same time, and else joins the shared summary.
 
 use std::sync::Arc;
 
@@ -54,17 +54,17 @@ pub fn publish(cx: &mut Context, state: &mut State, objects: impl Iterator<Item 
     }
     let mut renames = Renames::default();
     for (object, _) in &born {
-        let is_crowded = cx.others.facts().is_crowded(*object) || cx.is_pooled(object.aged(Age::Crowd));
-        if cx.is_multiple() || !object.is_single() || is_crowded {
+        let is_summarized = cx.others.facts().is_summarized(*object) || cx.is_pooled(object.aged(Age::Shared));
+        if cx.is_multiple() || !object.is_single() || is_summarized {
             if cx.thread_locals.values().any(|own| own == object) {
-                // Its address is a constant, which cannot follow a rename, so next time it starts in the crowd.
+                // Its address is a constant, which cannot follow a rename, so next time it starts in the summary.
                 cx.sink.emit(Discovery::Unordered(*object));
             }
-            renames = renames.then(&rename(cx, state, *object, Some(Age::Crowd)));
+            renames = renames.then(&rename(cx, state, *object, Some(Age::Shared)));
         }
     }
     for (object, block) in born {
-        if cx.sink.is_recording() && !cx.is_alone(state) || cx.is_pooled(object.aged(Age::Crowd)) {
+        if cx.sink.is_recording() && !cx.is_alone(state) || cx.is_pooled(object.aged(Age::Shared)) {
             record_birth(cx, state, object, &block, &renames);
         }
     }
@@ -74,7 +74,7 @@ pub fn publish(cx: &mut Context, state: &mut State, objects: impl Iterator<Item 
 fn record_birth(cx: &mut Context, state: &mut State, object: ObjectId, block: &Block, renames: &Renames) {
     for name in renames.names_of(object) {
         let contents = block.contents.map(|value| renames.apply(value));
-        // A pointer to a dead object was marked as dangling when the object joined the crowd.
+        // A pointer to a dead object was marked as dangling when the object joined the shared summary.
         let alive = if name == object { block.alive } else { Maybe::YES };
         let block = Arc::new(Block { contents, alive, holders: Arc::default(), ..block.clone() });
         if cx.is_pooled(name) {

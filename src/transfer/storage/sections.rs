@@ -46,7 +46,7 @@ pub fn change_config(cx: &mut Context, state: &mut State, change: impl FnOnce(&m
         if settings.running != state.config.running
             || !state.config.holds.iter().all(|hold| settings.holds.contains(hold))
         {
-            settings.stage.before = 0;
+            settings.progress.before = 0;
         }
     });
     if config != state.config {

@@ -140,22 +140,22 @@ pub fn start_lifetime(cx: &mut Context, code: &Code, state: &mut State, variable
         prefixes::forget_filled(cx, state, object);
         state.memory.insert(cx.tracker, object, fresh);
     }
-    leave_crowd(cx, code, state, variable);
+    leave_summary(cx, code, state, variable);
 }
 
 /// The variable's last life was published among others. The new one starts as its own object, with no value.
-fn leave_crowd(cx: &mut Context, code: &Code, state: &mut State, variable: Operand) -> Option<()> {
+fn leave_summary(cx: &mut Context, code: &Code, state: &mut State, variable: Operand) -> Option<()> {
     let targets = cx.scalar(variable).targets;
-    for crowd in targets.objects().filter(|object| object.age() == Age::Crowd) {
-        imports::catch_up(cx, state, crowd);
+    for summary in targets.objects().filter(|object| object.age() == Age::Shared) {
+        imports::catch_up(cx, state, summary);
         let fresh = match targets.objects().find(|object| object.is_single()) {
             Some(own) => vec![own],
             None => {
-                let size = cx.block(state, crowd).map(|block| Extent::between(block.min_bytes, block.max_bytes))?;
-                allocate_local(cx, state, site_of(cx.program, crowd)?, size, None).targets.objects().collect()
+                let size = cx.block(state, summary).map(|block| Extent::between(block.min_bytes, block.max_bytes))?;
+                allocate_local(cx, state, site_of(cx.program, summary)?, size, None).targets.objects().collect()
             }
         };
-        let moved = Rename { from: crowd, to: fresh, may_dangle: false };
+        let moved = Rename { from: summary, to: fresh, may_dangle: false };
         map_registers(cx, |register| code.root(register) == variable, |value| moved.apply(value));
     }
     Some(())

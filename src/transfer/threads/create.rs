@@ -7,7 +7,7 @@ use crate::domain::Value;
 use crate::ir::{FunctionId, Type};
 use crate::memory::{Block, Contents, Maybe, Span};
 use crate::state::Datum;
-use crate::state::{Endings, State};
+use crate::state::{Ending, Endings, State};
 use crate::summary::Awaited;
 use crate::sync::Declaration;
 use crate::sync::{Activation, Creation, Priority, ThreadId};
@@ -46,7 +46,7 @@ pub fn create_thread(cx: &mut Context, state: State, launch: &Launch) -> Endings
             endings.append(Endings::returning(state, handle));
         }
     }
-    if endings.returns.is_empty() && launch.function.number_bits().may_be_nonzero() {
+    if endings[Ending::Return].is_empty() && launch.function.number_bits().may_be_nonzero() {
         endings = Endings::returning(state, Value::any(cx.pointer_bits));
     }
     endings

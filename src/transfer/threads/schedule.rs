@@ -2,7 +2,7 @@
 
 use super::holds;
 use crate::domain::{Int, Value};
-use crate::state::{Endings, State};
+use crate::state::{Ending, Endings, State};
 use crate::sync::{Discovery, Hold, Level, Lock, Mode, Mutex, Priority, PriorityProtocol, ThreadId};
 use crate::transfer::context::Context;
 use crate::transfer::handles::{each_or_all, threads_named_by};
@@ -59,7 +59,7 @@ pub fn return_priority(cx: &mut Context, state: &mut State) {
 
 /// Each ending has the handle of one.
 pub fn note_signal_handlers(cx: &mut Context, started: &Endings) {
-    let handlers = started.returns.iter().filter_map(|path| threads_named_by(&path.values[0].scalar()));
+    let handlers = started[Ending::Return].iter().filter_map(|path| threads_named_by(&path.values[0].scalar()));
     cx.sink.emit_all(handlers.flatten().map(Discovery::SignalHandler));
 }
 

@@ -3,7 +3,7 @@
 use crate::domain::ObjectId;
 use crate::memory::Maybe;
 use crate::state::State;
-use crate::sync::{Config, Creation, Gate, Mode, Priority, Stage, Start, ThreadId, ThreadSet};
+use crate::sync::{Config, Creation, Gate, Mode, Priority, Progress, Start, ThreadId, ThreadSet};
 use crate::transfer::context::Context;
 use crate::transfer::relate::cells;
 use crate::transfer::storage::{links, sections, stack};
@@ -43,7 +43,7 @@ pub fn start_thread(cx: &mut Context, state: &mut State, thread: ThreadId, prior
         running.add_all(alongside);
         let passed = state.config.holds.iter().filter(|hold| hold.mode == Mode::Passed).cloned().collect();
         let config = Config::new(passed, running, priority).with(|settings| {
-            settings.stage = Stage { before: 0, ..state.config.stage };
+            settings.progress = Progress { before: 0, ..state.config.progress };
             settings.lines = state.config.lines.inherited(vector);
         });
         let start = snapshot(cx, state, config);

@@ -2,13 +2,13 @@
 
 /// `low`, `low + stride`, ..., `high`. It is never empty, and the stride is 0 exactly when `low == high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Span {
+pub(super) struct Strided {
     pub low: u128,
     pub high: u128,
     pub stride: u128,
 }
 
-impl Span {
+impl Strided {
     pub fn single(value: u128) -> Self {
         Self { low: value, high: value, stride: 0 }
     }
