@@ -69,14 +69,14 @@ impl Report {
             "original_findings": outcome.comparison.map(|comparison| comparison.original_findings),
             "rounds": outcome.rounds,
             "partitions": outcome.partitions,
-            "verified": outcome.is_verified,
+            "precision": outcome.precision.name(),
             "coarsened_functions": array(&outcome.coarsened.functions, |function| json!({
-                "location": self.json_place(&function.place),
+                "place": self.json_place(&function.place),
                 "precision": function.level.name(),
                 "steps": function.steps,
             })),
             "coarsened_objects": outcome.coarsened.objects,
-            "precision": outcome.precision.name(),
+            "verified": outcome.is_verified,
         })
     }
 

@@ -19,7 +19,7 @@ pub enum Aspect {
     /// Who writes which bytes, whatever the values.
     Writers,
     Sharing,
-    /// Whether it joins the summary of its site when it is made or published.
+    /// Whether it joins the shared summary of its site when it is made or published.
     Naming,
     LockInvariants,
     SyncObjects,

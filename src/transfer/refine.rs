@@ -239,7 +239,7 @@ pub fn used(cx: &mut Context, code: &Code, state: &mut State, operand: Operand) 
 
 /// Goes on with the executions in which the operand is `value`. `None` if there are none.
 pub fn refine(cx: &mut Context, code: &Code, state: &mut State, operand: Operand, value: Value) -> Option<()> {
-    Refiner { cx: cx, code, state }.narrow(operand, value, DEEPEST)
+    Refiner { cx, code, state }.narrow(operand, value, DEEPEST)
 }
 
 /// A test has narrowed a register, and so the cells that still equal it.

@@ -29,7 +29,8 @@ fn the_report_has_a_version_and_a_verdict() {
     assert_eq!(
         keys(verdict),
         "checks hidden disabled_rules scheduler threads defined_functions unreached_functions unreferenced_functions \
-         referenced_unreached_functions never_enabled_handlers original_findings rounds partitions precision"
+         referenced_unreached_functions never_enabled_handlers original_findings rounds partitions precision \
+         coarsened_functions coarsened_objects verified"
     );
     assert_eq!(verdict["scheduler"], "parallel");
     assert_eq!(verdict["threads"][0], json!({ "name": "main", "multiple": false, "created_at": null }));

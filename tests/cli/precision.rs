@@ -30,9 +30,9 @@ fn a_function_has_the_precision_that_the_configuration_gives_it() {
     let project = Project::with("main.c", sum("a") + &sum("b") + "int main(void) { return a() == b(); }\n");
     assert_eq!(project.findings("main.c --verify"), NONE);
     project.write("threadproof.toml", "function-precision.b = 'fast'\n");
-    assert_eq!(project.findings("main.c --verify"), ["integer-overflow main.c:8:40"]);
+    assert_eq!(project.findings("main.c --verify"), ["integer-overflow main.c:8:33"]);
     project.write("threadproof.toml", "precision = 'fast'\nfunction-precision.b = 'default'\n");
-    assert_eq!(project.findings("main.c --verify"), ["integer-overflow main.c:3:40"]);
+    assert_eq!(project.findings("main.c --verify"), ["integer-overflow main.c:3:33"]);
 }
 
 #[test]

@@ -83,12 +83,11 @@ impl Report {
     fn of(file: &Path, options: &Options) -> Result<Report> {
         let binary = std::env::var_os("THREADPROOF").unwrap_or_else(|| env!("CARGO_BIN_EXE_threadproof").into());
         let mut command = std::process::Command::new(&binary);
-        command.args(["check", "--no-config", "--format", "json", "--jobs", "1"]).arg(file);
+        command.args(["check", "--verify", "--no-config", "--format", "json", "--jobs", "1"]).arg(file);
         for model in [&folder().join("fixtures.model")].into_iter().chain(&options.broken_model) {
             command.arg("--model").arg(model);
         }
         command.args(["--", "-w", "-I"]).arg(folder()).args((!options.has_builtins).then_some("-fno-builtin"));
-        command.arg("--verify");
         let output = command.output().with_context(|| format!("cannot run {}", binary.display()))?;
         let json: Value = serde_json::from_slice(&output.stdout)
             .with_context(|| format!("no report ({}): {}", output.status, String::from_utf8_lossy(&output.stderr)))?;

@@ -60,10 +60,9 @@ pub fn check(text: &str, options: &[&str]) -> Result<(Findings, Reached)> {
     std::fs::write(&file, text)?;
     let binary = std::env::var_os("THREADPROOF").unwrap_or_else(|| env!("CARGO_BIN_EXE_threadproof").into());
     let output = assert_cmd::Command::new(&binary)
-        .args(["check", "-v", "--jobs=1", "--format", "sarif"])
+        .args(["check", "-v", "--verify", "--jobs=1", "--format", "sarif"])
         .arg(&file)
         .args(options)
-        .arg("--verify")
         .timeout(TIME_LIMIT)
         .output()
         .with_context(|| format!("cannot run {}", binary.display()))?;

@@ -36,7 +36,6 @@ pub(super) struct Solution {
     pub certificates: BTreeMap<ThreadId, Certificate>,
     pub coarsening: Coarsening,
     pub rounds: usize,
-    pub effort: u64,
     pub budget: Budget,
     /// Why it is no fixpoint.
     pub failure: Option<&'static str>,
@@ -94,7 +93,6 @@ pub(super) fn solve(task: Task, environment: Environment, coarsening: Coarsening
         environment: solver.environment,
         coarsening: solver.coarsening,
         rounds: solver.rounds,
-        effort: solver.effort,
         budget: solver.budgets.usual,
         failure,
     }

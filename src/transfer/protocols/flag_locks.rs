@@ -118,7 +118,7 @@ fn clear_flag(cx: &mut Context, state: &mut State, flag: Word, intent: Intent) {
     let owned = release_flag(cx, state, flag) || std::mem::take(&mut cx.registers.has_released);
     // A taker that is not atomic excludes this write by a mutex, or else does not find the word steady.
     let is_ordered = intent.is_ordered || !is_taken_atomically(cx, flag);
-    if !cx.is_alone(state) && !(owned && is_ordered) {
+    if !(cx.is_alone(state) || owned && is_ordered) {
         cx.sink.break_lock(flag);
     }
 }

@@ -227,7 +227,7 @@ pub fn register(value: ValueId) -> Place {
 }
 
 pub fn reader<'a, 'r>(cx: &'r Context<'a>, code: &'r Code<'r>, state: &'r State) -> Reader<'r, 'a> {
-    Reader { cx: cx, code, state }
+    Reader { cx, code, state }
 }
 
 pub fn bounds(cx: &Context, state: &State, form: &Form) -> Range {
