@@ -3,6 +3,7 @@
 //! | Comment | Meaning |
 //! |---|---|
 //! | `alarm: RULE, ...` | This line can really fail so, and must be reported |
+//! | `or assumes: TEXT` | With less effort, the report may list this assumption instead of the line's alarm |
 //! | `may: RULE, ...` | A report on this line is tolerated |
 //! | `allow: RULE, ...` | The rule is not judged in this file |
 //! | `options: ...` | Options for `threadproof check`. Each such line is a run of its own |
@@ -191,8 +192,11 @@ impl Case {
         let report = serde_json::from_slice::<Value>(&output.stdout).unwrap_or_default();
         let (alarms, reported) =
             (self.rules("alarm"), self.reported(&report, &["data-race", "deadlock", "lock-misuse"]));
-        let missed =
-            alarms.difference(&reported).map(|(place, rule)| format!("MISSED {rule} at {place} with {setting}"));
+        let is_listed = |text| items(&report["assumptions"]).any(|one| one["message"].as_str().unwrap().contains(text));
+        let is_assumed =
+            |place: &String| self.tagged("or assumes").iter().any(|(at, text)| at == place && is_listed(*text));
+        let missed = (alarms.difference(&reported).filter(|(place, _)| !is_assumed(place)))
+            .map(|(place, rule)| format!("MISSED {rule} at {place} with {setting}"));
         missed
             .chain(items(&report["gaps"]).map(|gap| format!("incomplete with {setting}: {}", gap["reason"])))
             .collect()

@@ -25,6 +25,7 @@ impl Memo {
         if grown.topics & Topic::Pool.bit() != 0 {
             // They hold objects that are pooled now.
             self.invariants = Invariants::default();
+            self.recursions.forget_past();
         }
     }
 

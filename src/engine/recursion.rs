@@ -75,6 +75,10 @@ impl Recursions {
         Self { current: None, steps: self.steps, past: [Default::default(), isolated] }
     }
 
+    pub fn forget_past(&mut self) {
+        self.past = Default::default();
+    }
+
     pub fn is_in_progress(&self) -> bool {
         self.current.is_some()
     }

@@ -20,18 +20,19 @@ use crate::domain::{Map, Merge, ObjectId};
 #[derive(Clone, Default)]
 pub struct Memory {
     blocks: Map<Arc<Block>>,
-    /// Only `get` sees these. They are kept elsewhere, so nothing here changes, compares or merges them.
-    fallback: Map<Arc<Block>>,
+    /// Only `get` sees these. They are kept elsewhere, so nothing here changes, compares or merges them. They hide the
+    /// blocks of the same names, which date from before the objects were pooled.
+    pooled: Map<Arc<Block>>,
 }
 
 impl Memory {
     pub fn get(&self, object: ObjectId) -> Option<&Arc<Block>> {
-        self.blocks.get(object.key()).or_else(|| self.fallback.get(object.key()))
+        self.pooled.get(object.key()).or_else(|| self.blocks.get(object.key()))
     }
 
-    pub fn fall_back_on(&mut self, other: &Self) {
-        if !self.fallback.same(&other.blocks) {
-            self.fallback = other.blocks.clone();
+    pub fn show_pool(&mut self, other: &Self) {
+        if !self.pooled.same(&other.blocks) {
+            self.pooled = other.blocks.clone();
         }
     }
 
@@ -83,7 +84,7 @@ impl Memory {
 
     pub fn merge(&self, other: &Self, how: Merge) -> Self {
         let blocks = self.blocks.union(&other.blocks, |_, own, its| merge_blocks(own, its, how));
-        Self { blocks, fallback: other.fallback.clone() }
+        Self { blocks, pooled: other.pooled.clone() }
     }
 }
 
@@ -99,5 +100,20 @@ fn merge_blocks(own: &Arc<Block>, its: &Arc<Block>, how: Merge) -> Option<Arc<Bl
         Some(its.clone())
     } else {
         Some(Arc::new(own.merge(its, how)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pool_hides_a_block_from_before_its_object_was_pooled() {
+        let block = |alive| Block { alive, ..Block::new(Contents::empty(ByteOrder::Little), 4, 4, Maybe::YES) };
+        let (mut memory, mut pool) = (Memory::default(), Memory::default());
+        memory.insert(ObjectId::ARGUMENT_VECTOR, block(Maybe::YES));
+        pool.insert(ObjectId::ARGUMENT_VECTOR, block(Maybe { yes: true, no: true }));
+        memory.show_pool(&pool);
+        assert!(memory.get(ObjectId::ARGUMENT_VECTOR).unwrap().alive.no);
     }
 }

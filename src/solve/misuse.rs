@@ -147,7 +147,8 @@ impl<'a> Review<'a> {
     /// A thread that may hold such a lock during the step, where it waits for something else or has ended.
     fn holder_beside<T>(&self, step: &Step<T>, is_meant: impl Fn(&Mutex) -> bool) -> Option<(Step<'a, ()>, &'a Mutex)> {
         self.waits.iter().find_map(|wait| {
-            let mut held = wait.config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| &hold.mutex);
+            let owned = wait.config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| &hold.mutex);
+            let mut held = owned.chain(wait.config.maybe_held.iter().map(|(mutex, _)| mutex));
             let mutex = held.find(|held| is_meant(held) && self.is_lock(held))?;
             let has_ended = *wait.what == Awaited::Nothing
                 && self.solution.environment.threads.covers(&step.config.joined, wait.thread);

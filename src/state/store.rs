@@ -48,8 +48,8 @@ impl Store {
         std::mem::replace(&mut self.0, memory)
     }
 
-    pub fn fall_back_on(&mut self, pool: &Memory) {
-        self.0.fall_back_on(pool);
+    pub fn show_pool(&mut self, pool: &Memory) {
+        self.0.show_pool(pool);
     }
 
     pub fn untracked(&self, _: Oversight) -> &Memory {

@@ -23,14 +23,14 @@ impl Protocol for Mutexes {
 
 /// Freeing counts only where the lock is certain, since the blocks of one site are often freed under another's.
 fn note_overwritten_holds(cx: &mut Context, state: &State, (object, span): (ObjectId, &Span), kind: AccessKind) {
-    for hold in state.config.holds.iter().filter(|hold| hold.is_owned() && hold.mutex.may_start_in(object, span)) {
+    let owned = state.config.holds.iter().filter(|hold| hold.is_owned()).map(|hold| &hold.mutex);
+    let held = owned.chain(state.config.maybe_held.iter().map(|(mutex, _)| mutex));
+    for mutex in held.filter(|mutex| mutex.may_start_in(object, span)) {
         match kind {
             AccessKind::Write | AccessKind::AtomicWrite => {
-                cx.record_event(state, EventKind::OverwritesHeld(hold.mutex.clone()))
+                cx.record_event(state, EventKind::OverwritesHeld(mutex.clone()))
             }
-            AccessKind::Free if hold.mutex.lock().is_some() => {
-                cx.record_event(state, EventKind::FreesHeld(hold.mutex.clone()))
-            }
+            AccessKind::Free if mutex.lock().is_some() => cx.record_event(state, EventKind::FreesHeld(mutex.clone())),
             _ => {}
         }
     }

@@ -20,7 +20,7 @@ const JOINS_BEFORE_WIDENING: u32 = 2;
 const WIDENINGS: u32 = 2;
 
 pub fn show_pool(cx: &Context, state: &mut State) {
-    state.memory.fall_back_on(&cx.pooling.pool.memory);
+    state.memory.show_pool(&cx.pooling.pool.memory);
 }
 
 /// A coarse function is about to use the object. Unless it is one of that function's own, it must be pooled.

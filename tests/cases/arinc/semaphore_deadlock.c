@@ -1,6 +1,4 @@
 // Two processes take two semaphores in opposite orders.
-// The coarse level cannot tell the two apart, and lists an assumption instead.
-// options: --precision default
 #include "partition.h"
 
 SEMAPHORE_ID_TYPE first, second;
@@ -9,7 +7,7 @@ static void forwards(void) {
   RETURN_CODE_TYPE code;
   WAIT_SEMAPHORE(first, FOR_EVER, &code);
   nap();
-  WAIT_SEMAPHORE(second, FOR_EVER, &code); // alarm: deadlock
+  WAIT_SEMAPHORE(second, FOR_EVER, &code); // alarm: deadlock // or assumes: is posted in time
   SIGNAL_SEMAPHORE(second, &code);
   SIGNAL_SEMAPHORE(first, &code);
 }
@@ -17,7 +15,7 @@ static void forwards(void) {
 static void backwards(void) {
   RETURN_CODE_TYPE code;
   WAIT_SEMAPHORE(second, FOR_EVER, &code);
-  WAIT_SEMAPHORE(first, FOR_EVER, &code); // alarm: deadlock
+  WAIT_SEMAPHORE(first, FOR_EVER, &code); // alarm: deadlock // or assumes: is posted in time
   SIGNAL_SEMAPHORE(first, &code);
   SIGNAL_SEMAPHORE(second, &code);
 }

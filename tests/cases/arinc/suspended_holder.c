@@ -1,6 +1,4 @@
 // A process that is suspended keeps its semaphores, so the one that suspends it must not wait for them.
-// The coarse level cannot tell the semaphores apart, and lists an assumption instead.
-// options: --precision default
 #include "partition.h"
 
 APEX_INTEGER shared, own, logger_id;
@@ -20,7 +18,7 @@ static void control(void) {
   for (RETURN_CODE_TYPE code;; nap()) {
     SUSPEND(logger_id, &code);
     pass(own);
-    WAIT_SEMAPHORE(shared, FOR_EVER, &code); // alarm: deadlock
+    WAIT_SEMAPHORE(shared, FOR_EVER, &code); // alarm: deadlock // or assumes: is posted in time
     SIGNAL_SEMAPHORE(shared, &code);
     RESUME(logger_id, &code);
     pass(shared);

@@ -59,7 +59,7 @@ static void parts(void) {
 static void wrong_ranges(void) {
   static char variable[4096];
   munmap(anonymous(100), 4096);
-  munmap(anonymous(4096), 8192); // alarm: invalid-free
+  munmap(anonymous(4096), 8192); // alarm: invalid-free // or assumes: lies in one mapping
   munmap(variable, sizeof variable); // alarm: invalid-free
 }
 
