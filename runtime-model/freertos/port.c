@@ -93,6 +93,14 @@ static void leave_last_level(void) {
 #endif
 }
 
+// A handler may have returned with PRIMASK set. A task whose priority then falls runs on, as if it had set it itself.
+static void keep_left_mask(void) {
+#if IS_CORTEX_M
+  if (!tp_in_handler() && !tp_interrupts_are_disabled() && __tp_read_primask())
+    __tp_write_primask(1);
+#endif
+}
+
 static void enter_critical(void) {
   int is_handler = tp_in_handler();
   if (is_handler && USES_BASEPRI)

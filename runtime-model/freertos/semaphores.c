@@ -103,6 +103,7 @@ static base take_mutex(void *handle, tick ticks, int nests) {
 
 static base give_mutex(void *handle) {
   if (tp_holds(handle)) {
+    keep_left_mask();
     tp_unlock(handle);
     return count_mutex(-1);
   }

@@ -270,6 +270,7 @@ void vTaskPrioritySet(void *handle, ubase wanted) {
   void *thread = thread_of(handle);
   ADD(task_of(handle)->priority, priority);
   note_priority(thread, priority);
+  keep_left_mask();
   if (PREEMPTS)
     tp_set_priority(thread, priority, KEEPS_TURNS);
 }
