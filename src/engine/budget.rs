@@ -78,11 +78,11 @@ pub struct RoundBudget {
     /// A cheaper analysis gains nothing from the order in which things grow.
     pub worth_holding_back: u64,
     pub readers_of_hub: usize,
-    /// The analysis is repeated with any idiom that may help, and not only with those built on atomics.
-    pub seeks_plain_idioms: bool,
+    /// Any idiom that may help is tried if the reruns of threads have cost less than this. Else, only those on atomics.
+    pub trying_idioms: u64,
     /// How many words each kind of idiom may have. Every word multiplies states or configurations.
     pub idiom_words: usize,
-    /// Interferences are narrowed if running the threads again, as those grew, has cost no more than this.
+    /// Interferences are narrowed if the reruns of threads have cost no more than this.
     pub narrowing: u64,
     /// A search for a cycle through one wait gives up after this many steps, and reports the wait.
     pub cycle_search: u32,
@@ -145,7 +145,7 @@ const DEFAULT: Budget = Budget {
     rounds: RoundBudget {
         worth_holding_back: 2_000_000,
         readers_of_hub: 4,
-        seeks_plain_idioms: true,
+        trying_idioms: 2_000_000,
         idiom_words: 6,
         narrowing: 3_000_000,
         cycle_search: 200_000,
@@ -186,6 +186,7 @@ const HIGH: Budget = Budget {
         ..DEFAULT.widening
     },
     rounds: RoundBudget {
+        trying_idioms: u64::MAX,
         narrowing: u64::MAX,
         run: (200_000_000, 2_000),
         total: (1_000_000_000, 8_000),
@@ -215,7 +216,7 @@ const FAST: Budget = Budget {
     },
     widening: WideningBudget { patience: 1, thresholds: (8, 20_000), rounds_with_thresholds: 3, ..DEFAULT.widening },
     rounds: RoundBudget {
-        seeks_plain_idioms: false,
+        trying_idioms: 0,
         narrowing: 0,
         run: (6_000_000, 100),
         total: (30_000_000, 200),

@@ -115,12 +115,13 @@ impl Report {
 
     fn coarsened_lines(&self) -> Vec<String> {
         let Coarsened { functions, objects } = &self.outcome.coarsened;
-        let named =
-            |function: &CoarseFunction| format!("{} ({:.1})", function.place.function, function.steps as f64 / 1e6);
+        let named = |function: &CoarseFunction| {
+            format!("{} (after {:.1}M steps)", function.place.function, function.steps as f64 / 1e6)
+        };
         let line = |group: &[CoarseFunction]| {
             let (level, names) = (group[0].level, shortened(group.iter().map(named).collect()));
-            let callees = if level == Precision::Coarse { ", with all that they call" } else { "" };
-            format!("lowered to {}{callees}, after so many million steps: {names}", level.name())
+            let callees = if level == Precision::Coarse { ", callees included" } else { "" };
+            format!("lowered to {}{callees}: {names}", level.name())
         };
         let mut lines: Vec<String> = functions.chunk_by(|own, its| own.level == its.level).map(line).collect();
         lines.extend((!objects.is_empty()).then(|| {

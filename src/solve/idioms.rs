@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::outcome;
 use super::races::{self, Touch};
 use super::rounds::{self, Solution, Task};
 use crate::code::Prepared;
 use crate::domain::{ObjectId, Storage};
-use crate::finding::Scheduler;
+use crate::finding::{Rule, Scheduler};
 use crate::memory::Span;
 use crate::summary::{AccessKind, Awaited, Need};
 use crate::sync::{Activation, Channel, Environment, Handoff, Idioms, Lock, Role, ThreadId, Word};
@@ -55,10 +56,19 @@ pub(super) fn improve(task: Task, mut best: Solution) -> Solution {
             break;
         }
         if broken.len() == known {
+            // Widening may take another course with idioms. Only a spin lock shows findings that are hidden without it.
+            let has_new_spin_lock = next.environment.idioms.spin_locks != best.environment.idioms.spin_locks;
+            if !has_new_spin_lock && findings(task.prepared, &next) > findings(task.prepared, &best) {
+                break;
+            }
             best = Solution { rounds: best.rounds + next.rounds, ..next };
         }
     }
     best
+}
+
+fn findings(prepared: &Prepared, solution: &Solution) -> usize {
+    outcome::assemble(prepared, solution).findings.iter().filter(|finding| finding.rule != Rule::Deadlock).count()
 }
 
 /// A leader that never waits keeps the others from running, but their findings are still worth having.
@@ -66,15 +76,16 @@ fn all_leaders_wait(environment: &Environment) -> bool {
     (0..environment.idioms.leaders.len() as u16).all(|rank| environment.handoffs.contains_key(&Handoff::Opening(rank)))
 }
 
-/// `None` if no idiom can help.
+/// `None` if trying is not worth the effort.
 fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Option<Idioms> {
-    let (environment, is_thorough) = (&solution.environment, solution.budget.rounds.seeks_plain_idioms);
+    let (environment, is_cheap) =
+        (&solution.environment, solution.repeated_effort < solution.budget.rounds.trying_idioms);
     let most_words = solution.budget.rounds.idiom_words;
     let is_atomic = |kind: AccessKind| kind == AccessKind::AtomicWrite;
     let mut accesses = solution.summaries.values().flat_map(|summary| summary.accesses.keys());
     if solution.failure.is_some()
         || solution.summaries.len() < 2
-        || !is_thorough && !accesses.any(|access| is_atomic(access.kind))
+        || !is_cheap && !accesses.any(|access| is_atomic(access.kind))
     {
         return None;
     }
@@ -85,7 +96,7 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Op
     let mut idioms = environment.idioms.clone();
     // A later idiom may have shown a use that breaks an earlier lock.
     idioms.broken_locks = idioms.flag_locks.iter().copied().filter(|flag| broken.contains(flag)).collect();
-    if is_thorough && (has_races || may_fail) && idioms.turns.is_empty() {
+    if is_cheap && (has_races || may_fail) && idioms.turns.is_empty() {
         (idioms.leaders, idioms.turns) = opening_order(solution).unwrap_or_default();
     }
     let spun_on: BTreeSet<Lock> = (solution.summaries.values().flat_map(|summary| summary.waits.keys()))
@@ -98,8 +109,7 @@ fn find(prepared: &Prepared, solution: &Solution, broken: &BTreeSet<Word>) -> Op
         let is_atomic = writes.iter().any(|touch| is_atomic(touch.access.kind));
         // A deadlock on a spin lock can only be judged once its holder is known.
         let is_awaited = spun_on.contains(&word.lock());
-        if !(has_races && (is_thorough || is_atomic) || may_fail && is_thorough || is_awaited) || is_used(&idioms, word)
-        {
+        if !(has_races && (is_cheap || is_atomic) || may_fail && is_cheap || is_awaited) || is_used(&idioms, word) {
             continue;
         }
         let role = writes.iter().map(|touch| touch.accessed.role).reduce(Role::join).unwrap_or_default();

@@ -36,6 +36,7 @@ pub(super) struct Solution {
     pub certificates: BTreeMap<ThreadId, Certificate>,
     pub coarsening: Coarsening,
     pub rounds: usize,
+    pub repeated_effort: u64,
     pub budget: Budget,
     /// Why it is no fixpoint.
     pub failure: Option<&'static str>,
@@ -93,6 +94,7 @@ pub(super) fn solve(task: Task, environment: Environment, coarsening: Coarsening
         environment: solver.environment,
         coarsening: solver.coarsening,
         rounds: solver.rounds,
+        repeated_effort: solver.repeated_effort,
         budget: solver.budgets.usual,
         failure,
     }
